@@ -1,0 +1,1 @@
+"""Combinatorial bounds, heuristics and tree searches, per problem."""

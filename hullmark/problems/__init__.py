@@ -1,0 +1,1 @@
+"""Per problem: the instance, its solutions and their cost; readers; generators."""
