@@ -1,0 +1,166 @@
+"""From a file to rows of cells: finding the separator and the decimal mark."""
+
+import csv
+import io
+import re
+from dataclasses import dataclass
+
+from hullmark.errors import InputError
+from hullmark.files import PathLike
+from hullmark.problems.reading.consoles import Lines, joined_blocks, literal_lines
+from hullmark.problems.reading.numbers import Number, is_infinite, parse_number
+from hullmark.problems.reading.text import decode, read_bytes
+from hullmark.problems.reading.workbook import MAX_CELLS, workbook_lines
+
+_NUMERIC = re.compile("[+\u2212-]?[.,]?\\d[\\d.,'\u2019\u00a0\u202f/]*(?:[eE][+-]?\\d+)?")
+_COMMENT = re.compile(r"^[ \t]*[#%](?:[ #%].*|)$", re.MULTILINE)
+_WORD = re.compile(r'"([^"]*)"|(\S+)')
+
+
+@dataclass(frozen=True)
+class Row:
+    """A line that is not empty. Cells are trimmed, and empty ones at its end are dropped.
+
+    `indent` counts the columns at the left that are empty in the whole table, and so left out.
+    """
+
+    source: str
+    line: int
+    cells: tuple[str, ...]
+    decimal_comma: bool = False
+    indent: int = 0
+    unit: str = "line"
+
+    def cell(self, column: int) -> str:
+        """The cell at `column`, from 0; empty beyond the end of the row."""
+        return self.cells[column] if column < len(self.cells) else ""
+
+    def place(self, column: int | None = None) -> str:
+        where = f"{self.unit} {self.line}"
+        return where if column is None else f"{where}, column {column + self.indent + 1}"
+
+    def error(self, cause: str, column: int | None = None) -> InputError:
+        return InputError.at(self.source, self.place(column), cause)
+
+    def number(self, column: int) -> Number:
+        try:
+            return parse_number(self.cell(column), self.decimal_comma)
+        except InputError as error:
+            raise self.error(str(error), column) from None
+
+
+def looks_numeric(cell: str) -> bool:
+    """Whether a cell is meant as a number, be it a valid one or not."""
+    return bool(_NUMERIC.fullmatch(cell)) or is_infinite(cell) or cell.casefold() == "nan"
+
+
+def read_rows(path: PathLike) -> list[Row]:
+    """The rows of a CSV, TSV, whitespace or xlsx file, of which there is at least one."""
+    content = read_bytes(path)
+    if content.startswith(b"PK\x03\x04"):
+        lines, separator, unit = workbook_lines(content, path), None, "row"
+    else:
+        lines, separator = _text_lines(decode(content, path), path)
+        unit = "line"
+    lines = [(line, kept) for line, cells in lines if (kept := _trimmed(cells))]
+    if not lines:
+        raise InputError.at(path, None, "the file is empty")
+    indent = min(next(k for k, cell in enumerate(cells) if cell) for _, cells in lines)
+    comma = _uses_decimal_commas(lines, separator)
+    return [Row(str(path), at, tuple(cells[indent:]), comma, indent, unit) for at, cells in lines]
+
+
+def _trimmed(cells: list[str]) -> list[str]:
+    cells = [cell.strip() for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _text_lines(text: str, path: PathLike) -> tuple[Lines, str | None]:
+    if sum(map(text.count, ",;\t\n")) > 2 * MAX_CELLS:
+        raise InputError.at(path, None, f"more than the limit of {MAX_CELLS:,} cells")
+    if re.match(r"\s*<(?:!doctype|html|\?xml)", text, re.IGNORECASE):
+        raise InputError.at(path, None, "this is a web page or XML, not a table")
+    text = _without_comments(text)
+    if (lines := literal_lines(text)) is not None:
+        return lines, None
+    separator: str | None
+    if declared := re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE):  # Excel's convention
+        separator, text = declared[1], text[declared.end() - 1 :]
+    else:
+        separator = _separator(text)
+    if separator is None:
+        words = (_WORD.findall(line.rstrip("; \t")) for line in text.split("\n"))
+        lines = [(k, [a or b for a, b in found]) for k, found in enumerate(words, 1) if found]
+        return joined_blocks(lines, path), None
+    lines, line = [], 1
+    try:
+        reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+        for cells in reader:
+            lines.append((line, cells))
+            line = reader.line_num + 1
+    except (csv.Error, ValueError):
+        raise InputError.at(path, f"line {line}", "a quotation mark is not closed") from None
+    return lines, separator
+
+
+def _without_comments(text: str) -> str:
+    """Blank the comments. One such as `# j,i,value` is a header, as `numpy.savetxt` writes it."""
+
+    def kept(comment: re.Match[str]) -> str:
+        return comment[0].lstrip(" \t#%") if comment.start() == 0 else ""
+
+    if re.match(r"# [A-Za-z]\w*(?:[,;\t ] ?[A-Za-z]\w*)+\n[^\[]*\Z", text):
+        return _COMMENT.sub(kept, text)
+    return _COMMENT.sub("", text)
+
+
+def _separator(text: str) -> str | None:
+    """The separator that most lines with digits have; None stands for whitespace."""
+    lines = [line for line in text.split("\n") if line.strip(" \t,;")]
+    sample = [line for line in lines[:200] if re.search(r"\d", line)] or lines[:200]
+    # Quoted text and R's `[1,]` may hold any mark.
+    sample = [re.sub(r'"[^"]*"|\[\d*,\d*\]', "q", line) for line in sample]
+
+    def usual(pattern: str) -> bool:
+        return 2 * sum(bool(re.search(pattern, line)) for line in sample) > len(sample)
+
+    if usual(r";.*[^\s;]"):
+        return ";"
+    if usual(r"\|"):
+        return "|"
+    spaced_numbers = r"(?:^|\s)[-\d.,/]*\d +-?\d[\d.,/]*(?:\s|$)"
+    if usual(r"\S *\t.*\S") and not usual(r",\t|\t,"):
+        # Tabs that only pad columns come in runs, or mixed with spaces.
+        return None if usual(spaced_numbers) or _padded_with_tabs(sample) else "\t"
+    if usual(",") and not usual(spaced_numbers):
+        return ","
+    return None
+
+
+def _padded_with_tabs(sample: list[str]) -> bool:
+    """Whether the lines agree in their number of cells only once runs of tabs count as one."""
+    return len({len(line.split()) for line in sample}) == 1 and (
+        len({line.count("\t") for line in sample}) > 1
+        and any("\t\t" in line.strip() for line in sample[-1:])
+    )
+
+
+def _uses_decimal_commas(lines: Lines, separator: str | None) -> bool:
+    """Decided for the whole table, so that a cell at odds with the others gets a message."""
+    marked = [
+        cell
+        for _, cells in lines
+        for cell in cells
+        if ("," in cell or "." in cell) and _NUMERIC.fullmatch(cell)
+    ]
+
+    def may_be_thousands(cell: str, mark: str) -> bool:
+        return bool(re.fullmatch(rf"[+-]?[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+", cell))
+
+    commas = [cell for cell in marked if cell.rfind(",") > cell.rfind(".")]
+    if separator == ";":
+        # Semicolons go with decimal commas, and there `1.234` is likely to be a whole number.
+        return bool(commas) or all(may_be_thousands(cell, ".") for cell in marked)
+    return not all(may_be_thousands(cell, ",") for cell in commas)

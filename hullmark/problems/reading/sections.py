@@ -1,0 +1,97 @@
+"""Cutting the text of a TSPLIB file into header entries and sections of tokens."""
+
+import re
+from bisect import bisect_right
+from dataclasses import dataclass, field
+
+from hullmark.errors import InputError
+from hullmark.problems.reading.numbers import Number, parse_number, shown
+
+_KEYS = (
+    "NAME|TYPE|COMMENT|DIMENSION|CAPACITY|EDGE_WEIGHT_TYPE|EDGE_WEIGHT_FORMAT|"
+    "EDGE_DATA_FORMAT|NODE_COORD_TYPE|DISPLAY_DATA_TYPE"
+)
+_SECTION = re.compile(r"([A-Z]\w*_SECTION)\b\s*:?(.*)", re.IGNORECASE)
+_ENTRY = re.compile(rf"(?:({_KEYS})\b\s*[:=]?|([A-Z]\w*)\s*:)(.*)", re.IGNORECASE)
+
+SIGNATURE = re.compile(
+    r"^[ \t]*(?:DIMENSION[ \t]*[:=]|EDGE_WEIGHT_TYPE\b|(?:NODE_COORD|EDGE_WEIGHT|TOUR)_SECTION\b)",
+    re.IGNORECASE | re.MULTILINE,
+)
+
+
+@dataclass
+class Section:
+    """The tokens after a keyword such as `DEMAND_SECTION`. Line breaks carry no meaning."""
+
+    source: str
+    name: str
+    line: int
+    tokens: list[str] = field(default_factory=list)
+    _starts: list[int] = field(default_factory=list)
+    _lines: list[int] = field(default_factory=list)
+
+    def extend(self, tokens: list[str], line: int) -> None:
+        self._starts.append(len(self.tokens))
+        self._lines.append(line)
+        self.tokens += tokens
+
+    def place(self, position: int | None = None) -> str:
+        """Where the token at `position` stands, or else the keyword."""
+        if position is None:
+            return f"line {self.line}"
+        k = bisect_right(self._starts, position) - 1
+        return f"line {self._lines[k]}, entry {position - self._starts[k] + 1}"
+
+    def error(self, cause: str, position: int | None = None) -> InputError:
+        return InputError.at(self.source, self.place(position), cause)
+
+    def number(self, position: int) -> Number:
+        try:
+            return parse_number(self.tokens[position])
+        except InputError as error:
+            raise self.error(str(error), position) from None
+
+    def require_length(self, length: int, because: str) -> None:
+        found = len(self.tokens)
+        if found != length:
+            hint = "; is the file cut short?" if found < length else ""
+            raise self.error(f"{self.name} has {found} numbers, but {because} needs {length}{hint}")
+
+
+def split_tsplib(
+    text: str, source: str
+) -> tuple[dict[str, str], dict[str, int], dict[str, Section]]:
+    """The header's values, the line of each, and the sections; all keys are in upper case."""
+    header: dict[str, str] = {}
+    lines: dict[str, int] = {}
+    sections: dict[str, Section] = {}
+    current = None
+    for line, content in enumerate(map(str.strip, text.split("\n")), 1):
+        if not content or content[0] in "#%":
+            continue
+        if match := _SECTION.match(content):
+            name, content = match[1].upper(), match[2]
+            if name in sections:
+                raise InputError.at(source, f"line {line}", f"{name} comes twice")
+            current = sections[name] = Section(source, name, line)
+        elif match := _ENTRY.match(content):
+            key, value, current = (match[1] or match[2]).upper(), match[3].strip(), None
+            if key == "COMMENT" and key in header:
+                value = f"{header[key]}\n{value}"
+            elif header.get(key, value) != value:
+                cause = f"{key} was given another value on line {lines[key]}"
+                raise InputError.at(source, f"line {line}", cause)
+            header[key], lines[key] = value, line
+            continue
+        tokens = content.split()
+        ended = bool(tokens) and tokens[-1].upper() == "EOF"
+        if current is not None:
+            current.extend(tokens[: len(tokens) - ended], line)
+        elif len(tokens) > ended and (sections or not content[0].isalpha()):
+            # Words above the data are a title, or a comment that runs on.
+            cause = f"{shown(content)} is neither `KEY: value` nor in a section"
+            raise InputError.at(source, f"line {line}", cause)
+        if ended:
+            break
+    return header, lines, sections
