@@ -1,0 +1,32 @@
+"""The language in which formulations are declared."""
+
+from hullmark.algebra.expressions import Squares, Sum, Variables, only_if
+from hullmark.algebra.formulation import Formulation, Problem
+from hullmark.algebra.rows import Rows
+from hullmark.algebra.scalars import Parameter, ceil, floor, indicator, indices, maximum, minimum
+from hullmark.algebra.sets import Circuit, Range, Subset, distinct, each, increasing, size, total
+
+__all__ = [
+    "Circuit",
+    "Formulation",
+    "Parameter",
+    "Problem",
+    "Range",
+    "Rows",
+    "Squares",
+    "Subset",
+    "Sum",
+    "Variables",
+    "ceil",
+    "distinct",
+    "each",
+    "floor",
+    "increasing",
+    "indicator",
+    "indices",
+    "maximum",
+    "minimum",
+    "only_if",
+    "size",
+    "total",
+]

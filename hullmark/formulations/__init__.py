@@ -1,0 +1,1 @@
+"""The catalogue: declarations only. `hullmark.formulations.<problem>` lists its `CATALOGUE`."""

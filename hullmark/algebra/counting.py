@@ -1,0 +1,202 @@
+"""The numbers of rows and columns as formulas.
+
+Indices that no condition links are counted apart. A linked group is counted at enough small sizes
+to fit a polynomial, which is then tried at two more. Where that fails, or where a condition reads
+the instance's data, the condition is dropped and the formula is an upper bound.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+import sympy
+from sympy.functions.combinatorial.numbers import stirling
+
+from hullmark.algebra.evaluation import Scope
+from hullmark.algebra.memory import grid_cells
+from hullmark.algebra.scalars import Condition, Scalar
+from hullmark.algebra.sets import Binder, Domain, Range
+from hullmark.algebra.tuples import Tuples
+
+if TYPE_CHECKING:
+    from hullmark.algebra.formulation import Formulation
+
+_N, _MEMBERS = sympy.Symbol("n"), sympy.Symbol("s")
+_FIRST_SAMPLE = 5
+
+
+@dataclass(frozen=True)
+class Count:
+    """A SymPy formula in `n` and the other sizes. Unless `exact`, it is an upper bound."""
+
+    formula: Any
+    exact: bool = True
+
+    @property
+    def growth(self) -> str:
+        """`exponential`, or the order in all sizes together, such as `n^3`."""
+        symbols = sorted(self.formula.free_symbols, key=str)
+        if self.formula.has(sympy.Sum) or not self.formula.is_polynomial(*symbols):
+            return "exponential"
+        if not symbols:
+            return "1"
+        leading = sympy.LM(self.formula, *symbols, order="grlex")
+        return _as_text(leading)
+
+    def to_latex(self) -> str:
+        return ("" if self.exact else r"\le ") + sympy.latex(self.formula)
+
+    def __str__(self) -> str:
+        return ("" if self.exact else "at most ") + _as_text(self.formula)
+
+
+@dataclass(frozen=True)
+class Size:
+    """Rows (bounds on single variables are none) and columns."""
+
+    rows: Count
+    columns: Count
+
+
+def size_of(formulation: Formulation) -> Size:
+    return Size(
+        _total(family.over for family in formulation.rows),
+        _total(family.columns for family in formulation.variables),
+    )
+
+
+def count_at(domain: Domain, data: Mapping[str, Any]) -> int:
+    """The size of a domain for an instance; an upper bound only where it is too large to list."""
+    scope = Scope(data)
+    if grid_cells(domain, scope) <= 50_000:
+        return Tuples.of(domain, scope).count
+    count = count_domain(domain)
+    if not count.exact and not domain.exponential and grid_cells(domain, scope) <= 10**8:
+        return int(scope.spread(domain)[1].sum())
+    sizes = {symbol: int(data[symbol.name]) for symbol in count.formula.free_symbols}
+    return int(count.formula.subs(sizes).doit())
+
+
+def _as_text(formula: Any) -> str:
+    return str(formula).replace("**", "^").replace("*", " ")
+
+
+def _total(domains: Iterable[Domain]) -> Count:
+    counts = [count_domain(domain) for domain in domains]
+    addends = [addend for count in counts for addend in sympy.Add.make_args(count.formula)]
+    polynomial = sympy.expand(sum(a for a in addends if a.is_polynomial(_N)))
+    others = sum(a for a in addends if not a.is_polynomial(_N))
+    return Count(polynomial + others, all(count.exact for count in counts))
+
+
+@cache
+def count_domain(domain: Domain) -> Count:
+    """The number of tuples in a domain, as a formula."""
+    usable = [condition for condition in domain.conditions if condition.parameters() <= {"n"}]
+    formula, exact = sympy.Integer(1), len(usable) == len(domain.conditions)
+    for group in _linked_groups(domain.binders, usable):
+        counted = _fit(group) if group.conditions else None
+        if counted is None:
+            counted = sympy.Mul(*map(_choices, group.binders))
+            exact &= not group.conditions
+        formula *= counted
+    return Count(formula, exact)
+
+
+def _linked_groups(binders: Iterable[Binder], conditions: list[Condition]) -> list[Domain]:
+    groups = [Domain((binder,)) for binder in binders]
+    for condition in conditions:
+        merged = Domain((), (condition,))
+        for group in [g for g in groups if condition.free_indices() & set(g.names)]:
+            groups.remove(group)
+            merged = group & merged
+        groups.append(merged)
+    return groups
+
+
+def _choices(binder: Binder) -> Any:
+    return _length(binder.range) if binder.kind == "member" else _over_sets(binder, sympy.S.One)
+
+
+def _length(of: Range) -> Any:
+    return _symbolic(of.last) - _symbolic(of.first) + 1
+
+
+def _symbolic(scalar: Scalar) -> Any:
+    if scalar.op == "number":
+        return sympy.Rational(scalar.args[0])
+    if scalar.op == "parameter":
+        return sympy.Symbol(repr(scalar))
+    functions = {
+        "add": sympy.Add,
+        "mul": sympy.Mul,
+        "div": lambda a, b: a / b,
+        "min": sympy.Min,
+        "max": sympy.Max,
+        "floor": sympy.floor,
+        "ceil": sympy.ceiling,
+    }
+    return functions[scalar.op](*map(_symbolic, scalar.args))
+
+
+def _fit(group: Domain) -> Any:
+    """The size of a group of linked indices, or None if no polynomial fits."""
+    sets = [binder for binder in group.binders if binder.kind != "member"]
+    reads = {node.args[0] for node in group.walk() if node.op == "parameter"}
+    if len(sets) > 1 or not reads <= {"n"}:
+        return None
+    rest = Domain(tuple(b for b in group.binders if b.kind == "member"), group.conditions)
+    degree = len(rest.binders)
+    if not sets:
+        return _polynomial(
+            _N, degree, _FIRST_SAMPLE, lambda n: len(Tuples.of(rest, Scope({"n": n})))
+        )
+    if any(node.op in ("lt", "le", "size") for node in group.walk()):
+        return None  # the sets of one size would not all count alike
+    (binder,) = sets
+
+    def completions(n: int, members: int) -> int:
+        scope = Scope({"n": n})
+        chosen = tuple(scope.members(binder.range)[:members].tolist())
+        return len(Tuples.from_keys(Domain((binder,)), scope, [(chosen,)]).extend(rest)[0])
+
+    def at_size(n: int) -> Any:
+        return _polynomial(_MEMBERS, degree, binder.at_least, lambda s: completions(n, s))
+
+    per_set = _polynomial(_N, degree, binder.at_least + degree + _FIRST_SAMPLE, at_size)
+    return None if per_set is None else _over_sets(binder, per_set)
+
+
+def _polynomial(symbol: Any, degree: int, first: int, value: Any) -> Any:
+    """Newton's formula through `degree + 1` values, if the next two lie on it too."""
+    differences = [value(first + step) for step in range(degree + 3)]
+    if any(difference is None for difference in differences):
+        return None
+    fitted, basis = sympy.S.Zero, sympy.S.One
+    for step in range(degree + 1):
+        fitted += differences[0] * basis
+        basis *= (symbol - first - step) / sympy.Integer(step + 1)
+        differences = [b - a for a, b in zip(differences, differences[1:], strict=False)]  # noqa: RUF007
+    return None if any(sympy.expand(d) != 0 for d in differences) else sympy.expand(fitted)
+
+
+def _over_sets(binder: Binder, per_set: Any) -> Any:
+    """Add `per_set`, a polynomial in the number of members, over all subsets or circuits."""
+    m = _length(binder.range)
+    if binder.kind == "circuit":
+        circuits = sympy.binomial(m, _MEMBERS) * sympy.factorial(_MEMBERS - 1)
+        return sympy.Sum(circuits * sympy.factor(per_set), (_MEMBERS, binder.at_least, m))
+    # The falling power s(s-1)...(s-k+1), added over all subsets, is m(m-1)...(m-k+1) 2^(m-k).
+    per_subset = sum(
+        coefficient * stirling(power, k) * sympy.ff(m, k) / 2**k
+        for (power,), coefficient in sympy.Poly(per_set, _MEMBERS).terms()
+        for k in range(power + 1)
+    )
+    too_small = sum(
+        sympy.ff(m, s) / sympy.factorial(s) * per_set.subs(_MEMBERS, s)
+        for s in range(binder.at_least)
+    )
+    return sympy.factor(per_subset) * 2**m - sympy.expand(too_small)

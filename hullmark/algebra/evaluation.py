@@ -1,0 +1,185 @@
+"""The values of scalars and conditions, for many index tuples at once."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from hullmark.algebra.scalars import Condition, Scalar
+from hullmark.algebra.sets import Domain, Range
+from hullmark.errors import DeclarationError
+
+_COMPARISONS = {"eq": operator.eq, "ne": operator.ne, "le": operator.le, "lt": operator.lt}
+_fractions = np.frompyfunc(lambda x: Fraction(repr(x) if isinstance(x, float) else x), 1, 1)
+
+
+def to_fractions(values: Any) -> Any:
+    """A number or an array as `Fraction`s; a float stands for its shortest decimal."""
+    return _fractions(np.asarray(values).astype(object))
+
+
+@dataclass(frozen=True)
+class SetValues:
+    """The values of a set index: `rows` picks lines of `table`.
+
+    `table[r, i]` is 0 if `i` is not in set `r`; otherwise its successor in a circuit, or 1.
+    """
+
+    table: np.ndarray
+    rows: np.ndarray
+
+    def __getitem__(self, selection: Any) -> SetValues:
+        return SetValues(self.table, self.rows[selection])
+
+    def entry(self, member: Any) -> np.ndarray:
+        # Column 0 is empty, so it answers for everything outside the range.
+        inside = (member > 0) & (member < self.table.shape[1])
+        return self.table[self.rows, np.where(inside, member, 0)]
+
+
+@dataclass(frozen=True)
+class Scope:
+    """The instance's data, and arrays of index values that broadcast against each other.
+
+    In a `lenient` scope some tuples are masked out afterwards, so their subscripts may be out of
+    range and their divisors 0.
+    """
+
+    data: Mapping[str, Any]
+    values: Mapping[str, Any] = field(default_factory=dict)
+    lenient: bool = False
+
+    def members(self, of: Range) -> np.ndarray:
+        """The integers of a range."""
+        first, last = int(self.integers(of.first)), int(self.integers(of.last))
+        if first < 0:
+            raise DeclarationError(f"the set {of.symbol} starts at {first}, below 0")
+        return np.arange(first, last + 1)
+
+    def floats(self, scalar: Scalar) -> Any:
+        return np.asarray(self._value(scalar, _as_floats), dtype=float)
+
+    def fractions(self, scalar: Scalar) -> Any:
+        return self._value(scalar, to_fractions)
+
+    def integers(self, scalar: Scalar) -> Any:
+        """The value of a subscript."""
+        if scalar.op == "index":
+            return self.values[scalar.args[0]]
+        value = np.asarray(self._value(scalar, _as_exact))
+        whole = value.astype(np.int64)
+        if not self.lenient and np.any(whole != value):
+            raise DeclarationError(f"`{scalar}` is not a whole number")
+        return whole
+
+    def holds(self, condition: Condition) -> Any:
+        args = condition.args
+        match condition.op:
+            case "implicit":
+                return self.holds(args[0])
+            case "not":
+                return ~self.holds(args[0])
+            case "and":
+                return self.holds(args[0]) & replace(self, lenient=True).holds(args[1])
+            case "or":
+                return self.holds(args[0]) | replace(self, lenient=True).holds(args[1])
+            case "member":
+                return self._set(args[1]).entry(self.integers(args[0])) > 0
+            case "arc":
+                successor = self._set(args[2]).entry(self.integers(args[0]))
+                return (successor > 0) & (successor == self.integers(args[1]))
+        sides = (self._value(side, _as_exact) for side in args)
+        return np.asarray(_COMPARISONS[condition.op](*sides), dtype=bool)
+
+    def spread(self, domain: Domain) -> tuple[Scope, np.ndarray]:
+        """A scope with one more axis for each index of the domain, and the domain's mask."""
+        added = len(domain.binders)
+        widen = (..., *(None,) * added)
+        values = {name: value[widen] for name, value in self.values.items()}
+        shape = []
+        for axis, binder in enumerate(domain.binders):
+            members = self.members(binder.range)
+            shape.append(members.size)
+            values[binder.name] = members.reshape(-1, *(1,) * (added - 1 - axis))
+        scope = Scope(self.data, values, lenient=True)
+        mask = np.True_
+        for condition in domain.conditions:
+            mask = mask & scope.holds(condition)
+        return scope, np.broadcast_to(mask, np.broadcast_shapes(mask.shape, shape))
+
+    def _set(self, index: Scalar) -> SetValues:
+        return self.values[index.args[0]]
+
+    def _value(self, scalar: Scalar, convert: Callable[[Any], Any]) -> Any:
+        """`convert` turns each leaf into the kind of number that the arithmetic is done in."""
+        args = scalar.args
+        match scalar.op:
+            case "number":
+                return convert(args[0])
+            case "index":
+                return convert(self.values[args[0]])
+            case "parameter":
+                return convert(self._parameter(scalar))
+            case "size":
+                sets = self._set(args[0])
+                return convert(np.count_nonzero(sets.table, axis=1)[sets.rows])
+            case "indicator":
+                return convert(self.holds(args[0]).astype(np.int64))
+            case "floor":
+                return convert(self._value(args[0], _as_exact) // 1)
+            case "ceil":
+                return convert(-(-self._value(args[0], _as_exact) // 1))
+            case "sum":
+                inner, mask = self.spread(args[0])
+                addends = np.where(mask, inner._value(args[1], convert), 0)
+                return addends.sum(axis=tuple(range(-len(args[0].binders), 0)))
+        left, right = (self._value(arg, convert) for arg in args)
+        match scalar.op:
+            case "add":
+                return left + right
+            case "mul":
+                return left * right
+            case "min":
+                return np.minimum(left, right)
+            case "max":
+                return np.maximum(left, right)
+        if np.any(right == 0):
+            if not self.lenient:
+                raise DeclarationError(f"`{scalar}` divides by 0")
+            right = np.where(right == 0, 1, right)
+        return left / right if convert is _as_floats else to_fractions(left) / to_fractions(right)
+
+    def _parameter(self, scalar: Scalar) -> Any:
+        name, *subscripts = scalar.args
+        try:
+            table = self.data[name]
+        except KeyError:
+            raise DeclarationError(f"the instance has no parameter {name}") from None
+        if np.ndim(table) != len(subscripts):
+            raise DeclarationError(f"`{scalar}`: {name} takes {np.ndim(table)} subscripts")
+        if not subscripts:
+            return table
+        positions = []
+        for subscript, length in zip(subscripts, table.shape, strict=True):
+            position = self.integers(subscript) - 1
+            positions.append(np.clip(position, 0, length - 1))
+            if not self.lenient and np.any(positions[-1] != position):
+                raise DeclarationError(f"`{scalar}` is read outside 1..{length}")
+        return table[tuple(positions)]
+
+
+def _as_floats(value: Any) -> Any:
+    return np.asarray(value, dtype=float)
+
+
+def _as_exact(value: Any) -> Any:
+    """Machine integers where they will do, which is nearly always, and fractions otherwise."""
+    if isinstance(value, Fraction) and value.denominator == 1:
+        value = int(value)
+    array = np.asarray(value)
+    return array.astype(np.int64, copy=False) if array.dtype.kind in "biu" else to_fractions(array)

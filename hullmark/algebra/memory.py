@@ -1,0 +1,84 @@
+"""Refusing a model that cannot fit, from its declaration and before anything is built."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Iterable
+from contextlib import suppress
+from decimal import Decimal
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from hullmark.algebra.evaluation import Scope
+from hullmark.algebra.sets import Domain
+from hullmark.algebra.tuples import MOST_SETS, count_choices
+from hullmark.errors import InputError, TooLargeError
+
+if TYPE_CHECKING:
+    from hullmark.algebra.formulation import Formulation
+    from hullmark.algebra.rows import Rows
+
+# Peak bytes while building and solving, rounded up from measurements with HiGHS.
+_PER_COLUMN = 150
+_PER_ROW = 400
+
+
+def memory_limit() -> int:
+    """The bytes that a model may take: `HULLMARK_MEMORY_GB`, or else what the machine has."""
+    if setting := os.environ.get("HULLMARK_MEMORY_GB"):
+        try:
+            return int(float(setting) * 2**30)
+        except (ValueError, OverflowError):
+            raise InputError(f"HULLMARK_MEMORY_GB is {setting!r}, not a number") from None
+    limit = 8 * 2**30
+    with suppress(AttributeError, ValueError, OSError):
+        limit = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    with suppress(ValueError, OSError):
+        limit = min(limit, int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    return limit
+
+
+def grid_cells(domain: Domain, scope: Scope) -> int:
+    """The size of the domain without its conditions, so an upper bound that costs nothing."""
+    cells = 1
+    for binder in domain.binders:
+        length = int(scope.integers(binder.range.last) - scope.integers(binder.range.first)) + 1
+        cells *= count_choices(binder, max(length, 0))
+    return cells
+
+
+def check_columns(formulation: Formulation, scope: Scope) -> None:
+    columns = sum(grid_cells(family.over, scope) for family in formulation.variables)
+    _check(formulation, scope, columns, "columns", _PER_COLUMN)
+
+
+def check_rows(formulation: Formulation, families: Iterable[Rows], scope: Scope) -> None:
+    rows = 0
+    for family in families:
+        for binder in family.over.binders:
+            if binder.kind != "member" and grid_cells(Domain((binder,)), scope) > MOST_SETS:
+                raise TooLargeError(
+                    f"{_model(formulation, scope)}: the rows {family.name} run over more than "
+                    f"{MOST_SETS:,} {binder.kind}s, too many to list"
+                )
+        rows += grid_cells(family.over, scope)
+    _check(formulation, scope, rows, "rows", _PER_ROW)
+
+
+def _check(formulation: Formulation, scope: Scope, count: int, what: str, each: int) -> None:
+    limit = memory_limit()
+    if count * each > limit:
+        raise TooLargeError(
+            f"{_model(formulation, scope)} has about {_rounded(count)} {what} and needs about "
+            f"{_rounded(math.ceil(Decimal(count * each) / 2**30))} GB of memory, "
+            f"but there are {limit / 2**30:.3g} GB"
+        )
+
+
+def _model(formulation: Formulation, scope: Scope) -> str:
+    return f"{formulation.name} at n = {scope.data['n']}" if "n" in scope.data else formulation.name
+
+
+def _rounded(count: int) -> str:
+    return f"{count:,}" if count < 10**6 else f"{Decimal(count):.1e}"

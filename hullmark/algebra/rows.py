@@ -1,0 +1,154 @@
+"""Row families: one constraint for each tuple of a domain."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from hullmark.algebra.columns import Columns
+from hullmark.algebra.evaluation import Scope
+from hullmark.algebra.expressions import Constraint, Term, Variables
+from hullmark.algebra.scalars import Node, check_name
+from hullmark.algebra.sets import Domain, as_domain
+from hullmark.algebra.tuples import Key, Tuples
+from hullmark.errors import DeclarationError
+
+Separation: TypeAlias = Callable[[Mapping[str, np.ndarray], Mapping[str, Any]], Iterable[Key]]
+"""`separate(values, data)` gives the index tuples of rows that may be violated, and at least one
+that is, if there is any. `values["x"][i, j]` counts from 1, and is 0 where there is no variable."""
+
+_TRIAL_SIZE = 5
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Rows:
+    """A named family of rows, such as `Rows("leave", Sum(x[i, j], j) == 1, over=...)`.
+
+    A family over subsets or circuits brings `separate`, or else it is enumerated while small.
+    """
+
+    name: str
+    constraint: Constraint
+    over: Domain = field(default_factory=Domain)
+    separate: Separation | None = None
+
+    def __post_init__(self) -> None:
+        check_name(self.name, "a row family")
+        if not isinstance(self.constraint, Constraint):
+            raise DeclarationError(
+                f"rows {self.name}: `{self.constraint}` is no constraint on variables"
+            )
+        try:
+            check_scope(self.terms, as_domain(self.over))
+            self._try_out()
+        except DeclarationError as error:
+            raise DeclarationError(f"rows {self.name}: {error}") from None
+
+    @cached_property
+    def terms(self) -> tuple[Term, ...]:
+        """The left side less the right, which `sense` compares with 0."""
+        return (self.constraint.left - self.constraint.right).terms
+
+    @property
+    def sense(self) -> str:
+        return self.constraint.sense
+
+    @property
+    def exponential(self) -> bool:
+        return self.over.exponential
+
+    @cached_property
+    def variables(self) -> tuple[Variables, ...]:
+        return variables_of(term.variables for term in self.terms)
+
+    def walk(self) -> Iterator[Node]:
+        for part in (self.over, *self.terms, *self.variables):
+            yield from part.walk()
+
+    def label(self, key: Key) -> str:
+        """The name of one row: `order[3,5]`, `subtour[{2,4}]`, `circuit[(2,4,3)]`."""
+        brackets = {"member": "{}", "subset": "{{{}}}", "circuit": "({})"}
+        parts = [
+            brackets[binder.kind].format(",".join(map(str, np.atleast_1d(value))))
+            for binder, value in zip(self.over.binders, key, strict=True)
+        ]
+        return f"{self.name}[{','.join(parts)}]" if parts else self.name
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "name": self.name,
+            "over": self.over.to_json(),
+            "terms": [term.to_json() for term in self.terms],
+            "sense": self.sense,
+        }
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Rows) and (self is other or self._content() == other._content())
+
+    def __hash__(self) -> int:
+        return hash(self.name)
+
+    def __repr__(self) -> str:
+        from hullmark.algebra.notation import TEXT
+
+        return f"{self.name}: {TEXT.constraint(self.constraint)}  {TEXT.domain(self.over)}".rstrip()
+
+    def _content(self) -> list[Any]:
+        return [self.to_json(), *(family.to_json() for family in self.variables)]
+
+    def _try_out(self) -> None:
+        """Find a variable that does not exist now, at the line that declares the rows."""
+        if any(node.op == "parameter" and node.args != ("n",) for node in self.walk()):
+            return
+        scope = Scope({"n": _TRIAL_SIZE})
+        Columns(self.variables, scope).entries(self.terms, Tuples.of(self.over, scope))
+
+
+def check_scope(terms: Iterable[Term], over: Domain) -> None:
+    """Every index is bound exactly once, and sets and numbers are not taken for each other."""
+    bound = set(over.names)
+    sets = {binder.name for binder in over.binders if binder.kind != "member"}
+    unbound = over.free_indices()
+    nodes = list(over.walk())
+    for term in terms:
+        nodes += term.walk()
+        unbound |= term.free_indices() - bound
+        inner = [term.over, *(node.args[0] for node in term.walk() if node.op == "sum")]
+        if twice := bound & {name for domain in inner for name in domain.names}:
+            raise DeclarationError(f"the index {min(twice)} is bound by `over` and by a sum")
+        if any(domain.exponential for domain in inner):
+            raise DeclarationError("a sum cannot run over subsets or circuits")
+    if unbound:
+        raise DeclarationError(f"the index {min(unbound)} is bound by neither `over` nor a sum")
+    for node in nodes:
+        if node.op in ("member", "arc", "size") and node.args[-1].args[0] not in sets:
+            raise DeclarationError(f"{node.args[-1]} is used as a set, but runs over numbers")
+
+
+def variables_of(families: Iterable[Variables | None]) -> tuple[Variables, ...]:
+    """The families, each once, in order of appearance."""
+    named: dict[str, Variables] = {}
+    for family in families:
+        if family is not None:
+            first = named.setdefault(family.name, family)
+            if first is not family and first.to_json() != family.to_json():
+                raise DeclarationError(f"two different variable families are named {family.name}")
+    return tuple(named.values())
+
+
+def flatten_rows(rows: Iterable[Rows | Sequence[Rows]]) -> tuple[Rows, ...]:
+    """The families, each once, with lists of them opened."""
+    named: dict[str, Rows] = {}
+    for entry in rows:
+        for family in entry if isinstance(entry, list | tuple) else [entry]:
+            if not isinstance(family, Rows):
+                raise DeclarationError(
+                    f"expected Rows(name, constraint, over=...), not a {type(family).__name__}"
+                )
+            if named.setdefault(family.name, family) != family:
+                raise DeclarationError(f"two different row families are named {family.name}")
+    return tuple(named.values())

@@ -1,0 +1,230 @@
+"""Index sets, and the domains over which rows, variables and sums run."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import combinations, pairwise
+from typing import Any, TypeAlias
+
+from hullmark.algebra.scalars import (
+    Condition,
+    Index,
+    Node,
+    Scalar,
+    ScalarLike,
+    as_condition,
+    as_scalar,
+    check_name,
+)
+from hullmark.errors import DeclarationError
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Range:
+    """The integers from `first` to `last`, written `symbol`.
+
+    `sort` says what they number ("city", "position", "day"); a symmetry renames one sort.
+    """
+
+    symbol: str
+    first: Scalar
+    last: Scalar
+    sort: str
+
+    def __init__(self, symbol: str, first: ScalarLike, last: ScalarLike, sort: str = "") -> None:
+        ends = as_scalar(first), as_scalar(last)
+        if ends[0].free_indices() or ends[1].free_indices():
+            raise DeclarationError(f"the ends of {symbol} cannot hold an index: use .where(...)")
+        vars(self).update(
+            symbol=check_name(symbol, "a set"), first=ends[0], last=ends[1], sort=sort or symbol
+        )
+
+    def __sub__(self, subset: SetIndex) -> Difference:
+        return Difference(self, subset)
+
+    def walk(self) -> Iterator[Node]:
+        yield from self.first.walk()
+        yield from self.last.walk()
+
+    def to_json(self) -> dict[str, Any]:
+        return {"first": self.first.to_json(), "last": self.last.to_json(), "sort": self.sort}
+
+
+@dataclass(frozen=True, eq=False)
+class SetIndex:
+    """An index whose values are sets drawn from the range `of`, with `at_least` members."""
+
+    name: str
+    of: Range
+    at_least: int
+
+    kind = ""
+
+    def __post_init__(self) -> None:
+        check_name(self.name, "an index")
+
+    @property
+    def symbol(self) -> Index:
+        return Index(self.name)
+
+    def holds(self, member: ScalarLike) -> Condition:
+        """The condition that `member` lies in the set."""
+        return Condition("member", (as_scalar(member), self.symbol))
+
+    def __contains__(self, member: object) -> bool:
+        raise DeclarationError(f"write `{self.name}.holds({member})` for `{member} in {self.name}`")
+
+
+@dataclass(frozen=True, eq=False)
+class Subset(SetIndex):
+    """`S = Subset("S", of=customers, at_least=2)` runs over the subsets of a range."""
+
+    at_least: int = 1
+
+    kind = "subset"
+
+
+@dataclass(frozen=True, eq=False)
+class Circuit(SetIndex):
+    """`C = Circuit("C", of=customers)` runs over the directed circuits within a range."""
+
+    at_least: int = 2
+
+    kind = "circuit"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.at_least < 2:
+            raise DeclarationError(f"the circuit {self.name} needs at least 2 members")
+
+    def arcs(self, tail: Index, head: Index) -> Domain:
+        """The arcs of the circuit."""
+        on_circuit = Condition("arc", (tail, head, self.symbol))
+        return each(tail, head, among=self.of).where(*unprinted(self.holds(tail)), on_circuit)
+
+
+@dataclass(frozen=True, eq=False)
+class Difference:
+    """`cities - S`."""
+
+    of: Range
+    without: SetIndex
+
+
+Among: TypeAlias = Range | SetIndex | Difference
+
+
+@dataclass(frozen=True, eq=False)
+class Binder:
+    """An index and what it runs over: the members of `range`, or its subsets or circuits."""
+
+    name: str
+    range: Range
+    kind: str = "member"
+    at_least: int = 0
+
+    def to_json(self) -> dict[str, Any]:
+        sets = {} if self.kind == "member" else {"at_least": self.at_least}
+        return {"index": self.name, "kind": self.kind, **self.range.to_json(), **sets}
+
+
+@dataclass(frozen=True, eq=False)
+class Domain:
+    """The tuples of index values that meet all conditions. `a & b` is the product of two."""
+
+    binders: tuple[Binder, ...] = ()
+    conditions: tuple[Condition, ...] = ()
+
+    def __post_init__(self) -> None:
+        for name in self.names:
+            if self.names.count(name) > 1:
+                raise DeclarationError(f"the index {name} is bound twice")
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(binder.name for binder in self.binders)
+
+    @property
+    def exponential(self) -> bool:
+        """Whether it runs over subsets or circuits."""
+        return any(binder.kind != "member" for binder in self.binders)
+
+    def where(self, *conditions: Condition) -> Domain:
+        """The part of the domain in which the conditions hold."""
+        return Domain(self.binders, (*self.conditions, *map(as_condition, conditions)))
+
+    def __and__(self, other: Domain) -> Domain:
+        other = as_domain(other)
+        return Domain(self.binders + other.binders, self.conditions + other.conditions)
+
+    def free_indices(self) -> set[str]:
+        used = set().union(*(condition.free_indices() for condition in self.conditions))
+        return used - set(self.names)
+
+    def walk(self) -> Iterator[Node]:
+        for binder in self.binders:
+            yield from binder.range.walk()
+        for condition in self.conditions:
+            yield from condition.walk()
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "for": [binder.to_json() for binder in self.binders],
+            "where": [condition.to_json() for condition in self.conditions],
+        }
+
+
+def each(*indices: Index | SetIndex, among: Among | None = None) -> Domain:
+    """Every choice of values, repeats included: `each(i, among=cities)`, or `each(S)`."""
+    domain = Domain()
+    for index in indices:
+        if isinstance(index, SetIndex):
+            domain &= Domain((Binder(index.name, index.of, index.kind, index.at_least),))
+        elif not isinstance(index, Index):
+            raise DeclarationError(f"`{index}` is not an index")
+        elif isinstance(among, Range):
+            domain &= Domain((Binder(index.name, among),))
+        elif isinstance(among, SetIndex):
+            domain &= each(index, among=among.of).where(among.holds(index))
+        elif isinstance(among, Difference):
+            domain &= each(index, among=among.of).where(~among.without.holds(index))
+        else:
+            raise DeclarationError(f"say what {index} runs over, as in `among=customers`")
+    return domain
+
+
+def distinct(*indices: Index, among: Among) -> Domain:
+    """Every choice of values that differ from each other: arcs, triples."""
+    return each(*indices, among=among).where(*(a != b for a, b in combinations(indices, 2)))
+
+
+def increasing(*indices: Index, among: Among) -> Domain:
+    """Every choice of rising values, so each unordered pair or triple once."""
+    return each(*indices, among=among).where(*(a < b for a, b in pairwise(indices)))
+
+
+def size(subset: SetIndex) -> Scalar:
+    """The number of members of a subset or a circuit."""
+    if not isinstance(subset, SetIndex):
+        raise DeclarationError(f"size() takes a Subset or a Circuit, not `{subset}`")
+    return Scalar("size", (subset.symbol,))
+
+
+def total(value: ScalarLike, over: Domain) -> Scalar:
+    """A sum of data, such as the demand of a subset, for use as a coefficient."""
+    return Scalar("sum", (as_domain(over), as_scalar(value)))
+
+
+def as_domain(value: Any) -> Domain:
+    if not isinstance(value, Domain):
+        raise DeclarationError(
+            "`over` takes a domain, such as `each(i, among=customers)` or "
+            f"`distinct(i, j, among=cities)`, not a {type(value).__name__}"
+        )
+    return value
+
+
+def unprinted(*conditions: Condition) -> tuple[Condition, ...]:
+    """Conditions that hold like any other, but that a paper would leave unsaid."""
+    return tuple(Condition("implicit", (condition,)) for condition in conditions)

@@ -1,0 +1,4 @@
+"""The ATSP is solved through its formulations."""
+
+METHODS = ()
+DEFAULT = "DFJ"

@@ -1,0 +1,133 @@
+"""Minimum cuts and short circuits in support graphs, for separation routines.
+
+Nodes count from 1: line and column 0 of a matrix are empty.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numba import njit
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
+
+EPSILON = 1e-9
+
+Network = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]
+"""Where each node's arcs start, their heads, the position of each reverse arc, the capacities."""
+
+
+def support_network(x: np.ndarray) -> Network:
+    """The arcs with positive `x`, and their reverses, as a residual network."""
+    tails, heads = np.nonzero((x > 1e-12) | (x.T > 1e-12))
+    starts = np.searchsorted(tails, np.arange(len(x) + 1))
+    reverse = np.searchsorted(tails * len(x) + heads, heads * len(x) + tails)
+    return starts, heads, reverse, np.maximum(x[tails, heads], 0.0)
+
+
+@njit(cache=True)
+def best_side(network: Network, profit: np.ndarray, enough: float, side: np.ndarray) -> float:
+    """The largest `profit(S) - capacity(arcs leaving S)`; `side` receives the least such S.
+
+    A profit of +inf or -inf forces a node in or out, and then counts as 0. Once the value is
+    known to be at most `enough`, the search stops and returns a number no larger.
+    """
+    starts, heads, reverse, capacity = network
+    residual, left = capacity.copy(), profit.copy()
+    value = 0.0
+    for gain in profit:
+        if 0 < gain < np.inf:
+            value += gain
+    queue, entered_by = np.empty(profit.size, np.int64), np.empty(profit.size, np.int64)
+    while value > enough:
+        end = 0
+        for node in range(profit.size):
+            side[node] = left[node] > 1e-12
+            if side[node]:
+                queue[end], entered_by[node] = node, -1
+                end += 1
+        sink, at = -1, 0
+        while at < end and sink < 0:
+            for arc in range(starts[queue[at]], starts[queue[at] + 1]):
+                head = heads[arc]
+                if not side[head] and residual[arc] > 1e-12:
+                    side[head], entered_by[head], queue[end] = True, arc, head
+                    end += 1
+                    if left[head] < -1e-12:
+                        sink = head
+                        break
+            at += 1
+        if sink < 0:
+            break
+        amount, source = -left[sink], sink
+        while entered_by[source] >= 0:
+            amount = min(amount, residual[entered_by[source]])
+            source = heads[reverse[entered_by[source]]]
+        amount = min(amount, left[source])
+        node = sink
+        while node != source:
+            arc = entered_by[node]
+            residual[arc] -= amount
+            residual[reverse[arc]] += amount
+            node = heads[reverse[arc]]
+        left[source] -= amount
+        left[sink] += amount
+        value -= amount
+    return value
+
+
+def members(side: np.ndarray) -> tuple[int, ...]:
+    """A mask over nodes as the value of a subset index."""
+    return tuple(np.flatnonzero(side).tolist())
+
+
+def circuits_through(node: int, length: np.ndarray, limit: float) -> Iterator[tuple[int, ...]]:
+    """The shortest circuit through `node` by each arc into it, if shorter than `limit`.
+
+    Lengths are non-negative, and infinite where there is no arc.
+    """
+    graph = np.where(length < limit, np.maximum(length, 1e-14), 0.0)
+    distance, previous = dijkstra(csr_array(graph), indices=node, return_predecessors=True)
+    for last in np.flatnonzero(distance + length[:, node] < limit - EPSILON).tolist():
+        circuit = [last]
+        while circuit[-1] != node:
+            circuit.append(int(previous[circuit[-1]]))
+        yield _from_least(circuit[::-1])
+
+
+def negative_circuits(length: np.ndarray) -> Iterator[tuple[int, ...]]:
+    """Disjoint circuits of negative length; at least one, if there is one (Bellman and Ford)."""
+    # Clearly negative ones first, so that one which is barely so cannot hide them.
+    for margin in (1e-2, 1e-4, 1e-6, EPSILON / len(length)):
+        padded, found = length + margin, False
+        while (circuit := _negative_circuit(padded)).size:
+            yield _from_least(circuit.tolist())
+            padded[circuit], found = np.inf, True
+        if found:
+            return
+
+
+@njit(cache=True)
+def _negative_circuit(length: np.ndarray) -> np.ndarray:
+    count = len(length)
+    distance, previous = np.zeros(count), np.full(count, -1)
+    changed = -1
+    for _ in range(count + 1):
+        changed = -1
+        for tail in range(count):
+            for head in range(count):
+                if distance[tail] + length[tail, head] < distance[head]:
+                    distance[head] = distance[tail] + length[tail, head]
+                    previous[head], changed = tail, head
+        if changed < 0:
+            return np.zeros(0, np.int64)
+    for _ in range(count):
+        changed = previous[changed]
+    circuit = [changed]
+    while previous[circuit[-1]] != changed:
+        circuit.append(previous[circuit[-1]])
+    return np.array(circuit[::-1])
+
+
+def _from_least(circuit: list[int]) -> tuple[int, ...]:
+    start = circuit.index(min(circuit))
+    return tuple(circuit[start:] + circuit[:start])

@@ -1,0 +1,118 @@
+"""Any solver that CVXPY knows. CVXPY keeps no basis, so each solve starts afresh."""
+
+import warnings
+from typing import Any
+
+import cvxpy
+import numpy as np
+from scipy import sparse
+
+from hullmark.errors import InputError, SolverError
+from hullmark.solvers.backends.base import Backend, Program, Solved
+from hullmark.solvers.options import Status
+
+_STATUSES = {
+    "optimal": Status.OPTIMAL,
+    "infeasible": Status.INFEASIBLE,
+    "unbounded": Status.UNBOUNDED,
+    "user_limit": Status.TIME_LIMIT,
+}
+_TIME_LIMITS = {
+    "CLARABEL": "time_limit",
+    "HIGHS": "time_limit",
+    "OSQP": "time_limit",
+    "SCS": "time_limit_secs",
+    "GUROBI": "TimeLimit",
+}
+# The defaults of these solvers are too loose for a table of bounds.
+_ACCURACY: dict[str, dict[str, Any]] = {
+    "HIGHS": {"mip_rel_gap": 0.0},
+    "GUROBI": {"MIPGap": 0.0},
+    "SCS": {"eps": 1e-9},
+    "OSQP": {"eps_abs": 1e-9, "eps_rel": 1e-9, "max_iter": 10**6},
+    "SCIPY": {"scipy_options": {"method": "highs", "mip_rel_gap": 0.0}},
+}
+
+
+def cvxpy_solver(name: str) -> str | None:
+    """CVXPY's name for `scs` or `cvxpy:scs`; None for `cvxpy` alone."""
+    if name.casefold() == "cvxpy":
+        return None
+    wanted, installed = name.upper().removeprefix("CVXPY:"), cvxpy.installed_solvers()
+    if wanted not in installed:
+        known = dict.fromkeys(["highs", "gurobi", "cvxpy", *map(str.lower, installed)])
+        raise InputError.unknown("solver", name, known)
+    return wanted
+
+
+class Cvxpy(Backend):
+    def __init__(self, program: Program, solver: str) -> None:
+        super().__init__(program)
+        self._solver = cvxpy_solver(solver) or ("CLARABEL" if program.integer is None else "HIGHS")
+        self._cost = program.cost
+        self._bounds = program.lower.copy(), program.upper.copy()
+        self._matrix = sparse.csr_array((0, program.cost.size))
+        self._lower, self._upper = np.zeros(0), np.zeros(0)
+
+    def add_rows(self, matrix: sparse.csr_array, lower: np.ndarray, upper: np.ndarray) -> None:
+        self._matrix = sparse.vstack([self._matrix, matrix], format="csr")
+        self._lower, self._upper = np.append(self._lower, lower), np.append(self._upper, upper)
+
+    def delete_rows(self, positions: np.ndarray) -> None:
+        kept = np.delete(np.arange(self._lower.size), positions)
+        self._matrix = self._matrix[kept]
+        self._lower, self._upper = self._lower[kept], self._upper[kept]
+
+    def set_cost(self, cost: np.ndarray) -> None:
+        self._cost = cost
+
+    def set_bounds(self, columns: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
+        self._bounds[0][columns], self._bounds[1][columns] = lower, upper
+
+    def solve(self, seconds: float = np.inf) -> Solved:
+        if seconds <= 0:
+            return Solved(Status.TIME_LIMIT)
+        program = self.program
+        integer = False if program.integer is None else (np.flatnonzero(program.integer),)
+        z = cvxpy.Variable(self._cost.size, integer=integer, bounds=list(self._bounds))
+        goal = self._cost @ z + program.constant
+        if program.squares is not None:
+            goal += cvxpy.sum_squares(program.squares[0] @ z + program.squares[1])
+        groups = self._constraints(z)
+        problem = cvxpy.Problem(cvxpy.Minimize(goal), [rows for _, _, rows in groups])
+        status = self._run(problem, seconds)
+        if status is not Status.OPTIMAL:
+            return Solved(status)
+        duals = np.zeros(self._lower.size)
+        for positions, sign, rows in groups if program.integer is None else ():
+            duals[positions] = sign * rows.dual_value
+        value = float(problem.value)
+        return Solved(status, value, value, z.value, duals if program.integer is None else None)
+
+    def _constraints(self, z: Any) -> list[tuple[np.ndarray, int, Any]]:
+        """The rows of each sense: their positions, the sign of their duals, the constraint."""
+        equal = self._lower == self._upper
+        groups = []
+        if (at := np.flatnonzero(equal)).size:
+            groups.append((at, -1, self._matrix[at] @ z == self._lower[at]))
+        if (at := np.flatnonzero(~equal & np.isfinite(self._upper))).size:
+            groups.append((at, -1, self._matrix[at] @ z <= self._upper[at]))
+        if (at := np.flatnonzero(~equal & np.isfinite(self._lower))).size:
+            groups.append((at, 1, self._matrix[at] @ z >= self._lower[at]))
+        return groups
+
+    def _run(self, problem: Any, seconds: float) -> Status:
+        settings = dict(_ACCURACY.get(self._solver, {}))
+        if np.isfinite(seconds) and self._solver in _TIME_LIMITS:
+            settings[_TIME_LIMITS[self._solver]] = seconds
+        failure = f"{self._solver}, through CVXPY, failed on {self.program.name}"
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                problem.solve(solver=self._solver, **settings)
+        except cvxpy.SolverError as error:
+            raise SolverError(f"{failure}: {' '.join(str(error).split())}") from None
+        if problem.status in _STATUSES:
+            return _STATUSES[problem.status]
+        if (problem.solver_stats.solve_time or 0) >= seconds:
+            return Status.TIME_LIMIT
+        raise SolverError(f"{failure}: {problem.status}")

@@ -1,0 +1,59 @@
+"""Gurobi, through the optional gurobipy."""
+
+import numpy as np
+from scipy import sparse
+
+from hullmark.algebra.handover import gurobi_columns, gurobi_errors
+from hullmark.errors import SolverError
+from hullmark.solvers.backends.base import Backend, Program, Solved
+from hullmark.solvers.options import Status
+
+_STATUSES = {2: Status.OPTIMAL, 3: Status.INFEASIBLE, 5: Status.UNBOUNDED, 9: Status.TIME_LIMIT}
+
+
+class Gurobi(Backend):
+    def __init__(self, program: Program, seed: int = 0) -> None:
+        super().__init__(program)
+        self._model, self._columns = gurobi_columns(
+            program.name,
+            (program.cost, program.constant),
+            (program.lower, program.upper),
+            program.integer,
+            program.squares,
+        )
+        for name, value in {"Threads": 1, "MIPGap": 0, "Seed": seed, "DualReductions": 0}.items():
+            self._model.setParam(name, value)
+
+    def add_rows(self, matrix: sparse.csr_array, lower: np.ndarray, upper: np.ndarray) -> None:
+        if lower.size:
+            senses = np.where(lower == upper, "=", np.where(np.isinf(lower), "<", ">"))
+            rhs = np.where(np.isinf(lower), upper, lower)
+            self._model.addMConstr(sparse.csr_matrix(matrix), self._columns, senses, rhs)
+
+    def delete_rows(self, positions: np.ndarray) -> None:
+        self._model.update()
+        rows = self._model.getConstrs()
+        self._model.remove([rows[position] for position in positions.tolist()])
+
+    def set_cost(self, cost: np.ndarray) -> None:
+        self._columns.Obj = cost
+
+    def set_bounds(self, columns: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
+        self._columns[columns].LB, self._columns[columns].UB = lower, upper
+
+    def solve(self, seconds: float = np.inf) -> Solved:
+        model = self._model
+        model.setParam("TimeLimit", seconds)
+        with gurobi_errors(model):
+            model.optimize()
+        if model.Status not in _STATUSES:
+            raise SolverError(f"Gurobi failed on {self.program.name} with status {model.Status}")
+        status = _STATUSES[model.Status]
+        if model.IsMIP and status in (Status.OPTIMAL, Status.TIME_LIMIT):
+            if not model.SolCount:
+                return Solved(status, bound=model.ObjBound)
+            return Solved(status, model.ObjVal, model.ObjBound, self._columns.X)
+        if status is not Status.OPTIMAL:
+            return Solved(status)
+        duals = np.array(model.getAttr("Pi", model.getConstrs()))
+        return Solved(status, model.ObjVal, model.ObjVal, self._columns.X, duals)

@@ -1,0 +1,89 @@
+"""HiGHS, the default: it is free, and keeps its basis between solves."""
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from hullmark.errors import SolverError
+from hullmark.solvers.backends.base import Backend, Program, Solved
+from hullmark.solvers.options import Status
+
+_MODEL = highspy.HighsModelStatus
+_STATUSES = {
+    _MODEL.kOptimal: Status.OPTIMAL,
+    _MODEL.kInfeasible: Status.INFEASIBLE,
+    _MODEL.kUnbounded: Status.UNBOUNDED,
+    _MODEL.kTimeLimit: Status.TIME_LIMIT,
+}
+
+
+class Highs(Backend):
+    """`highs` is the solver itself, for methods that need its basis or its rays."""
+
+    def __init__(self, program: Program, seed: int = 0) -> None:
+        super().__init__(program)
+        self.highs = highspy.Highs()
+        settings = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "random_seed": seed}
+        for option, value in settings.items():
+            self.highs.setOptionValue(option, value)
+        count = program.cost.size
+        self._check(self.highs.addVars(count, program.lower, program.upper))
+        self.set_cost(program.cost)
+        self.highs.changeObjectiveOffset(program.constant)
+        if program.integer is not None:
+            columns = np.arange(count, dtype=np.int32)
+            self.highs.changeColsIntegrality(count, columns, program.integer.astype(np.uint8))
+
+    def add_rows(self, matrix: sparse.csr_array, lower: np.ndarray, upper: np.ndarray) -> None:
+        starts, columns = matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32)
+        self._check(
+            self.highs.addRows(lower.size, lower, upper, matrix.nnz, starts, columns, matrix.data)
+        )
+
+    def delete_rows(self, positions: np.ndarray) -> None:
+        self.highs.deleteRows(positions.size, np.sort(positions).astype(np.int32))
+
+    def set_cost(self, cost: np.ndarray) -> None:
+        self._check(
+            self.highs.changeColsCost(cost.size, np.arange(cost.size, dtype=np.int32), cost)
+        )
+
+    def set_bounds(self, columns: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
+        self.highs.changeColsBounds(columns.size, columns.astype(np.int32), lower, upper)
+
+    def suggest(self, point: np.ndarray) -> None:
+        known = np.flatnonzero(~np.isnan(point)).astype(np.int32)
+        self.highs.setSolution(known.size, known, point[known])
+
+    def solve(self, seconds: float = np.inf) -> Solved:
+        # For an LP the limit is on the clock of all runs together.
+        spent = self.highs.getRunTime() if self.program.integer is None else 0.0
+        self.highs.setOptionValue("time_limit", spent + seconds)
+        self.highs.run()
+        if self.highs.getModelStatus() not in _STATUSES:
+            self._run_cold()
+        outcome = self.highs.getModelStatus()
+        if outcome not in _STATUSES:
+            said = self.highs.modelStatusToString(outcome)
+            raise SolverError(f"HiGHS failed on {self.program.name}: {said}")
+        status, info = _STATUSES[outcome], self.highs.getInfo()
+        value, solution = info.objective_function_value, self.highs.getSolution()
+        if self.program.integer is not None and status in (Status.OPTIMAL, Status.TIME_LIMIT):
+            if info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
+                return Solved(status, bound=info.mip_dual_bound)
+            return Solved(status, value, info.mip_dual_bound, np.array(solution.col_value))
+        if status is not Status.OPTIMAL:
+            return Solved(status)
+        point, duals = np.array(solution.col_value), np.array(solution.row_dual)
+        return Solved(status, value, value, point, duals)
+
+    def _run_cold(self) -> None:
+        """A stale basis can stall, and presolve cannot tell infeasible from unbounded."""
+        self.highs.clearSolver()
+        self.highs.setOptionValue("presolve", "off")
+        self.highs.run()
+        self.highs.setOptionValue("presolve", "choose")
+
+    def _check(self, status: highspy.HighsStatus) -> None:
+        if status == highspy.HighsStatus.kError:
+            raise SolverError(f"HiGHS refused {self.program.name}: a number in it is too large")

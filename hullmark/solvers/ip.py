@@ -1,0 +1,66 @@
+"""The optimum of an integer model, with no gap."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hullmark.algebra import memory
+from hullmark.algebra.model import Model, stack
+from hullmark.solvers.backends import Backend, Program, open_backend
+from hullmark.solvers.lp import solve_lp, violated_rows
+from hullmark.solvers.options import Deadline, Options, Status
+
+
+@dataclass(frozen=True)
+class IpResult:
+    """`point`, if there is one, meets every row. `bound` is a valid lower bound."""
+
+    status: Status
+    bound: float
+    point: np.ndarray | None = None
+
+
+class IntegerSearch:
+    """A model in a solver. Its exponential families are added as integer points violate them."""
+
+    def __init__(self, model: Model, options: Options) -> None:
+        self.model = model
+        self.backend: Backend = open_backend(Program.of(model, relax=False), options)
+        self._lazy = [family for family in model.formulation.rows if family.exponential]
+        listed = [family for family in model.formulation.rows if not family.exponential]
+        memory.check_rows(model.formulation, listed, model.scope)
+        self.backend.add_rows(*stack([model.rows(f) for f in listed], model.columns.count))
+
+    def run(self, deadline: Deadline, start: np.ndarray | None = None) -> IpResult:
+        bound = -np.inf
+        while True:
+            if start is not None:
+                self.backend.suggest(start)
+            solved = self.backend.solve(deadline.remaining)
+            bound = np.inf if solved.status is Status.INFEASIBLE else max(bound, solved.bound)
+            if solved.point is None:
+                return IpResult(solved.status, bound)
+            cuts = violated_rows(self.model, self._lazy, solved.point)
+            if not cuts:
+                return IpResult(solved.status, bound, solved.point)
+            if solved.status is not Status.OPTIMAL:
+                return IpResult(solved.status, bound)
+            self.backend.add_rows(*stack(cuts, self.model.columns.count))
+
+
+def solve_ip(
+    model: Model, options: Options | None = None, start: np.ndarray | None = None
+) -> IpResult:
+    """Solve the integer model. `start` is a known solution, with NaN where a value is unknown."""
+    options = options or Options()
+    deadline = Deadline(options.time_limit)
+    search = IntegerSearch(model, options)
+    bound = -np.inf
+    if any(family.exponential for family in model.formulation.rows):
+        # The rows that the relaxation needs spare most of the integer re-solves.
+        root = solve_lp(model, deadline.limit(options))
+        cuts = [block for block in root.rows if block.family.exponential]
+        search.backend.add_rows(*stack(cuts, model.columns.count))
+        bound = root.value
+    result = search.run(deadline, start)
+    return IpResult(result.status, max(bound, result.bound), result.point)
