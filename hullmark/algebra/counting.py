@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
@@ -45,6 +46,17 @@ class Count:
             return "1"
         leading = sympy.LM(self.formula, *symbols, order="grlex")
         return _as_text(leading)
+
+    def at(self, n: int) -> Count:
+        """The count with `n` given; other sizes stay symbols."""
+        return Count(self.formula.subs(_N, n).doit(), self.exact)
+
+    def __format__(self, spec: str) -> str:
+        if not (spec and self.formula.is_Integer):
+            return str(self)
+        count = int(self.formula)
+        text = format(count, spec) if count < 10**15 else f"{Decimal(count):.2e}"
+        return ("" if self.exact else "at most ") + text
 
     def to_latex(self) -> str:
         return ("" if self.exact else r"\le ") + sympy.latex(self.formula)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from hullmark.algebra.expressions import Variables
 from hullmark.algebra.formulation import Formulation
-from hullmark.algebra.notation import LATEX, TEXT, Notation, latex_text
+from hullmark.algebra.notation import LATEX, TEXT, Notation, latex_text, markdown_text
 from hullmark.algebra.scalars import Index
 
 
@@ -49,6 +49,21 @@ def formulation_latex(formulation: Formulation) -> str:
     lines.append(rf"\text{{rows}}\quad & {size.rows.to_latex()}")
     lines.append(rf"\text{{columns}}\quad & {size.columns.to_latex()}")
     return "\\begin{align*}\n" + " \\\\\n".join(lines) + "\n\\end{align*}"
+
+
+def formulation_markdown(formulation: Formulation) -> str:
+    """A heading, the prose, and the mathematics in a `math` block."""
+    prose = [f"{formulation.summary} {formulation.source}{'.' * bool(formulation.source)}".strip()]
+    if formulation.caveat:
+        prose.append(f"Caution: {formulation.caveat}")
+    meanings = [
+        f"- `{TEXT.subscripted(v.name, [Index(name) for name in v.over.names])}`: "
+        + markdown_text(v.meaning)
+        for v in formulation.variables
+        if v.meaning
+    ]
+    blocks = [f"## {markdown_text(formulation.name)}", *map(markdown_text, filter(None, prose))]
+    return "\n\n".join([*blocks, f"```math\n{formulation.to_latex()}\n```", "\n".join(meanings)])
 
 
 def _quantified(over: str, statement: str) -> str:

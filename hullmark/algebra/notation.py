@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -189,3 +190,8 @@ _LATEX_ESCAPES = {
 def latex_text(text: str) -> str:
     """A user's text, safe to put in a LaTeX document outside mathematics."""
     return "".join(_LATEX_ESCAPES.get(character, character) for character in text)
+
+
+def markdown_text(text: str) -> str:
+    """A user's text, safe to put in Markdown."""
+    return re.sub(r"([\\`*\[\]<>|&$~]|(?<![^\W_])_|_(?![^\W_]))", r"\\\1", " ".join(text.split()))

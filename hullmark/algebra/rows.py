@@ -65,6 +65,11 @@ class Rows:
     def variables(self) -> tuple[Variables, ...]:
         return variables_of(term.variables for term in self.terms)
 
+    @property
+    def parameters(self) -> set[str]:
+        """The names of the instance's numbers and arrays that the rows and their variables read."""
+        return {node.args[0] for node in self.walk() if node.op == "parameter"}
+
     def walk(self) -> Iterator[Node]:
         for part in (self.over, *self.terms, *self.variables):
             yield from part.walk()
@@ -102,7 +107,7 @@ class Rows:
 
     def _try_out(self) -> None:
         """Find a variable that does not exist now, at the line that declares the rows."""
-        if any(node.op == "parameter" and node.args != ("n",) for node in self.walk()):
+        if not self.parameters <= {"n"}:
             return
         scope = Scope({"n": _TRIAL_SIZE})
         Columns(self.variables, scope).entries(self.terms, Tuples.of(self.over, scope))

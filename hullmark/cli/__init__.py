@@ -1,0 +1,67 @@
+"""The command line: parse, call the library, print. Commands import the library when they run."""
+
+import os
+import sys
+import warnings
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated
+
+import typer
+
+from hullmark import __version__
+from hullmark.errors import HullmarkError
+
+__all__ = ["main"]
+
+_COMMANDS = (
+    *("demo", "list", "show", "bounds", "check", "verify", "validate", "compare", "project"),
+    *("solve", "export", "generate", "fetch", "reproduce"),
+)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"hullmark {__version__}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Compare integer-programming formulations, with exact certificates.
+
+    Exit 0: done. Exit 1: a certificate, validation or reproduction failed. Exit 2: bad input.
+    """
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(
+        callback=_root,
+        no_args_is_help=True,
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    for name in _COMMANDS:
+        if find_spec(f"hullmark.cli.{name}") is None:  # TEMPORARY
+            continue
+        module = import_module(f"hullmark.cli.{name}")
+        app.command(name)(getattr(module, name, None) or getattr(module, f"{name}_"))
+    return app
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run one command, and exit."""
+    # Matrices here are sparse, and a BLAS thread pool only competes with `--jobs`.
+    os.environ.setdefault("OMP_NUM_THREADS", "1")
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda text, *_, **__: print(f"warning: {text}", file=sys.stderr)
+            build_app()(arguments, prog_name="hullmark")
+    except (HullmarkError, MemoryError) as error:
+        print(f"error: {str(error) or 'out of memory'}", file=sys.stderr)
+        sys.exit(2)

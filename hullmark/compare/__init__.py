@@ -1,0 +1,1 @@
+"""Bound tables, the strength order, plots, diagrams and the report."""

@@ -11,6 +11,8 @@ from hullmark.algebra import Formulation
 from hullmark.errors import HullmarkError, InputError
 from hullmark.problems.registry import PROBLEMS, problem_module
 
+_USER_MODULES: dict[str, types.ModuleType] = {}
+
 
 def catalogue(problem: str = "atsp") -> tuple[Formulation, ...]:
     """Every formulation that ships for a problem."""
@@ -106,19 +108,20 @@ def _run(path: Path) -> types.ModuleType:
     except OSError as error:
         raise InputError.at(path, None, f"cannot read: {error.strerror}") from None
     name = f"_hullmark_user_{sha256(bytes(path.resolve()) + source).hexdigest()[:16]}"
-    if name in sys.modules:
-        return sys.modules[name]
+    if name in _USER_MODULES:
+        return _USER_MODULES[name]
     module = sys.modules[name] = types.ModuleType(name)
     module.__file__ = str(path)
     sys.path.append(folder := str(path.resolve().parent))
     try:
         exec(compile(source, str(path), "exec"), vars(module))
     except Exception as error:
-        del sys.modules[name]
         raise _in_users_terms(path, error) from error
     finally:
         sys.path.remove(folder)
-    return module
+        # Out of sys.modules, its functions are pickled whole, and so reach other machines.
+        del sys.modules[name]
+    return _USER_MODULES.setdefault(name, module)
 
 
 def _in_users_terms(path: Path, error: Exception) -> InputError:

@@ -1,6 +1,6 @@
 """The optimum of an integer model, with no gap."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -23,9 +23,13 @@ class IpResult:
 class IntegerSearch:
     """A model in a solver. Its exponential families are added as integer points violate them."""
 
-    def __init__(self, model: Model, options: Options) -> None:
+    def __init__(self, model: Model, options: Options, feasibility: bool = False) -> None:
+        """With `feasibility` there is no objective, so any integer point ends the search."""
         self.model = model
-        self.backend: Backend = open_backend(Program.of(model, relax=False), options)
+        program = Program.of(model, relax=False)
+        if feasibility:
+            program = replace(program, cost=np.zeros_like(program.cost), squares=None)
+        self.backend: Backend = open_backend(program, options)
         self._lazy = [family for family in model.formulation.rows if family.exponential]
         listed = [family for family in model.formulation.rows if not family.exponential]
         memory.check_rows(model.formulation, listed, model.scope)

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Any
@@ -21,12 +21,17 @@ class Status(StrEnum):
     UNBOUNDED = "unbounded"
 
 
+def _ignore(bound: float) -> None:
+    pass
+
+
 @dataclass(frozen=True)
 class Options:
     """The options that mean the same in every command.
 
     `method` is `auto` or `full` (hand the whole LP over). `parameters` holds those of one
-    algorithm; from the command line their values are text.
+    algorithm; from the command line their values are text. A long solve tells `on_bound` each
+    valid lower bound as it goes, so that one survives if the solve has to be killed.
     """
 
     solver: str = "highs"
@@ -35,6 +40,7 @@ class Options:
     method: str = "auto"
     exact: bool = False
     parameters: Mapping[str, Any] = field(default_factory=dict)
+    on_bound: Callable[[float], None] = _ignore
 
 
 class Deadline:

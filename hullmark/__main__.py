@@ -1,0 +1,5 @@
+"""`python -m hullmark`."""
+
+from hullmark.cli import main
+
+main()

@@ -1,0 +1,33 @@
+"""`hullmark export`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from hullmark.cli import common
+
+
+def export(
+    file: Annotated[str, typer.Argument(metavar="FILE", help="The instance.")],
+    name: Annotated[
+        str, typer.Option("--formulation", "-f", metavar="NAME", help="A name, or file.py:NAME.")
+    ],
+    to: Annotated[Path, typer.Option(metavar="FILE", help="Ends in .mps or .lp.")],
+    relax: Annotated[bool, typer.Option("--relax", help="Write the LP relaxation.")] = False,
+    problem: common.Problem = None,
+    vehicles: common.Vehicles = None,
+    capacity: common.Capacity = None,
+    costs: common.Costs = None,
+    settings: common.Settings = None,
+) -> None:
+    """Write the whole model as MPS or LP, with readable names."""
+    from hullmark.formulations.lookup import formulation
+    from hullmark.problems.loading import read
+
+    keywords = common.settings_from(settings, vehicles=vehicles, capacity=capacity, costs=costs)
+    instance = read(file, problem, **keywords)
+    declared = formulation(name, instance.problem)
+    if declared.caveat:
+        common.tell(f"warning: {declared.name}: {declared.caveat}")
+    (declared.relax() if relax else declared).instantiate(instance).write(to)

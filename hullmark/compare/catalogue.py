@@ -1,0 +1,48 @@
+"""What ships, as a table."""
+
+import pandas as pd
+
+from hullmark.algebra import Formulation
+from hullmark.algebra.counting import count_domain
+from hullmark.algebra.notation import TEXT
+from hullmark.algorithms.base import methods
+from hullmark.formulations.lookup import catalogue
+
+
+def catalogue_table(problem: str = "atsp") -> pd.DataFrame:
+    """A problem's formulations, with the order of their size, and then its algorithms."""
+    declared = [
+        {
+            "name": entry.name,
+            "kind": "as printed" if entry.caveat else "formulation",
+            "rows": entry.size.rows.growth,
+            "columns": entry.size.columns.growth,
+            "source": entry.source,
+            "summary": entry.summary,
+        }
+        for entry in catalogue(problem)
+    ]
+    algorithms = [
+        {"name": m.name, "kind": m.kind, "source": m.source, "summary": m.summary}
+        for m in methods(problem)
+    ]
+    return pd.DataFrame(declared + algorithms)
+
+
+def family_table(formulation: Formulation, n: int | None = None) -> pd.DataFrame:
+    """A formulation's row families, each with its size: a formula, or its value at `n`."""
+    counts = [count_domain(family.over) for family in formulation.rows]
+    return pd.DataFrame(
+        {
+            "family": [family.name for family in formulation.rows],
+            "row": [TEXT.constraint(family.constraint) for family in formulation.rows],
+            "over": [TEXT.domain(family.over) for family in formulation.rows],
+            "rows": [str(count if n is None else count.at(n)) for count in counts],
+        }
+    )
+
+
+def size_sentence(formulation: Formulation, n: int) -> str:
+    """Such as "at n = 71: 666,682 rows, 9,800 columns"."""
+    size = formulation.size
+    return f"at n = {n}: {size.rows.at(n):,} rows, {size.columns.at(n):,} columns"

@@ -1,0 +1,118 @@
+"""One cell of a bound table: an instance by a formulation or a bounding algorithm."""
+
+import math
+import time
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from typing import Any
+
+from hullmark.algebra import Formulation
+from hullmark.algebra.counting import count_at
+from hullmark.algorithms.base import Method
+from hullmark.compare.methods import Approach
+from hullmark.compare.worker import Failure, tell_parent
+from hullmark.errors import NotApplicableError
+from hullmark.problems.base import Instance
+from hullmark.solvers.lp import solve_lp
+from hullmark.solvers.options import Deadline, Options, Status
+
+ERROR, NOT_APPLICABLE = "error", "not-applicable"
+
+
+@dataclass(frozen=True)
+class Job:
+    """What to compute."""
+
+    instance: Instance[Any]
+    approach: Approach
+    options: Options
+
+
+@dataclass(frozen=True)
+class Cell:
+    """What came of it. `exact` is a fraction, and `proved` says what its certificate shows."""
+
+    status: str
+    value: float | None = None
+    seconds: float | None = None
+    method: str = ""
+    exact: str = ""
+    proved: str = ""
+    rows: int | None = None
+    columns: int | None = None
+    note: str = ""
+    details: dict[str, Any] = field(default_factory=dict)
+    files: dict[str, str] = field(default_factory=dict)
+    """The text of its certificates, by suffix."""
+
+
+def compute_cell(job: Job) -> Cell:
+    if isinstance(job.approach, Method):
+        return _by_algorithm(job, job.approach)
+    return _by_relaxation(job, job.approach)
+
+
+def failed_cell(failure: Failure, time_limit: float | None) -> Cell:
+    """The cell of a job that raised, died or was killed; it keeps what the job had reached."""
+    if failure.timed_out:
+        return replace(failure.interim or Cell(Status.TIME_LIMIT), seconds=time_limit)
+    status = NOT_APPLICABLE if failure.error is NotApplicableError else ERROR
+    return Cell(status, note=failure.message)
+
+
+def kill_after(time_limit: float | None) -> float | None:
+    """Solvers stop themselves at the limit; one that has not, a little later, is killed."""
+    return None if time_limit is None else time_limit + max(3.0, 0.05 * time_limit)
+
+
+def _by_relaxation(job: Job, formulation: Formulation) -> Cell:
+    start, deadline = time.perf_counter(), Deadline(job.options.time_limit)
+    model = formulation.instantiate(job.instance)
+    options = replace(deadline.limit(job.options), on_bound=_tell_bound)
+    result = solve_lp(model, options)
+    cell = Cell(result.status, _finite(result.value), time.perf_counter() - start, result.method)
+    tell_parent(cell)
+    rows = sum(count_at(family.over, model.scope.data) for family in formulation.rows)
+    cell = replace(cell, rows=rows, columns=model.columns.count)
+    if not (options.exact and result.status is Status.OPTIMAL) or formulation.caveat:
+        return cell
+    from hullmark.certificates.bounds import certify_lp
+
+    tell_parent(replace(cell, status=Status.TIME_LIMIT, note="solved, but not certified in time"))
+    certified = certify_lp(model, result, deadline.limit(job.options))
+    return _with_certificate(cell, certified, "optimum" if certified.tight else "lower bound")
+
+
+def _by_algorithm(job: Job, method: Method) -> Cell:
+    start = time.perf_counter()
+    outcome = method.run(job.instance, replace(job.options, on_bound=_tell_bound))
+    seconds, details = time.perf_counter() - start, plain_details(outcome.details)
+    how = details.pop("method", "combinatorial")
+    cell = Cell(outcome.status, _finite(outcome.bound), seconds, how, details=details)
+    if not job.options.exact:
+        return cell
+    if outcome.witness is None:
+        return replace(cell, note="this bound has no certificate")
+    from hullmark.certificates.walks import certify_witness
+
+    tell_parent(replace(cell, status=Status.TIME_LIMIT, note="solved, but not certified in time"))
+    return _with_certificate(cell, certify_witness(job.instance, outcome.witness), "lower bound")
+
+
+def _with_certificate(cell: Cell, certified: Any, proved: str) -> Cell:
+    files = {".cert.json": certified.certificate.to_text()}
+    return replace(cell, exact=str(certified.value), proved=proved, files=files)
+
+
+def plain_details(details: Any) -> dict[str, Any]:
+    """An algorithm's further columns as values that JSON holds."""
+    plain = {key: v.item() if hasattr(v, "item") else v for key, v in details.items()}
+    return {k: v if isinstance(v, int | float | str | None) else str(v) for k, v in plain.items()}
+
+
+def _tell_bound(bound: float) -> None:
+    tell_parent(Cell(Status.TIME_LIMIT, _finite(bound)))
+
+
+def _finite(value: float | Fraction | None) -> float | None:
+    return float(value) if value is not None and math.isfinite(value) else None

@@ -1,0 +1,140 @@
+"""The names that `bounds -f` and `solve --method` take: formulations and algorithms."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, TypeAlias
+
+from hullmark.algebra import Formulation
+from hullmark.algorithms.base import Method, default_method, methods
+from hullmark.errors import InputError
+from hullmark.formulations import lookup
+from hullmark.problems.base import Instance
+from hullmark.problems.loading import read_all
+from hullmark.problems.registry import PROBLEMS, problem_kind
+from hullmark.solvers.backends import check_solver
+from hullmark.solvers.options import Options
+
+Names: TypeAlias = str | Formulation | Iterable[str | Formulation]
+Approach: TypeAlias = Formulation | Method
+
+
+def plan(
+    sources: Any,
+    names: Names | None,
+    problem: str | None,
+    kinds: Sequence[str],
+    options: Options,
+    settings: Mapping[str, Any],
+) -> tuple[list[Instance[Any]], list[Approach], Options]:
+    """Read and check all input before any work starts: instances, approaches, options."""
+    check_options(options)
+    for_reading, parameters = split_settings(settings, problem)
+    instances = read_instances(sources, problem, **for_reading)
+    problem = instances[0].problem
+    chosen = approaches(default_method(problem) if names is None else names, problem, kinds)
+    check_parameters(parameters, problem, chosen)
+    return instances, chosen, replace(options, parameters=parameters)
+
+
+def check_options(options: Options) -> None:
+    if options.time_limit is not None and not options.time_limit > 0:
+        raise InputError(f"the time limit must be positive, not {options.time_limit}")
+    if not 0 <= options.seed < 2**31:
+        raise InputError(f"the seed must lie between 0 and 2^31 - 1, not {options.seed}")
+    if options.method not in ("auto", "full"):
+        raise InputError.unknown("LP method", options.method, ["auto", "full"])
+    check_solver(options.solver)
+
+
+def approaches(names: Names, problem: str, kinds: Sequence[str]) -> list[Approach]:
+    """Formulations, and algorithms of the given kinds.
+
+    For bounds, `all` is the catalogue; for solutions it is the algorithms, and `heuristics` those
+    that prove nothing.
+    """
+    algorithms = {m.name.casefold(): m for m in methods(problem) if m.kind in kinds}
+    found: list[Approach] = []
+    for name in lookup.split_names(names):
+        word = name.casefold() if isinstance(name, str) else ""
+        if word in algorithms:
+            found.append(algorithms[word])
+        elif word in ("all", "heuristics") and "heuristic" in kinds and algorithms:
+            found += [m for m in algorithms.values() if word == "all" or m.kind == "heuristic"]
+        else:
+            if isinstance(name, str) and word != "all" and not lookup.is_user_reference(name):
+                _check_known(name, problem, algorithms.values())
+            found += lookup.formulations([name], problem)
+    unique: dict[str, Approach] = {}
+    for approach in found:
+        if unique.setdefault(approach.name, approach) != approach:
+            raise InputError(f"two different formulations are named {approach.name}: rename one")
+    if not unique:
+        raise InputError(f"{problem} has no such methods; see `hullmark list --problem {problem}`")
+    return list(unique.values())
+
+
+def _check_known(name: str, problem: str, algorithms: Iterable[Method]) -> None:
+    known = [entry.name for entry in (*lookup.catalogue(problem), *algorithms)]
+    if name.casefold() in map(str.casefold, known):
+        return
+    for method in methods(problem):
+        if method.name.casefold() == name.casefold():
+            command = "bounds -f" if method.kind == "bound" else "solve --method"
+            raise InputError(f"{method.name} is run by `hullmark {command} {method.name}`")
+    raise InputError.unknown(f"{problem} formulation or method", name, known)
+
+
+def split_settings(
+    settings: Mapping[str, Any], problem: str | None
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The settings that say how an instance is read, and the rest: parameters of algorithms."""
+    problems = PROBLEMS if problem is None else [problem]
+    for_reading = (
+        {key for name in problems for key in problem_kind(name).settings} if settings else ()
+    )
+    given = {key: value for key, value in settings.items() if value is not None}
+    return (
+        {key: value for key, value in given.items() if key in for_reading},
+        {key: value for key, value in given.items() if key not in for_reading},
+    )
+
+
+def check_parameters(parameters: Iterable[str], problem: str, chosen: Iterable[Approach]) -> None:
+    """Refuse a parameter that none of the chosen algorithms reads."""
+    known = [key for entry in chosen if isinstance(entry, Method) for key in entry.parameters]
+    for key in parameters:
+        if key not in known:
+            raise InputError.unknown("setting", key, [*known, *problem_kind(problem).settings])
+
+
+def read_instances(sources: Any, problem: str | None, **settings: Any) -> list[Instance[Any]]:
+    """The instances of one source or of a list of them, all of one problem."""
+    several = isinstance(sources, list | tuple) and not _is_matrix(sources)
+    instances = [
+        instance
+        for source in (sources if several else [sources])
+        for instance in read_all(source, problem, **settings)
+    ]
+    if not instances:
+        raise InputError("name at least one instance")
+    for instance in instances:
+        if instance.problem != instances[0].problem:
+            raise InputError(
+                f"{instances[0].name} is an instance of {instances[0].problem} and {instance.name} "
+                f"of {instance.problem}: one table holds one problem"
+            )
+    return instances
+
+
+def _is_matrix(value: Sequence[Any]) -> bool:
+    row = value[0] if value else None
+    return isinstance(row, list | tuple) and bool(row) and not isinstance(row[0], list | tuple)
+
+
+def distinct_names(instances: Sequence[Instance[Any]]) -> list[str]:
+    """The instances' names, numbered where two are the same."""
+    names = [instance.name for instance in instances]
+    return [
+        name if names.count(name) == 1 else f"{name} ({names[: position + 1].count(name)})"
+        for position, name in enumerate(names)
+    ]
