@@ -74,7 +74,7 @@ class AtspInstance(Instance[Tour]):
         object.__setattr__(self, "forbidden_arcs", arcs)
         object.__setattr__(self, "coordinates", _points(self.coordinates, n, source))
         for axis, direction in ((1, "out of"), (0, "into")):
-            for city in np.flatnonzero(unusable.all(axis=axis)):
+            for city in np.flatnonzero(unusable.all(axis=axis)).tolist():
                 cause = f"every arc {direction} city {self.label(city + 1)} is forbidden"
                 raise InputError.at(source, None, f"{cause}, so there is no tour")
 

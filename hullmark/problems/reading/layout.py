@@ -2,13 +2,14 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from itertools import takewhile
+from itertools import pairwise, takewhile
 
 from hullmark.errors import InputError
 from hullmark.files import PathLike
 from hullmark.problems.reading.labels import is_numbering, match_labels
 from hullmark.problems.reading.matrix import MAX_DIMENSION, MISSING, Matrix, matrix_of_cells
 from hullmark.problems.reading.numbers import shown
+from hullmark.problems.reading.records import heads_arcs
 from hullmark.problems.reading.rows import Row, looks_numeric, read_rows
 
 
@@ -55,7 +56,9 @@ def _table(rows: Sequence[Row]) -> Matrix:
     source, n = body[0].source, len(body)
     labelled = _has_row_labels(header, body)
     first = int(labelled)
-    _require_square(body, first)
+    if header and not labelled and heads_arcs(header) and not _has_one_diagonal_value(body):
+        raise header.error("this is a list of arcs, not a matrix; name its problem with --problem")
+    _require_square(header, body, first)
     row_labels = [row.cell(0) for row in body] if labelled else None
     try:
         labels, order = match_labels(row_labels, _column_labels(header, n, row_labels))
@@ -93,9 +96,23 @@ def _header_and_body(rows: Sequence[Row]) -> tuple[Row | None, Sequence[Row]]:
     while end < len(rows) and len(rows[end].cells) == width and not _is_word(rows[end].cells[0]):
         end += 1
     body = rows[start:end]
+    above = rows[start - 1] if start else None
+    if above and _is_word(body[0].cells[0]) and body[0].cells[0] in above.cells:
+        return above, body
     if len(body) > 2 and _is_numeric_header(body[0], body[1:]):
         return body[0], body[1:]
-    return (rows[start - 1] if start else None), body
+    if len(body) > 2 and _is_header_of_cut_matrix(body[0], body[1:]):
+        raise body[0].error("this row seems to number the columns, but then a row is missing")
+    return above, body
+
+
+def _is_header_of_cut_matrix(top: Row, below: Sequence[Row]) -> bool:
+    """Numbers over all rows but one make a square too; the zero diagonal gives them away."""
+    return (
+        len(top.cells) == len(below) + 1
+        and is_numbering(top.cells)
+        and all(row.cell(k) == "0" != row.cell(k + 1) for k, row in enumerate(below))
+    )
 
 
 def _is_numeric_header(top: Row, below: Sequence[Row]) -> bool:
@@ -105,7 +122,9 @@ def _is_numeric_header(top: Row, below: Sequence[Row]) -> bool:
     if len(top.cells) == n and (is_numbering(top.cells) or set(top.cells) == set(side)):
         return width in (n, n + 1) and len(set(top.cells)) == n
     corner, across = top.cells[0], top.cells[1:]
-    if len(across) != n or len(set(across)) != n or not (corner == "" or _is_word(corner)):
+    if looks_numeric(corner) and any(map(str.isdigit, corner)):
+        return False
+    if len(across) != n or len(set(across)) != n:
         return False
     if set(across) != set(side):
         return is_numbering(across) and (is_numbering(side) or all(map(_is_word, side)))
@@ -126,25 +145,48 @@ def _has_row_labels(header: Row | None, body: Sequence[Row]) -> bool:
         return True
     if max(len(row.cells) for row in body) != len(body) + 1:
         return False
+    if _is_word(side[0]) and header is not None:
+        return True
     # Numbers are labels only on good evidence: this may be a matrix that lost its last row.
-    return is_numbering(side) or (header is not None and set(side) <= set(header.cells))
+    if any(map(_is_word, side[1:])) or (header and set(side) <= set(header.cells)):
+        return True
+    return is_numbering(side) and not _has_one_diagonal_value(body)
 
 
-def _require_square(body: Sequence[Row], first: int) -> None:
+def _has_one_diagonal_value(body: Sequence[Row]) -> bool:
+    return len({row.cell(k) for k, row in enumerate(body)}) == 1
+
+
+def _require_square(header: Row | None, body: Sequence[Row], first: int) -> None:
     n = len(body)
     widths = [len(row.cells) - first for row in body]
     if widths[-1] == n - 1 and body[0].cell(first) == "":
         widths[-1] = n  # Its last cell is on an empty diagonal.
+    if n > 2 and {abs(a - b) for a, b in pairwise(widths)} == {1} and len(set(widths)) == n:
+        raise InputError.at(body[0].source, None, "this is a triangle; give the full matrix")
     usual = Counter(widths).most_common(1)[0][0]
     if usual != n and max(widths) != n:
         cause = f"the matrix is not square: {n} rows and {usual} columns"
-        if usual < n and first == 0 and usual <= 4:
-            cause += "; if this is a list of arcs or jobs, name its problem with --problem"
-        raise InputError.at(body[0].source, None, cause)
+        raise InputError.at(body[0].source, None, cause + _hint(header, body, first, usual))
     for row, width in zip(body, widths, strict=True):
         # Columns in another order can put an empty diagonal cell at the end of any row.
         if width > n or (width < n and not (width == n - 1 and _has_gaps(body, first))):
             raise row.error(f"this row has {width} entries, but the matrix has {n} rows")
+
+
+def _hint(header: Row | None, body: Sequence[Row], first: int, columns: int) -> str:
+    """A likely reason why the matrix is not square."""
+    for k in range(first, first + columns):
+        if all(_is_word(row.cell(k)) for row in body):
+            return f"; column {k + body[0].indent + 1} holds text, but only the first may"
+    if header is not None and first:
+        side, across = [row.cell(0) for row in body], header.cells[-columns:]
+        strays = sorted(set(side) ^ set(across))
+        if strays and set(side) & set(across):
+            return f"; {shown(strays[0])} labels only a {'row' if strays[0] in side else 'column'}"
+    if not first and columns < len(body) and columns <= 4:
+        return "; if this is a list of arcs or jobs, name its problem with --problem"
+    return ""
 
 
 def _has_gaps(body: Sequence[Row], first: int) -> bool:

@@ -1,5 +1,6 @@
 """A square table of exact numbers that remembers where each came from."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -9,6 +10,8 @@ from hullmark.errors import InputError
 from hullmark.problems.reading.numbers import Number, exact_array, is_infinite, parse_number
 
 MAX_DIMENSION = 5000
+
+_PLAIN = re.compile(r"-?[0-9]{1,15}(?:\.[0-9]+)?")
 
 MISSING = frozenset({"", "-", "--", "\u2013", "\u2014", "na", "n/a", "#n/a", "<na>"})
 """How people write that a cell has no value, in lower case."""
@@ -72,6 +75,9 @@ def matrix_of_cells(
     """Parse n rows of n cells."""
     n = len(cells)
     infinite, missing = np.zeros((2, n, n), dtype=bool)
+    if not decimal_comma and all(_is_plain(cell) for row in cells for cell in row):
+        values = exact_array(np.array(cells, dtype=np.float64).reshape(n, n))
+        return Matrix(source, values, labels, infinite, missing, place)
     numbers: list[Number] = []
     for i, row in enumerate(cells):
         for j, cell in enumerate(row):
@@ -86,3 +92,8 @@ def matrix_of_cells(
                 else:
                     raise InputError.at(source, place(i, j), str(error)) from None
     return Matrix(source, exact_array(numbers).reshape(n, n), labels, infinite, missing, place)
+
+
+def _is_plain(cell: str) -> bool:
+    """Whether a float holds the cell exactly, which spares most tables the cost of fractions."""
+    return bool(_PLAIN.fullmatch(cell)) and (len(cell) <= 15 or repr(float(cell)) == cell)

@@ -1,6 +1,5 @@
 """Exact numbers from text. Errors give the cause only: the caller adds the file and the place."""
 
-import math
 import re
 from decimal import Decimal
 from fractions import Fraction
@@ -14,7 +13,8 @@ from hullmark.errors import InputError
 Number: TypeAlias = int | Fraction
 
 MAX_LENGTH = 400
-MAX_EXPONENT = 100
+MAX_EXPONENT = 330
+MAX_MAGNITUDE = 10**100
 
 _DECIMAL = re.compile(r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE]([+-]?\d+))?", re.ASCII)
 _RATIO = re.compile(r"([+-]?\d+) ?/ ?(\d+)", re.ASCII)
@@ -22,6 +22,8 @@ _RATIO = re.compile(r"([+-]?\d+) ?/ ?(\d+)", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?:(?:,\d{3})+\.\d+|(?:,\d{3}){2,})", re.ASCII)
 _SPACED = re.compile("[+-]?[1-9]\\d{0,2}(?:['\u2019\u00a0\u202f]\\d{3})+(?:\\.\\d+)?", re.ASCII)
 _SWAP_MARKS = str.maketrans(",.", ".,")
+# The typographic minus, and the full-width forms that East Asian keyboards type.
+_TO_ASCII = {0x2212: "-"} | {0xFEE0 + ord(mark): mark for mark in "0123456789+-./"}
 _INFINITE = frozenset({"inf", "infinity", "\u221e"})
 
 
@@ -40,9 +42,21 @@ def parse_number(text: str, decimal_comma: bool = False) -> Number:
     text = text.strip()
     if len(text) > MAX_LENGTH:
         raise InputError(f"{shown(text)} is longer than the {MAX_LENGTH} characters of a number")
-    if text.isascii() and text.isdigit():
+    if text.isascii() and text.isdigit() and len(text) < 100:
         return int(text)
-    plain = text.replace("\u2212", "-")
+    number = _parsed(text, decimal_comma)
+    if abs(number.numerator) > MAX_MAGNITUDE * number.denominator:
+        raise InputError(f"{shown(text)} is beyond the limit of {MAX_MAGNITUDE:.0e}")
+    return _simplest(number)
+
+
+def in_ascii(text: str) -> str:
+    """`text` with the plain forms of digits and signs."""
+    return text if text.isascii() else text.translate(_TO_ASCII)
+
+
+def _parsed(text: str, decimal_comma: bool) -> Fraction:
+    plain = in_ascii(text)
     if decimal_comma:
         plain = plain.translate(_SWAP_MARKS)
     if _GROUPED.fullmatch(plain) or _SPACED.fullmatch(plain):
@@ -50,11 +64,11 @@ def parse_number(text: str, decimal_comma: bool = False) -> Number:
     if match := _DECIMAL.fullmatch(plain):
         if match[1] and abs(int(match[1])) > MAX_EXPONENT:
             raise InputError(f"{shown(text)} has an exponent beyond {MAX_EXPONENT}")
-        return _simplest(Fraction(plain))
+        return Fraction(Decimal(plain))
     if match := _RATIO.fullmatch(plain):
         if int(match[2]) == 0:
             raise InputError(f"{shown(text)} divides by zero")
-        return _simplest(Fraction(int(match[1]), int(match[2])))
+        return Fraction(int(match[1]), int(match[2]))
     raise InputError(_why_not(text, decimal_comma))
 
 
@@ -129,9 +143,8 @@ def _packed(numbers: list[Number]) -> np.ndarray:
 def _is_float(number: Number) -> bool:
     if abs(number.numerator) >= 2**53 * number.denominator:
         return False
-    nearest = float(number)
     ratio = (number.numerator, number.denominator)
-    return math.isfinite(nearest) and Decimal(repr(nearest)).as_integer_ratio() == ratio
+    return Decimal(repr(float(number))).as_integer_ratio() == ratio
 
 
 def _simplest(number: Fraction) -> Number:

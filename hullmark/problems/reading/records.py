@@ -8,13 +8,13 @@ from typing import Any, TypeAlias
 from hullmark.errors import InputError
 from hullmark.files import PathLike
 from hullmark.problems.reading.arrays import cell_text, is_frame
-from hullmark.problems.reading.numbers import Number, shown
+from hullmark.problems.reading.numbers import Number, parse_number, shown
 from hullmark.problems.reading.rows import Row, looks_numeric, read_rows
 
 Aliases: TypeAlias = Mapping[str, Sequence[str]]
 
-_FROM = ("i", "tail", "from", "source", "origin", "start")
-_TO = ("j", "head", "to", "target", "destination", "end")
+_FROM = ("i", "tail", "from", "source", "origin", "start", "u")
+_TO = ("j", "head", "to", "target", "destination", "end", "v")
 _USUAL_ALIASES: Aliases = {
     "i": _FROM,
     "tail": _FROM,
@@ -52,8 +52,11 @@ class Record:
         """The exact value. `default` is for a table without the column, not for an empty cell."""
         if column not in self.columns and default is not None:
             return default
-        self.text(column)
-        return self.row.number(self.columns[column])
+        text = self.text(column)
+        try:
+            return parse_number(text, self.row.decimal_comma)
+        except InputError as error:
+            raise self.error(str(error), column) from None
 
     def integer(
         self,
@@ -124,6 +127,11 @@ def read_header(
     return None
 
 
+def heads_arcs(row: Row) -> bool:
+    """Whether a row reads like the header of a list of arcs, such as `from,to,cost`."""
+    return len(row.cells) <= 4 and len(_named(row, _spellings(["tail", "head"], {}))) == 2
+
+
 def _key(heading: str) -> str:
     """A heading without its case, its punctuation and a unit in brackets."""
     return re.sub(r"\s[(\[][^()\[\]]*[)\]]$|[\W_]", "", heading.casefold())
@@ -175,11 +183,16 @@ def _under_header(
             cause = f"unknown column {shown(cell)}; call it {' or '.join(absent)}, or remove it"
             raise header.error(cause, k)
     width = len(header.cells)
-    # R's write.table gives the column of row names no heading.
-    shift = int(all(len(row.cells) == width + 1 for row in body) and _counts_rows(body))
+    # R's write.table gives the column of row names no heading. Between commas, though, a cell too
+    # many may as well be the second half of a decimal.
+    commas = header.separator == ","
+    shift = int(not commas and all(len(r.cells) == width + 1 for r in body) and _counts_rows(body))
     for row in body:
         if len(row.cells) > width + shift:
-            raise row.error(f"this row has {len(row.cells)} cells, but the header has {width}")
+            hint = "; with decimal commas, separate the cells by semicolons" if commas else ""
+            raise row.error(
+                f"this row has {len(row.cells)} cells, but the header has {width}{hint}"
+            )
     positions = {name: places[0] + shift for name, places in found.items()}
     return [Record(row, positions) for row in body if row.cells != header.cells]
 
@@ -194,6 +207,12 @@ def _by_position(
 ) -> list[Record]:
     expected = ", ".join(columns) + "".join(f"[, {name}]" for name in names[len(columns) :])
     start = next((k for k, row in enumerate(rows) if any(map(looks_numeric, row.cells))), 0)
+    if not all(map(looks_numeric, rows[start].cells[: len(columns)])):
+        # Among records that have names in them, a row of words that fits is a record too.
+        fits = (
+            k for k in range(start) if len(columns) <= len(rows[k].cells) < len(rows[start].cells)
+        )
+        start = next(fits, start)
     while start < len(rows) - 1 and _is_title(rows[start], rows[start + 1], len(columns)):
         start += 1
     if start and len(rows[start - 1].cells) == len(rows[start].cells):

@@ -4,16 +4,21 @@ import csv
 import io
 import re
 from dataclasses import dataclass
+from itertools import islice
 
 from hullmark.errors import InputError
 from hullmark.files import PathLike
 from hullmark.problems.reading.consoles import Lines, joined_blocks, literal_lines
-from hullmark.problems.reading.numbers import Number, is_infinite, parse_number
+from hullmark.problems.reading.numbers import Number, in_ascii, is_infinite, parse_number
 from hullmark.problems.reading.text import decode, read_bytes
 from hullmark.problems.reading.workbook import MAX_CELLS, workbook_lines
 
-_NUMERIC = re.compile("[+\u2212-]?[.,]?\\d[\\d.,'\u2019\u00a0\u202f/]*(?:[eE][+-]?\\d+)?")
-_COMMENT = re.compile(r"^[ \t]*[#%](?:[ #%].*|)$", re.MULTILINE)
+_NUMERIC = re.compile("[+-]?[.,]?\\d[\\d.,'\u2019\u00a0\u202f/]*(?:[eE][+-]?\\d+)?")
+_COMMENT = re.compile(r"^[ \t]*(?:[#%](?:[ #%].*|)|```\w*)$", re.MULTILINE)
+_COMMENTED_HEADER = re.compile(
+    r"# (?:\w+(?:[,;\t]\w+)+|(?:(?:[a-z]|from|to|tail|head|value|cost)\b[, ]*){2,})\n", re.I
+)
+_CELL_END = re.compile(r"[,;|\t\n]|(?<=\d) ")
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 
 
@@ -30,6 +35,7 @@ class Row:
     decimal_comma: bool = False
     indent: int = 0
     unit: str = "line"
+    separator: str | None = None
 
     def cell(self, column: int) -> str:
         """The cell at `column`, from 0; empty beyond the end of the row."""
@@ -51,7 +57,7 @@ class Row:
 
 def looks_numeric(cell: str) -> bool:
     """Whether a cell is meant as a number, be it a valid one or not."""
-    return bool(_NUMERIC.fullmatch(cell)) or is_infinite(cell) or cell.casefold() == "nan"
+    return bool(_NUMERIC.fullmatch(in_ascii(cell))) or is_infinite(cell) or cell.casefold() == "nan"
 
 
 def read_rows(path: PathLike) -> list[Row]:
@@ -63,11 +69,14 @@ def read_rows(path: PathLike) -> list[Row]:
         lines, separator = _text_lines(decode(content, path), path)
         unit = "line"
     lines = [(line, kept) for line, cells in lines if (kept := _trimmed(cells))]
-    if not lines:
+    if not any(cell.strip(",;") for _, cells in lines for cell in cells):
         raise InputError.at(path, None, "the file is empty")
     indent = min(next(k for k, cell in enumerate(cells) if cell) for _, cells in lines)
     comma = _uses_decimal_commas(lines, separator)
-    return [Row(str(path), at, tuple(cells[indent:]), comma, indent, unit) for at, cells in lines]
+    return [
+        Row(str(path), line, tuple(cells[indent:]), comma, indent, unit, separator)
+        for line, cells in lines
+    ]
 
 
 def _trimmed(cells: list[str]) -> list[str]:
@@ -78,7 +87,7 @@ def _trimmed(cells: list[str]) -> list[str]:
 
 
 def _text_lines(text: str, path: PathLike) -> tuple[Lines, str | None]:
-    if sum(map(text.count, ",;\t\n")) > 2 * MAX_CELLS:
+    if next(islice(_CELL_END.finditer(text), MAX_CELLS, None), None):
         raise InputError.at(path, None, f"more than the limit of {MAX_CELLS:,} cells")
     if re.match(r"\s*<(?:!doctype|html|\?xml)", text, re.IGNORECASE):
         raise InputError.at(path, None, "this is a web page or XML, not a table")
@@ -107,19 +116,17 @@ def _text_lines(text: str, path: PathLike) -> tuple[Lines, str | None]:
 
 def _without_comments(text: str) -> str:
     """Blank the comments. One such as `# j,i,value` is a header, as `numpy.savetxt` writes it."""
-
-    def kept(comment: re.Match[str]) -> str:
-        return comment[0].lstrip(" \t#%") if comment.start() == 0 else ""
-
-    if re.match(r"# [A-Za-z]\w*(?:[,;\t ] ?[A-Za-z]\w*)+\n[^\[]*\Z", text):
-        return _COMMENT.sub(kept, text)
+    if _COMMENTED_HEADER.match(text) and "[" not in text:
+        text = text.removeprefix("# ")
     return _COMMENT.sub("", text)
 
 
 def _separator(text: str) -> str | None:
     """The separator that most lines with digits have; None stands for whitespace."""
     lines = [line for line in text.split("\n") if line.strip(" \t,;")]
-    sample = [line for line in lines[:200] if re.search(r"\d", line)] or lines[:200]
+    # The start of a line is enough, and keeps the searches below quick whatever it holds.
+    lines = [line[:300] for line in lines[:200]]
+    sample = [line for line in lines if re.search(r"\d", line)] or lines
     # Quoted text and R's `[1,]` may hold any mark.
     sample = [re.sub(r'"[^"]*"|\[\d*,\d*\]', "q", line) for line in sample]
 
@@ -130,7 +137,7 @@ def _separator(text: str) -> str | None:
         return ";"
     if usual(r"\|"):
         return "|"
-    spaced_numbers = r"(?:^|\s)[-\d.,/]*\d +-?\d[\d.,/]*(?:\s|$)"
+    spaced_numbers = r"(?:^|\s)-?[\d./]*(?:\d,\d*)?\d +-?\d[\d./]*(?:,\d+)?(?:\s|$)"
     if usual(r"\S *\t.*\S") and not usual(r",\t|\t,"):
         # Tabs that only pad columns come in runs, or mixed with spaces.
         return None if usual(spaced_numbers) or _padded_with_tabs(sample) else "\t"
