@@ -1,3 +1,41 @@
-"""Compare integer-programming formulations, with exact certificates."""
+"""Compare integer-programming formulations, with exact certificates.
+
+The names below are the public interface. Each is imported at first use, so that the command line
+and the certificate checker start without the solvers and the plotting libraries.
+"""
+
+from importlib import import_module
+from typing import Any
 
 __version__ = "0.1.0"
+
+_HOMES = {
+    "algebra": (
+        *("Circuit", "Formulation", "Parameter", "Problem", "Range", "Rows", "Squares", "Subset"),
+        *("Sum", "Variables", "ceil", "distinct", "each", "floor", "increasing", "indicator"),
+        *("indices", "maximum", "minimum", "only_if", "size", "total"),
+    ),
+    "errors": ("DeclarationError", "HullmarkError", "InputError"),
+    "problems.loading": ("generate", "read", "read_all"),
+    "problems.fetch": ("fetch",),
+    "formulations.lookup": ("catalogue", "formulation"),
+    "compare.bounds": ("bounds",),
+    "compare.catalogue": ("catalogue_table",),
+    "compare.plots": ("plot_gap_against_time", "plot_gaps"),
+    "compare.solve": ("solve", "solve_table"),
+    "compare.tables": ("pivot", "render"),
+    "compare.validate": ("validate",),
+}
+_HOME_OF = {name: home for home, names in _HOMES.items() for name in names}
+
+__all__ = sorted(_HOME_OF)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOME_OF:
+        raise AttributeError(f"module 'hullmark' has no attribute {name!r}")
+    return getattr(import_module(f"hullmark.{_HOME_OF[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -24,11 +24,11 @@ def formulation_text(formulation: Formulation) -> str:
     lines.append("variables")
     for variables in formulation.variables:
         over = f"   for {TEXT.domain(variables.columns)}" if variables.over.binders else ""
-        lines.append(f"  {_range_of_values(TEXT, variables, formulation.relaxed)}{over}")
+        lines.append(f"  {range_of_values(TEXT, variables, formulation.relaxed)}{over}")
         if variables.meaning:
             lines.append(f"      {variables.meaning}")
     size = formulation.size
-    lines += [f"where {', '.join(_sets(TEXT, formulation))}", ""]
+    lines += [f"where {', '.join(index_sets(TEXT, formulation))}", ""]
     lines += [f"rows     {size.rows}", f"columns  {size.columns}"]
     return "\n".join(lines)
 
@@ -42,10 +42,10 @@ def formulation_latex(formulation: Formulation) -> str:
         tag = rf"\tag{{{latex_text(family.name)}}}"
         lines.append(f"{lead}& {row}{_quantified(over, row)} {tag}")
     for variables in formulation.variables:
-        values = _range_of_values(LATEX, variables, formulation.relaxed)
+        values = range_of_values(LATEX, variables, formulation.relaxed)
         lines.append(f"& {values}{_quantified(LATEX.domain(variables.columns), values)}")
     size = formulation.size
-    lines.append(r"\text{where}\quad & " + r",\quad ".join(_sets(LATEX, formulation)))
+    lines.append(r"\text{where}\quad & " + r",\quad ".join(index_sets(LATEX, formulation)))
     lines.append(rf"\text{{rows}}\quad & {size.rows.to_latex()}")
     lines.append(rf"\text{{columns}}\quad & {size.columns.to_latex()}")
     return "\\begin{align*}\n" + " \\\\\n".join(lines) + "\n\\end{align*}"
@@ -74,7 +74,8 @@ def _quantified(over: str, statement: str) -> str:
     return rf"{gap}\qquad \forall\, {over}"
 
 
-def _range_of_values(notation: Notation, variables: Variables, relaxed: bool) -> str:
+def range_of_values(notation: Notation, variables: Variables, relaxed: bool) -> str:
+    """Such as `1 <= u[i] <= n - 1`."""
     text = notation.subscripted(variables.name, [Index(name) for name in variables.over.names])
     lower, upper = variables.lower, variables.upper
     remark = "integer" if variables.integer and not relaxed else ""
@@ -95,7 +96,8 @@ def _range_of_values(notation: Notation, variables: Variables, relaxed: bool) ->
     return rf"{text} \text{{ {remark}}}" if notation.latex else f"{text} {remark}"
 
 
-def _sets(notation: Notation, formulation: Formulation) -> list[str]:
+def index_sets(notation: Notation, formulation: Formulation) -> list[str]:
+    """Such as `W = {2, ..., n}`, for each range that the formulation uses."""
     domains = [family.over for family in formulation.variables]
     for family in formulation.rows:
         domains += [family.over, *(term.over for term in family.terms)]

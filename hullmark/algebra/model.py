@@ -26,6 +26,9 @@ from hullmark.files import PathLike
 ExactRow = tuple[dict[int, Fraction], Fraction]
 """The non-zero coefficients by column, and the right-hand side."""
 
+# So few rows are listed sooner than a separation routine is compiled.
+_FEW_ROWS = 15_000
+
 
 class InstanceLike(Protocol):
     """What the algebra needs of an instance."""
@@ -212,7 +215,7 @@ class Model:
         return block.tuples[found], amounts[found]
 
     def _candidates(self, family: Rows, point: np.ndarray) -> RowBlock:
-        if family.separate is not None:
+        if family.separate is not None and memory.grid_cells(family.over, self.scope) > _FEW_ROWS:
             keys = dict.fromkeys(family.separate(self.columns.arrays(point), self.scope.data))
             return self.rows(family, self.tuples(family, list(keys)))
         if family.name not in self._listed:

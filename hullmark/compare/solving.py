@@ -24,7 +24,7 @@ NOT_A_SOLUTION = "not-a-solution"
 class Result:
     """A checked `solution` of `instance` with its exact `cost`, and a lower `bound`.
 
-    Whatever the method did not find is None. `status` is `optimal` only if the bound meets the cost.
+    What the method did not find is None. `status` is `optimal` only if the bound meets the cost.
     """
 
     instance: Instance[Any]
