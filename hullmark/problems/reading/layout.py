@@ -179,6 +179,8 @@ def _hint(header: Row | None, body: Sequence[Row], first: int, columns: int) -> 
     for k in range(first, first + columns):
         if all(_is_word(row.cell(k)) for row in body):
             return f"; column {k + body[0].indent + 1} holds text, but only the first may"
+        if not any(row.cell(k) for row in body):
+            return f"; column {k + body[0].indent + 1} is empty"
     if header is not None and first:
         side, across = [row.cell(0) for row in body], header.cells[-columns:]
         strays = sorted(set(side) ^ set(across))

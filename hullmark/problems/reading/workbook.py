@@ -1,6 +1,7 @@
 """The cells of an Excel workbook."""
 
 import io
+import re
 import warnings
 import zipfile
 from typing import Any
@@ -15,7 +16,7 @@ _Lines = list[tuple[int, list[str]]]
 
 
 def workbook_lines(content: bytes, path: PathLike) -> _Lines:
-    """The numbered rows of the one visible sheet that holds anything."""
+    """The numbered rows of the one visible sheet that holds data."""
     try:
         sheets = _sheets(content, path)
     except InputError:
@@ -23,10 +24,16 @@ def workbook_lines(content: bytes, path: PathLike) -> _Lines:
     except Exception as error:  # openpyxl lets through whatever its zip and XML parsers raise.
         cause = "not an xlsx workbook, or a damaged one; save it again as xlsx or CSV"
         raise InputError.at(path, None, cause) from error
+    # A sheet with no number in it is a cover or a note, unless that is true of all.
+    sheets = {name: lines for name, lines in sheets.items() if _has_number(lines)} or sheets
     if len(sheets) > 1:
         cause = f"several sheets hold data ({', '.join(sheets)}); save the one you mean by itself"
         raise InputError.at(path, None, cause)
     return next(iter(sheets.values()), [])
+
+
+def _has_number(lines: _Lines) -> bool:
+    return any(re.fullmatch(r"[+-]?\d[\d.,/e+-]*", cell) for _, cells in lines for cell in cells)
 
 
 def _sheets(content: bytes, path: PathLike) -> dict[str, _Lines]:

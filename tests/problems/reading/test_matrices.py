@@ -75,6 +75,7 @@ MALFORMED = {
     "C =\n 1.0e+03 *\n0 1.2\n1.3 0\n": "line 2: MATLAB has scaled",
     "Column 1\n0\n1\nColumn 2\n1\n": "line 4: this block",
     "from,to,km\n1,2,3\n2,3,4\n3,1,5\n": "line 1: this is a list of arcs",
+    "0,,5,2\n3,,0,4\n5,,6,0\n": "column 2 is empty",
     "PK\x03\x04 and so on": "not an xlsx workbook",
 }
 
@@ -131,6 +132,7 @@ def test_workbooks(tmp_path):
     for row in table:
         book.active.append([None, *row])
     notes = book.create_sheet("Notes")
+    notes.append(["Measured in 2024"])
     book.save(path)
     matrix = read_matrix(path)
     assert (matrix.values.tolist(), matrix.labels) == (VALUES, ABC)
