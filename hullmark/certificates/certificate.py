@@ -1,0 +1,161 @@
+"""A certificate that the checker has accepted, and the parts from which makers build one.
+
+    body = {
+        "formulation": formulation_json(MTZ),
+        "parameters": {"n": 6},                  # or parameters_json(model)
+        "multipliers": numbers_json(multipliers),
+        ...
+    }
+    certificate = Certificate.make("outside", body)
+
+`declaration_of(model)` is the checker's view of a model, for makers who want its labelled rows.
+"""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from fractions import Fraction
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from hullmark.certificates.checker import envelope
+from hullmark.certificates.checker.declaration import Declaration
+from hullmark.certificates.checker.labels import column_label
+from hullmark.certificates.checker.strict import MAX_NAME, Audit, BeyondLimit, Number, Rejected
+from hullmark.certificates.names import misuses_name
+from hullmark.errors import HullmarkError, TooLargeError
+from hullmark.files import PathLike, write_atomically
+
+if TYPE_CHECKING:
+    from hullmark.algebra import Formulation
+    from hullmark.algebra.model import Model
+
+SUFFIX = ".cert.json"
+_UNLIMITED = 10**18
+
+
+class CertificateError(HullmarkError):
+    """The checker refused a certificate that was being made or loaded."""
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """A checked proof of `claim`. Get one from `make`, which runs the checker."""
+
+    kind: str
+    claim: str
+    _text: str = field(repr=False)
+
+    @classmethod
+    def make(cls, kind: str, body: Mapping[str, Any]) -> Certificate:
+        """Check a kind's fields as `verify` will read them, and add the sentence that they prove.
+
+        Raises `CertificateError` if they prove nothing, or `TooLargeError` beyond a limit.
+        """
+        lines = [f" {json.dumps(name)}: {_compact(value)}" for name, value in body.items()]
+        with checker_errors(f"the checker refuses the {kind} certificate"):
+            parsed = envelope.parse(("{" + ",\n".join(lines) + "}").encode())
+            claim = envelope.prove(kind, parsed).claim
+        head = {
+            "format": envelope.FORMAT,
+            "version": envelope.VERSION,
+            "kind": kind,
+            "claim": claim,
+        }
+        lines[:0] = [f" {json.dumps(name)}: {_compact(value)}" for name, value in head.items()]
+        return cls(kind, claim, "{\n" + ",\n".join(lines) + "\n}\n")
+
+    @property
+    def document(self) -> dict[str, Any]:
+        """A copy of the JSON object."""
+        return json.loads(self._text)
+
+    def to_text(self) -> str:
+        """The content of the file."""
+        return self._text
+
+    def save(self, path: PathLike) -> Path:
+        """Write the file. `verify` looks for names that end in `.cert.json`."""
+        return write_atomically(path, self._text)
+
+    def __str__(self) -> str:
+        return self.claim
+
+
+def _compact(value: Any) -> str:
+    return json.dumps(value, separators=(",", ":"))
+
+
+def formulation_json(formulation: Formulation) -> dict[str, Any]:
+    """The name and the declaration. A catalogue name on other rows becomes `user-NAME`."""
+    name = formulation.name[:MAX_NAME]
+    if misuses_name(name, formulation.fingerprint):
+        name = f"user-{name}"[:MAX_NAME]
+    return {"name": name, "declaration": formulation.to_json()}
+
+
+def numbers_json(numbers: Mapping[Any, Number]) -> dict[str, str]:
+    """Values by column, or multipliers by label, as text; zeros are left out."""
+    return {
+        key if isinstance(key, str) else column_label(key): str(value)
+        for key, value in numbers.items()
+        if value
+    }
+
+
+def parameters_json(*models: Model, objective: bool = False) -> dict[str, Any]:
+    """`n`, and the parameters that the models' rows and variables (and objectives) read."""
+    parameters = {}
+    for model in models:
+        form, data = model.formulation.to_json(), model.scope.data
+        names = set(_parameters_in(form if objective else [form["variables"], form["rows"]]))
+        for name in sorted(names | ({"n"} & set(data)), key=lambda name: (name != "n", name)):
+            try:
+                value = data[name]
+            except KeyError:
+                raise HullmarkError(
+                    f"{model.formulation.name} reads the parameter {name}: give an instance with it"
+                ) from None
+            parameters[name] = _exact(value.tolist() if hasattr(value, "tolist") else value)
+    return parameters
+
+
+def forbidden_json(model: Model) -> list[str]:
+    """The labels of the columns that the model's instance fixes to 0."""
+    forbidden = model.instance.forbidden if model.instance is not None else ()
+    return [model.columns.label(k) for k in sorted({model.columns.position(*c) for c in forbidden})]
+
+
+def declaration_of(model: Model, objective: bool = False, steps: int = _UNLIMITED) -> Declaration:
+    """The model as the checker reads it, by default with no limit on the work."""
+    form, parameters = model.formulation.to_json(), parameters_json(model, objective=objective)
+    with checker_errors(f"{model.formulation.name} cannot be certified"):
+        return Declaration(form, parameters, forbidden_json(model), Audit(steps))
+
+
+@contextmanager
+def checker_errors(what: str) -> Iterator[None]:
+    """Turn the checker's refusals into errors for users, which start with `what`."""
+    try:
+        yield
+    except Rejected as error:
+        kind = TooLargeError if isinstance(error, BeyondLimit) else CertificateError
+        raise kind(f"{what}: {error}") from None
+
+
+def _parameters_in(form: Any) -> Iterator[str]:
+    if isinstance(form, list) and form[:1] == ["parameter"] and len(form) > 1:
+        yield form[1]
+    if isinstance(form, list | dict):
+        for entry in form.values() if isinstance(form, dict) else form:
+            yield from _parameters_in(entry)
+
+
+def _exact(value: Any) -> Any:
+    if isinstance(value, list | tuple):
+        return [entry if type(entry) is int else _exact(entry) for entry in value]
+    number = Fraction(str(value) if isinstance(value, float) else value)
+    return int(number) if number.denominator == 1 else str(number)

@@ -1,0 +1,106 @@
+"""What all certificates share, and the way in: `check_document(parse(content))`.
+
+A certificate is one JSON object with `format`, `version`, `kind`, `claim` and its kind's fields.
+
+To add a kind, write a function `check(body, audit) -> str` in a module of this package and add a
+line to `KINDS`. It gets the kind's own fields, reads them with `strict.fields` (which refuses
+unknown ones) and `claims.read_formulation`, pays for its loops with `audit.spend`, raises
+`Rejected`, and returns the sentence that it has proved. That is the only place where the sentence
+is written: makers get it from there too, through `Certificate.make(kind, body)`.
+"""
+
+import json
+from importlib import import_module
+from typing import Any, NamedTuple, NoReturn
+
+from . import strict
+from .strict import Audit, BeyondLimit, Rejected, require, shown
+
+FORMAT = "hullmark-certificate"
+VERSION = 1
+
+# Each kind's module in this package, and the function there.
+KINDS = {
+    "inside": ("membership", "check_inside_certificate"),
+    "outside": ("membership", "check_outside_certificate"),
+}
+
+_ENVELOPE = ("format", "version", "kind", "claim")
+
+
+class Proved(NamedTuple):
+    """The sentence that was proved, and the name and fingerprint of each formulation in it."""
+
+    claim: str
+    named: list[tuple[str, str]]
+
+
+def parse(content: bytes) -> Any:
+    """JSON in UTF-8, with no floating-point number and no field given twice."""
+    if len(content) > strict.MAX_BYTES:
+        raise BeyondLimit(f"the file exceeds the limit of {strict.MAX_BYTES // 2**20} MiB")
+    try:
+        return json.loads(
+            content.decode("utf-8-sig"),
+            object_pairs_hook=_object,
+            parse_int=_integer,
+            parse_float=_inexact,
+            parse_constant=_inexact,
+        )
+    except RecursionError:
+        raise _too_deep() from None
+    except ValueError as error:
+        raise Rejected(f"not JSON: {error}") from None
+
+
+def check_document(document: Any) -> Proved:
+    """Check a whole certificate, whose stored claim must be the one that its data prove."""
+    require(type(document) is dict and document.get("format") == FORMAT, "not a certificate")
+    _check_depth(document)
+    envelope = {name: value for name, value in document.items() if name in _ENVELOPE}
+    _, version, kind, claim = strict.fields(envelope, "the certificate", *_ENVELOPE)
+    known = type(version) is int and version == VERSION
+    require(known, f"version {shown(version)} is unknown; this release reads version {VERSION}")
+    proved = prove(kind, {name: value for name, value in document.items() if name not in envelope})
+    require(claim == proved.claim, "the stated claim is not the one that the data prove")
+    return proved
+
+
+def prove(kind: Any, body: dict[str, Any]) -> Proved:
+    """Check a kind's own fields, and say what they prove."""
+    require(type(kind) is str and kind in KINDS, f"the kind {shown(kind)} is unknown")
+    module, function = KINDS[kind]
+    audit = Audit()
+    claim = getattr(import_module(f"{__package__}.{module}"), function)(body, audit)
+    audit.spend(0)
+    return Proved(claim, audit.named)
+
+
+def _check_depth(document: Any) -> None:
+    level = [document]
+    for _ in range(strict.MAX_DEPTH):
+        below = (entry.values() if type(entry) is dict else entry for entry in level)
+        level = [entry for entries in below for entry in entries if type(entry) in (dict, list)]
+        if not level:
+            return
+    raise _too_deep()
+
+
+def _too_deep() -> BeyondLimit:
+    return BeyondLimit(f"the nesting exceeds the limit of {strict.MAX_DEPTH} levels")
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    entries = dict(pairs)
+    require(len(entries) == len(pairs), "an object gives one field twice")
+    return entries
+
+
+def _integer(digits: str) -> int:
+    if len(digits) > strict.MAX_DIGITS:
+        raise BeyondLimit(f"a number exceeds the limit of {strict.MAX_DIGITS:,} digits")
+    return int(digits)
+
+
+def _inexact(digits: str) -> NoReturn:
+    raise Rejected(f'{shown(digits)} is not exact: write a fraction, such as "22/5"')

@@ -1,0 +1,281 @@
+"""Scalars, conditions and domains of a declaration, turned into plain functions.
+
+A function reads index values from a list, `env`. A `Scope` says at which slot each index stands.
+There a subset or a circuit is a dict from each member to the next.
+"""
+
+import math
+import operator
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import combinations, permutations
+from typing import Any, NamedTuple, TypeAlias
+
+from . import strict
+from .strict import Audit, Rejected, fields, identifier, require, sequence, shown
+
+Env: TypeAlias = list[Any]
+
+_ARITHMETIC = {"add": operator.add, "mul": operator.mul, "div": Fraction, "min": min, "max": max}
+_ROUNDING = {"floor": math.floor, "ceil": math.ceil}
+_COMPARISONS = {"eq": operator.eq, "ne": operator.ne, "le": operator.le, "lt": operator.lt}
+
+
+class Code(NamedTuple):
+    """`run(env)` is a value. It reads the slots `reads`, and takes `cost` steps."""
+
+    run: Callable[[Env], Any]
+    reads: frozenset[int] = frozenset()
+    cost: int = 1
+
+
+def new_env() -> Env:
+    return [None] * strict.MAX_INDICES
+
+
+@dataclass(frozen=True)
+class Scope:
+    """The parameters, and the name and kind of the index at each slot."""
+
+    parameters: Mapping[str, Any]
+    audit: Audit
+    indices: tuple[tuple[str, str], ...] = ()
+
+    def slot(self, node: Any, *kinds: str) -> int:
+        """Where `["index", name]` stands. The innermost binding of a name counts."""
+        op, args = _split(node)
+        require(op == "index" and len(args) == 1, f"{shown(node)} is not an index")
+        for slot, (name, kind) in reversed(list(enumerate(self.indices))):
+            if name == args[0]:
+                require(kind in kinds, f"the index {name} is not a {' or a '.join(kinds)}")
+                return slot
+        raise Rejected(f"the index {shown(args[0])} is not bound")
+
+    def scalar(self, node: Any) -> Code:
+        self.audit.spend(100)
+        code = self._scalar(node)
+        if code.reads:
+            return code
+        try:
+            value = code.run(new_env())
+        except Rejected:
+            return code  # Such as 1/(n - 3) at n = 3: a fault only if some row evaluates it.
+        return Code(lambda env: value)
+
+    def _scalar(self, node: Any) -> Code:
+        bounded = self.audit.bounded
+        op, args = ("number", [node]) if type(node) is int else _split(node)
+        if op == "number" and len(args) == 1:
+            value = strict.number(args[0], "a number in the declaration")
+            return Code(lambda env: value)
+        if op == "index":
+            slot = self.slot(node, "member")
+            return Code(operator.itemgetter(slot), frozenset([slot]))
+        if op == "size" and len(args) == 1:
+            slot = self.slot(args[0], "subset", "circuit")
+            return Code(lambda env: len(env[slot]), frozenset([slot]))
+        if op == "parameter" and args:
+            return self._parameter(identifier(args[0], "a parameter's name"), args[1:])
+        if op == "indicator" and len(args) == 1:
+            test = self.condition(args[0])
+            return _from(lambda env: int(test.run(env)), test)
+        if op in _ROUNDING and len(args) == 1:
+            inner, rounded = self.scalar(args[0]), _ROUNDING[op]
+            return _from(lambda env: rounded(bounded(inner.run(env))), inner)
+        if op == "sum" and len(args) == 2:
+            return self._sum(Domain(args[0], self), args[1])
+        require(op in _ARITHMETIC and len(args) == 2, f"{shown(node)} is not a scalar")
+        left, right, apply = self.scalar(args[0]), self.scalar(args[1]), _ARITHMETIC[op]
+
+        def combined(env: Env) -> Any:
+            try:
+                return bounded(apply(bounded(left.run(env)), bounded(right.run(env))))
+            except ZeroDivisionError:
+                raise Rejected("the declaration divides by 0") from None
+
+        return _from(combined, left, right)
+
+    def _parameter(self, name: str, subscripts: list[Any]) -> Code:
+        require(name in self.parameters, f"the parameter {name} is not given")
+        table, at = self.parameters[name], self.subscripts(subscripts)
+
+        def entry(env: Env) -> Any:
+            value = table
+            for position in at.run(env):
+                inside = type(value) is list and type(position) is int
+                if not (inside and 1 <= position <= len(value)):
+                    raise Rejected(f"the parameter {name} is read outside its table")
+                value = value[position - 1]
+            if type(value) is list:
+                raise Rejected(f"the parameter {name} takes more subscripts")
+            return value if type(value) is int else self.audit.bounded(value)
+
+        return _from(entry, at)
+
+    def _sum(self, domain: "Domain", body: Any) -> Code:
+        require(not domain.exponential, "a sum cannot run over subsets or circuits")
+        addend = domain.scope.scalar(body)
+
+        def added(env: Env) -> Any:
+            total = 0
+            for _ in domain.walk(env, addend.cost):
+                total = self.audit.bounded(total + addend.run(env))
+            return total
+
+        reads = addend.reads.union(*(test.reads for test in domain.conditions))
+        return Code(added, frozenset(slot for slot in reads if slot < len(self.indices)))
+
+    def subscripts(self, nodes: Any) -> Code:
+        """Several scalars, as a tuple."""
+        parts = [self.scalar(node) for node in sequence(nodes, "the subscripts")]
+        if len(parts) > 1 and all(type(node) is list and node[0] == "index" for node in nodes):
+            code = _from(operator.itemgetter(*(self.slot(n, "member") for n in nodes)), *parts)
+            return code._replace(cost=1 + len(parts) // 4)
+        runs = [part.run for part in parts]
+        return _from(lambda env: tuple([run(env) for run in runs]), *parts)
+
+    def condition(self, node: Any) -> Code:
+        self.audit.spend(100)
+        op, args = _split(node)
+        if op in ("implicit", "not") and len(args) == 1:
+            inner = self.condition(args[0])
+            return inner if op == "implicit" else _from(lambda env: not inner.run(env), inner)
+        if op in ("and", "or") and len(args) == 2:
+            a, b = self.condition(args[0]), self.condition(args[1])
+            if op == "and":
+                return _from(lambda env: a.run(env) and b.run(env), a, b)
+            return _from(lambda env: a.run(env) or b.run(env), a, b)
+        if op == "member" and len(args) == 2:
+            a, slot = self.scalar(args[0]), self.slot(args[1], "subset", "circuit")
+            return Code(lambda env: a.run(env) in env[slot], a.reads | {slot}, a.cost + 1)
+        if op == "arc" and len(args) == 3:
+            a, b, slot = self.scalar(args[0]), self.scalar(args[1]), self.slot(args[2], "circuit")
+            code = _from(lambda env: env[slot].get(a.run(env)) == b.run(env), a, b)
+            return code._replace(reads=code.reads | {slot})
+        require(op in _COMPARISONS and len(args) == 2, f"{shown(node)} is not a condition")
+        a, b, compare = self.scalar(args[0]), self.scalar(args[1]), _COMPARISONS[op]
+        left, right = a.run, b.run
+        return _from(lambda env: compare(left(env), right(env)), a, b)
+
+
+def _split(node: Any) -> tuple[str, list[Any]]:
+    if not (type(node) is list and node and type(node[0]) is str):
+        raise Rejected(f"{shown(node)} is not an expression")
+    return node[0], node[1:]
+
+
+def _from(run: Callable[[Env], Any], *parts: Code) -> Code:
+    reads = frozenset().union(*(part.reads for part in parts))
+    return Code(run, reads, 1 + sum(part.cost for part in parts))
+
+
+class Binder:
+    """An index that runs over `members`, or over their subsets or circuits."""
+
+    def __init__(self, form: Any, slot: int, scope: Scope) -> None:
+        self.slot, self.kind = slot, strict.mapping(form, "an index").get("kind")
+        require(self.kind in ("member", "subset", "circuit"), "an index has an unknown kind")
+        sets = () if self.kind == "member" else ("at_least",)
+        name, _, sort, *rest = fields(
+            form, "an index", "index", "kind", "sort", "first", "last", *sets
+        )
+        self.name, self.sort = identifier(name, "an index"), strict.text(sort, "a sort")
+        first, last = (
+            Scope(scope.parameters, scope.audit).scalar(end).run(new_env()) for end in rest[:2]
+        )
+        self.members = range(
+            strict.integer(first, f"the first value of {name}", len(sets), strict.MAX_RANGE),
+            strict.integer(last, f"the last value of {name}", -strict.MAX_RANGE, strict.MAX_RANGE)
+            + 1,
+        )
+        self.at_least, self.count = 0, len(self.members)
+        if sets:
+            fewest = 2 if self.kind == "circuit" else 0
+            self.at_least = strict.integer(rest[2], "at_least", fewest, strict.MAX_RANGE)
+            # An upper bound on the number of values; beyond 64 members it exceeds every limit.
+            size = min(len(self.members), 64)
+            self.count = 2**size if self.kind == "subset" else 4 * math.factorial(max(size - 1, 0))
+
+    def values(self) -> Any:
+        if self.kind == "member":
+            return self.members
+        sizes = range(self.at_least, len(self.members) + 1)
+        subsets = (chosen for size in sizes for chosen in combinations(self.members, size))
+        if self.kind == "subset":
+            return map(_successors, subsets)
+        return (_successors((s[0], *rest)) for s in subsets for rest in permutations(s[1:]))
+
+    def value(self, key: Any) -> Any:
+        """What stands in `env` for a number, a rising subset, or a circuit, least first."""
+        if self.kind == "member":
+            return key if type(key) is int and key in self.members else None
+        if type(key) is not tuple or not len(set(key)) == len(key) >= self.at_least:
+            return None
+        in_order = list(key) == sorted(key) if self.kind == "subset" else key[0] == min(key)
+        return _successors(key) if in_order and all(m in self.members for m in key) else None
+
+
+def _successors(members: tuple[int, ...]) -> dict[int, int]:
+    return dict(zip(members, members[1:] + members[:1], strict=True))
+
+
+class Domain:
+    """The tuples of index values that meet all conditions. `scope` has those indices bound."""
+
+    def __init__(self, form: Any, outer: Scope) -> None:
+        binders, conditions = fields(form, "a domain", "for", "where")
+        start = len(outer.indices)
+        if start + len(sequence(binders, "`for`")) > strict.MAX_INDICES:
+            raise strict.BeyondLimit(f"more than the limit of {strict.MAX_INDICES} nested indices")
+        self.binders = [Binder(binder, start + k, outer) for k, binder in enumerate(binders)]
+        require(len({b.name for b in self.binders}) == len(binders), "an index is bound twice")
+        self.exponential = any(binder.kind != "member" for binder in self.binders)
+        self.scope = replace(
+            outer, indices=(*outer.indices, *((b.name, b.kind) for b in self.binders))
+        )
+        self.conditions = [self.scope.condition(node) for node in sequence(conditions, "`where`")]
+        # Each condition is tested as soon as its indices are bound.
+        self._tests: list[list[Any]] = [[] for _ in range(len(binders) + 1)]
+        for test in self.conditions:
+            self._tests[max(0, max(test.reads, default=-1) + 1 - start)].append(test.run)
+        self.count = math.prod(max(binder.count, 1) for binder in self.binders)
+        self._cost = 1 + len(binders) + sum(test.cost for test in self.conditions)
+
+    def walk(self, env: Env, cost: int = 0) -> Iterator[None]:
+        """Put each tuple into `env` in turn, after paying `cost` steps for each."""
+        self.scope.audit.spend(self.count * (self._cost + cost))
+        for test in self._tests[0]:
+            if not test(env):
+                return iter(())
+        return self._walk(env, 0) if self.binders else iter((None,))
+
+    def _walk(self, env: Env, level: int) -> Iterator[None]:
+        binder, tests = self.binders[level], self._tests[level + 1]
+        slot, last = binder.slot, level + 1 == len(self.binders)
+        for env[slot] in binder.values():
+            for test in tests:
+                if not test(env):
+                    break
+            else:
+                if last:
+                    yield
+                else:
+                    yield from self._walk(env, level + 1)
+
+    def key(self, env: Env) -> tuple[Any, ...]:
+        """The tuple that stands in `env`; a subset or a circuit is a tuple of its members."""
+        return tuple(
+            [env[b.slot] if b.kind == "member" else tuple(env[b.slot]) for b in self.binders]
+        )
+
+    def bind(self, key: Sequence[Any], env: Env) -> bool:
+        """Put one tuple into `env`; False if the domain does not hold it."""
+        self.scope.audit.spend(self._cost)
+        if len(key) != len(self.binders):
+            return False
+        for binder, part in zip(self.binders, key, strict=True):
+            env[binder.slot] = binder.value(part)
+            if env[binder.slot] is None:
+                return False
+        return all(test(env) for tests in self._tests for test in tests)

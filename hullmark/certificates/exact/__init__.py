@@ -1,0 +1,1 @@
+"""Linear programs solved exactly. See `solve.solve_exactly`; importing it loads HiGHS and FLINT."""
