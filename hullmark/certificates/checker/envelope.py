@@ -23,6 +23,13 @@ VERSION = 1
 KINDS = {
     "inside": ("membership", "check_inside_certificate"),
     "outside": ("membership", "check_outside_certificate"),
+    "bound": ("bound", "check_bound_certificate"),
+    "counterexample": ("pairs", "check_counterexample"),
+    "shared-rows": ("pairs", "check_shared_rows"),
+    "containment": ("containment", "check_containment"),
+    "containment-for-all-n": ("all_sizes", "check_all_sizes"),
+    "inequality": ("projection", "check_inequality"),
+    "projection": ("projection", "check_projection"),
 }
 
 _ENVELOPE = ("format", "version", "kind", "claim")

@@ -1,0 +1,166 @@
+"""A lies within B at given parameters.
+
+A case's `map` gives some auxiliary variables of B as affine functions of A's variables; the
+checker eliminates the others. What is left are inequalities in A's variables. Each must be a row of
+A, or follow from one of the `derivations`, perhaps after a renaming.
+
+Only A has to be symmetric for that, and this is checked on its rows. Renaming also spreads the
+map from one variable to its orbit, but any map whatever is sound.
+"""
+
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from math import gcd
+from typing import Any, TypeAlias
+
+from . import strict
+from .claims import read_formulation, setting
+from .declaration import Declaration, Row
+from .elimination import Sum, eliminate
+from .labels import Column, column_label
+from .pairs import comparable, within
+from .strict import Audit, Number, Rejected, fields, mapping, require, sequence, shown
+
+ONE: Column = ("1", ())
+"""Stands for the constant among the columns of a sum."""
+
+Left: TypeAlias = frozenset[tuple[Column, int]]
+Limits: TypeAlias = dict[Left, Number]
+"""Inequalities: for left sides in coprime integers, the least right-hand side."""
+Renaming: TypeAlias = dict[Column, Column]
+Map: TypeAlias = dict[Column, dict[Column, Number]]
+
+
+def check_containment(body: Any, audit: Audit) -> str:
+    first, second, cases = fields(body, "the certificate", "a", "b", "cases")
+    a, b = read_formulation(first, audit), read_formulation(second, audit)
+    require(sequence(cases, "`cases`"), "there is no case")
+    settings = []
+    for case in cases:
+        parameters, *proof = fields(case, "a case", "parameters", "renamed", "map", "derivations")
+        inner, outer = comparable([a, b], parameters)
+        _check_case(inner, outer, *proof)
+        settings.append(setting(inner))
+    return f"At {' and at '.join(settings)}, {within(a, b)}"
+
+
+def _check_case(a: Declaration, b: Declaration, renamed: Any, form: Any, derivations: Any) -> None:
+    stated, moves = stated_rows(a), renamings(a, renamed)
+    for move in moves:
+        symmetric = all(stated.get(_moved(left, move)) == rhs for left, rhs in stated.items())
+        require(symmetric, "renaming changes the rows of the first formulation")
+    unproved = obligations(a, b, read_map(a, b, form, renamed), stated)
+    for multipliers in sequence(derivations, "`derivations`"):
+        total = a.add_up(multipliers)
+        left, rhs = _normal(_whole({**total.terms, ONE: -total.rhs}, a.audit))
+        require(strike_orbit(unproved, left, rhs, moves), "a derivation gives no needed inequality")
+    for left, rhs in unproved.items():
+        terms = " ".join(f"{value:+} {column_label(column)}" for column, value in sorted(left))
+        raise Rejected(f"nothing derives {shown(f'{terms or 0} <= {rhs}')}")
+
+
+def strike_orbit(unproved: Limits, left: Left, rhs: Number, moves: list[Renaming]) -> bool:
+    """Remove what follows from `left <= rhs` and its renamings; whether there was anything."""
+    waiting, before = [left], len(unproved)
+    while waiting:
+        left = waiting.pop()
+        if left in unproved and rhs <= unproved[left]:
+            del unproved[left]
+            waiting += [_moved(left, move) for move in moves]
+    return len(unproved) < before
+
+
+def stated_rows(a: Declaration) -> Limits:
+    """The rows and bounds, an equation as two inequalities, and `0 <= 0`."""
+    inequalities, equations = _system((row for _, row in a.rows()), None, a.audit)
+    return _limits([{}, *eliminate(inequalities, equations, a.audit)])
+
+
+def obligations(a: Declaration, b: Declaration, images: Map, stated: Limits) -> Limits:
+    """What a point of A must satisfy, beyond its `stated` rows, for the map to put it into B."""
+    values: dict[Column, Any] = {
+        column: {column: 1} if column[0] in b.own else images.get(column, {place: 1})
+        for place, column in enumerate(b.columns)
+    }
+    inequalities, equations = _system((row for _, row in b.rows()), values, a.audit)
+    needed = _limits(eliminate(inequalities, equations, a.audit))
+    return {left: rhs for left, rhs in needed.items() if stated.get(left, rhs + 1) > rhs}
+
+
+def renamings(declaration: Declaration, form: Any) -> list[Renaming]:
+    """What a swap and a rotation of `{"sort", "first", "last"}` do to the columns; or none."""
+    if form is None:
+        return []
+    sort, *ends = fields(form, "`renamed`", "sort", "first", "last")
+    first, last = (strict.integer(end, "an end of `renamed`", 0, strict.MAX_RANGE) for end in ends)
+    members, moves = list(range(first, last + 1)), []
+    for cycle in (members[:2], members):
+        to = dict(zip(cycle, cycle[1:] + cycle[:1], strict=True))
+        move = {ONE: ONE}
+        for name, at in declaration.columns:
+            family = declaration.variables[name]
+            places = zip(family.over.binders, at, strict=True)
+            image = tuple(to.get(k, k) if binder.sort == sort else k for binder, k in places)
+            require(image in family.columns, f"renaming leads out of the variables {name}")
+            move[name, at] = family.columns[image]
+        require(len(set(move.values())) == len(move), "renaming merges two variables")
+        moves.append(move)
+    return moves
+
+
+def read_map(a: Declaration, b: Declaration, form: Any, renamed: Any) -> Map:
+    """Such as `{"u[2]": {"1": "4", "x[1,2]": "-3"}}`, spread over each variable's orbit."""
+    images: Map = {}
+    for label, terms in mapping(form, "`map`").items():
+        require(b.column(label)[0] not in b.own, "the map must leave the own variables alone")
+        images[b.column(label)] = {
+            ONE if key == "1" else a.column(key): strict.number(value, "a coefficient of the map")
+            for key, value in mapping(terms, "an entry of `map`").items()
+        }
+    moves = list(zip(renamings(a, renamed), renamings(b, renamed), strict=True)) if images else []
+    waiting = list(images)
+    for column in waiting:
+        for in_a, in_b in moves:
+            if in_b[column] not in images:
+                a.audit.spend(len(images[column]))
+                images[in_b[column]] = {in_a[key]: value for key, value in images[column].items()}
+                waiting.append(in_b[column])
+    return images
+
+
+def _system(
+    rows: Iterable[Row], values: Mapping[Column, Any] | None, audit: Audit
+) -> tuple[list[Sum], list[Sum]]:
+    """The inequalities and the equations, with each column replaced by its sum in `values`."""
+    system: tuple[list[Sum], list[Sum]] = [], []
+    for row in rows:
+        total = {ONE: -row.rhs}
+        for column, coefficient in row.terms.items():
+            image = {column: 1} if values is None else values[column]
+            audit.spend(5 * len(image))
+            for key, value in image.items():
+                total[key] = audit.bounded(total.get(key, 0) + coefficient * value)
+        system[row.equation].append(_whole(total, audit))
+    return system
+
+
+def _whole(terms: Mapping[Any, Number], audit: Audit) -> Sum:
+    scale = audit.denominator(terms.values())
+    return {key: v.numerator * (scale // v.denominator) for key, v in terms.items() if v}
+
+
+def _normal(terms: Sum) -> tuple[Left, Number]:
+    common = gcd(*(value for key, value in terms.items() if key != ONE)) or abs(terms.get(ONE, 1))
+    left = frozenset((key, value // common) for key, value in terms.items() if key != ONE)
+    return left, strict.simplest(Fraction(-terms.get(ONE, 0), common))
+
+
+def _limits(inequalities: Iterable[Sum]) -> Limits:
+    limits: Limits = {}
+    for left, rhs in map(_normal, inequalities):
+        limits[left] = min(rhs, limits.get(left, rhs))
+    return limits
+
+
+def _moved(left: Left, move: Renaming) -> Left:
+    return frozenset([(move[column], value) for column, value in left])

@@ -1,0 +1,77 @@
+"""Two formulations of one problem: a point that tells them apart, or rows that they share.
+
+"A is within B" means that A's relaxation, projected onto the own variables, lies inside B's.
+"""
+
+from collections.abc import Collection
+from typing import Any
+
+from .claims import Named, read_formulation, setting
+from .declaration import Declaration
+from .membership import check_inside, check_outside, read_point
+from .strict import Audit, fields, fingerprint, require, sequence, shown
+
+
+def comparable(formulations: list[Named], parameters: Any) -> list[Declaration]:
+    """The formulations at these parameters. They must have the very same own variables."""
+    declarations = [named.at(parameters) for named in formulations]
+    spaces = {
+        fingerprint([named.form["problem"], named.form["variables"][: len(declaration.own)]])
+        for named, declaration in zip(formulations, declarations, strict=True)
+    }
+    require(len(spaces) == 1, "the formulations differ in their problem or their own variables")
+    return declarations
+
+
+def within(a: Named, b: Named) -> str:
+    return f"the projected relaxation of {a.title} lies within that of {b.title}."
+
+
+def check_counterexample(body: Any, audit: Audit) -> str:
+    """One point, which settles every pair of a formulation that holds it and one that does not."""
+    names = "parameters", "point", "inside", "outside"
+    parameters, form, inside, outside = fields(body, "the certificate", *names)
+    proofs = [fields(e, "an entry", "formulation", "witness") for e in sequence(inside, "`inside`")]
+    for entry in sequence(outside, "`outside`"):
+        proofs.append(fields(entry, "an entry", "formulation", "multipliers"))
+    require(inside and outside, "a counterexample needs a formulation on each side")
+    formulations = [read_formulation(formulation, audit) for formulation, _ in proofs]
+    declarations = comparable(formulations, parameters)
+    point = read_point(form, declarations[0])
+    require(point.families == declarations[0].own, "the point must fix just the own variables")
+    for k, (declaration, (_, proof)) in enumerate(zip(declarations, proofs, strict=True)):
+        (check_inside if k < len(inside) else check_outside)(declaration, point, proof)
+    titles = [named.title for named in formulations]
+    return (
+        f"At {setting(declarations[0])}, {point.title} lies in the projected relaxation of "
+        f"{' and of '.join(titles[: len(inside)])}, and outside that of "
+        f"{' and of '.join(titles[len(inside) :])}."
+    )
+
+
+def check_shared_rows(body: Any, audit: Audit) -> str:
+    """A declares every variable and every row of B. `sample` only shows that both can be read."""
+    first, second, sample = fields(body, "the certificate", "a", "b", "sample")
+    a, b = read_formulation(first, audit), read_formulation(second, audit)
+    comparable([a, b], sample)
+    for family in unshared_rows(a.form, b.form, mapped=()):
+        require(False, f"the rows {shown(family['name'])} are not shared")
+    return f"For every n and all data, {within(a, b)}"
+
+
+def unshared_rows(a: Any, b: Any, mapped: Collection[str]) -> list[Any]:
+    """The row families of B that need a proof, if B's variables are A's except the `mapped` ones.
+
+    Both declarations must have passed `comparable`.
+    """
+    declared = set(map(fingerprint, a["variables"]))
+    for family in b["variables"]:
+        kept = family["name"] not in mapped
+        require(not kept or fingerprint(family) in declared, f"{family['name']} is not shared")
+    stated = {fingerprint({**family, "name": ""}) for family in a["rows"]}
+    return [
+        family
+        for family in b["rows"]
+        if fingerprint({**family, "name": ""}) not in stated
+        or any(term.get("variable") in mapped for term in family["terms"])
+    ]
