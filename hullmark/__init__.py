@@ -13,7 +13,7 @@ _HOMES = {
     "algebra": (
         *("Circuit", "Formulation", "Parameter", "Problem", "Range", "Rows", "Squares", "Subset"),
         *("Sum", "Variables", "ceil", "distinct", "each", "floor", "increasing", "indicator"),
-        *("indices", "maximum", "minimum", "only_if", "size", "total"),
+        *("indices", "Blocks", "maximum", "minimum", "only_if", "size", "total"),
     ),
     "errors": ("DeclarationError", "HullmarkError", "InputError"),
     "problems.loading": ("generate", "read", "read_all"),

@@ -4,9 +4,20 @@ from hullmark.algebra.expressions import Squares, Sum, Variables, only_if
 from hullmark.algebra.formulation import Formulation, Problem
 from hullmark.algebra.rows import Rows
 from hullmark.algebra.scalars import Parameter, ceil, floor, indicator, indices, maximum, minimum
-from hullmark.algebra.sets import Circuit, Range, Subset, distinct, each, increasing, size, total
+from hullmark.algebra.sets import (
+    Blocks,
+    Circuit,
+    Range,
+    Subset,
+    distinct,
+    each,
+    increasing,
+    size,
+    total,
+)
 
 __all__ = [
+    "Blocks",
     "Circuit",
     "Formulation",
     "Parameter",

@@ -130,6 +130,8 @@ def _linked_groups(binders: Iterable[Binder], conditions: list[Condition]) -> li
 
 
 def _choices(binder: Binder) -> Any:
+    if binder.kind == "blocks":
+        return sympy.bell(_length(binder.range)) - 1
     return _length(binder.range) if binder.kind == "member" else _over_sets(binder, sympy.S.One)
 
 
@@ -158,7 +160,7 @@ def _fit(group: Domain) -> Any:
     """The size of a group of linked indices, or None if no polynomial fits."""
     sets = [binder for binder in group.binders if binder.kind != "member"]
     reads = {node.args[0] for node in group.walk() if node.op == "parameter"}
-    if len(sets) > 1 or not reads <= {"n"}:
+    if len(sets) > 1 or any(binder.kind == "blocks" for binder in sets) or not reads <= {"n"}:
         return None
     rest = Domain(tuple(b for b in group.binders if b.kind == "member"), group.conditions)
     degree = len(rest.binders)

@@ -27,7 +27,8 @@ def to_fractions(values: Any) -> Any:
 class SetValues:
     """The values of a set index: `rows` picks lines of `table`.
 
-    `table[r, i]` is 0 if `i` is not in set `r`; otherwise its successor in a circuit, or 1.
+    `table[r, i]` is 0 if `i` is not in set `r`; otherwise its successor in a circuit, the
+    least member of its block, or 1.
     """
 
     table: np.ndarray
@@ -93,6 +94,9 @@ class Scope:
             case "arc":
                 successor = self._set(args[2]).entry(self.integers(args[0]))
                 return (successor > 0) & (successor == self.integers(args[1]))
+            case "joined":
+                one, other = (self._set(args[2]).entry(self.integers(arg)) for arg in args[:2])
+                return (one > 0) & (one == other)
         sides = (self._value(side, _as_exact) for side in args)
         return np.asarray(_COMPARISONS[condition.op](*sides), dtype=bool)
 

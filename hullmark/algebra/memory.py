@@ -60,7 +60,7 @@ def check_rows(formulation: Formulation, families: Iterable[Rows], scope: Scope)
             if binder.kind != "member" and grid_cells(Domain((binder,)), scope) > MOST_SETS:
                 raise TooLargeError(
                     f"{_model(formulation, scope)}: the rows {family.name} run over more than "
-                    f"{MOST_SETS:,} {binder.kind}s, too many to list"
+                    f"{MOST_SETS:,} sets, too many to list"
                 )
         rows += grid_cells(family.over, scope)
     _check(formulation, scope, rows, "rows", _PER_ROW)

@@ -26,6 +26,8 @@ _WORDS = {
     "arc": ("({},{}) in {}", r"({},{}) \in {}"),
     "subset": ("{} subset of {}", r"{} \subseteq {}"),
     "circuit": ("{} circuit in {}", r"{} \text{{ circuit in }} {}"),
+    "blocks": ("{} disjoint blocks of {}", r"{} \text{{ disjoint blocks of }} {}"),
+    "joined": ("{},{} in one block of {}", r"{0} \sim_{{{2}}} {1}"),
     "size": ("|{}|", "|{}|"),
     "floor": ("floor({})", r"\left\lfloor {} \right\rfloor"),
     "ceil": ("ceil({})", r"\left\lceil {} \right\rceil"),
@@ -131,7 +133,7 @@ class Notation:
             parts += [
                 self.word("ge", self.word("size", self.name(b.name)), str(b.at_least))
                 for b in binders
-                if b.at_least > (2 if kind == "circuit" else 0)
+                if b.at_least > (0 if kind == "subset" else 2)
             ]
         return (r",\ " if self.latex else ", ").join(parts + [self.node(c) for c in shown])
 

@@ -76,11 +76,7 @@ class Rows:
 
     def label(self, key: Key) -> str:
         """The name of one row: `order[3,5]`, `subtour[{2,4}]`, `circuit[(2,4,3)]`."""
-        brackets = {"member": "{}", "subset": "{{{}}}", "circuit": "({})"}
-        parts = [
-            brackets[binder.kind].format(",".join(map(str, np.atleast_1d(value))))
-            for binder, value in zip(self.over.binders, key, strict=True)
-        ]
+        parts = [_written(b.kind, value) for b, value in zip(self.over.binders, key, strict=True)]
         return f"{self.name}[{','.join(parts)}]" if parts else self.name
 
     def to_json(self) -> dict[str, Any]:
@@ -113,6 +109,13 @@ class Rows:
         Columns(self.variables, scope).entries(self.terms, Tuples.of(self.over, scope))
 
 
+def _written(kind: str, value: Any) -> str:
+    if kind == "blocks":
+        return "".join(_written("subset", block) for block in value)
+    brackets = {"member": "{}", "subset": "{{{}}}", "circuit": "({})"}
+    return brackets[kind].format(",".join(map(str, np.atleast_1d(value))))
+
+
 def check_scope(terms: Iterable[Term], over: Domain) -> None:
     """Every index is bound exactly once, and sets and numbers are not taken for each other."""
     bound = set(over.names)
@@ -130,7 +133,7 @@ def check_scope(terms: Iterable[Term], over: Domain) -> None:
     if unbound:
         raise DeclarationError(f"the index {min(unbound)} is bound by neither `over` nor a sum")
     for node in nodes:
-        if node.op in ("member", "arc", "size") and node.args[-1].args[0] not in sets:
+        if node.op in ("member", "arc", "joined", "size") and node.args[-1].args[0] not in sets:
             raise DeclarationError(f"{node.args[-1]} is used as a set, but runs over numbers")
 
 

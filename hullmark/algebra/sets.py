@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import combinations, pairwise
 from typing import Any, TypeAlias
 
@@ -102,6 +102,22 @@ class Circuit(SetIndex):
         """The arcs of the circuit."""
         on_circuit = Condition("arc", (tail, head, self.symbol))
         return each(tail, head, among=self.of).where(*unprinted(self.holds(tail)), on_circuit)
+
+
+@dataclass(frozen=True, eq=False)
+class Blocks(SetIndex):
+    """`T = Blocks("T", of=nodes)` runs over the families of disjoint sets, such as a comb's teeth.
+
+    Each block has two members or more. As a set, `T` is the union of its blocks.
+    """
+
+    at_least: int = field(default=2, init=False)
+
+    kind = "blocks"
+
+    def joins(self, one: ScalarLike, other: ScalarLike) -> Condition:
+        """The condition that both lie in the same block."""
+        return Condition("joined", (as_scalar(one), as_scalar(other), self.symbol))
 
 
 @dataclass(frozen=True, eq=False)

@@ -54,6 +54,9 @@ def rename_key(model: Model, family: Rows, key: Key, renaming: np.ndarray) -> Ke
         if not moves or binder.kind == "member":
             image.append(int(renaming[value]) if moves else value)
             continue
+        if binder.kind == "blocks":
+            image.append(tuple(sorted(tuple(sorted(renaming[list(b)].tolist())) for b in value)))
+            continue
         members = renaming[list(value)].tolist()
         start = members.index(min(members)) if members else 0
         in_order = sorted(members) if binder.kind == "subset" else members[start:] + members[:start]

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import combinations, permutations
+from itertools import accumulate, combinations, permutations
 from math import comb, factorial
 from typing import Any, TypeAlias
 
@@ -16,7 +16,8 @@ from hullmark.algebra.sets import Binder, Domain
 from hullmark.errors import DeclarationError, TooLargeError
 
 Key: TypeAlias = tuple[Any, ...]
-"""One tuple of index values. A subset is a sorted tuple; a circuit starts at its least member."""
+"""One tuple of index values. A subset is a sorted tuple; a circuit starts at its least member;
+blocks are a sorted tuple of sorted tuples."""
 
 MOST_SETS = 200_000
 
@@ -46,10 +47,7 @@ class Tuples:
                 inside = np.isin(values[binder.name], members).all()
             else:
                 allowed = set(members.tolist())
-                inside = all(
-                    len(allowed.intersection(chosen)) == len(chosen) >= binder.at_least
-                    for chosen in column
-                )
+                inside = all(_is_value(binder, allowed, chosen) for chosen in column)
                 values[binder.name] = _set_values(binder, members, column if inside else [])
             if not inside:
                 raise DeclarationError(f"a value of {binder.name} lies outside its index set")
@@ -114,8 +112,22 @@ def count_choices(binder: Binder, members: int) -> int:
         return members
     if binder.kind == "subset":
         return 2**members - sum(comb(members, size) for size in range(binder.at_least))
+    if binder.kind == "blocks":
+        # Partitions, their single members left out: Bell's number, less the one with no block.
+        line = [1]
+        for _ in range(members):
+            line = list(accumulate(line, initial=line[-1]))
+        return line[0] - 1
     sizes = range(binder.at_least, members + 1)
     return sum(comb(members, size) * factorial(size - 1) for size in sizes)
+
+
+def _is_value(binder: Binder, allowed: set[int], chosen: Any) -> bool:
+    if binder.kind == "blocks":
+        if any(len(block) < 2 for block in chosen):
+            return False
+        chosen = [member for block in chosen for member in block]
+    return len(allowed.intersection(chosen)) == len(chosen) >= binder.at_least
 
 
 def _take_ready(waiting: list[Condition], bound: Iterable[str]) -> list[Condition]:
@@ -125,11 +137,13 @@ def _take_ready(waiting: list[Condition], bound: Iterable[str]) -> list[Conditio
     return ready
 
 
-def _all_sets(binder: Binder, members: list[int]) -> list[tuple[int, ...]]:
+def _all_sets(binder: Binder, members: list[int]) -> list[Key]:
     if count_choices(binder, len(members)) > MOST_SETS:
         raise TooLargeError(
-            f"{binder.name} runs over more than {MOST_SETS:,} {binder.kind}s, too many to list"
+            f"{binder.name} runs over more than {MOST_SETS:,} values, too many to list"
         )
+    if binder.kind == "blocks":
+        return sorted(_all_blocks(members))[1:]
     sizes = range(binder.at_least, len(members) + 1)
     subsets = [chosen for size in sizes for chosen in combinations(members, size)]
     if binder.kind == "subset":
@@ -137,12 +151,27 @@ def _all_sets(binder: Binder, members: list[int]) -> list[tuple[int, ...]]:
     return [(chosen[0], *rest) for chosen in subsets for rest in permutations(chosen[1:])]
 
 
-def _set_values(binder: Binder, members: np.ndarray, sets: Sequence[Sequence[int]]) -> SetValues:
+def _all_blocks(members: list[int]) -> Iterator[Key]:
+    if not members:
+        yield ()
+        return
+    least, *rest = members
+    for size in range(len(members)):
+        for mates in combinations(rest, size):
+            for others in _all_blocks([member for member in rest if member not in mates]):
+                yield ((least, *mates), *others) if mates else others
+
+
+def _set_values(binder: Binder, members: np.ndarray, sets: Sequence[Key]) -> SetValues:
     if members.size and members[0] < 1:
         raise DeclarationError(f"the members of {binder.name} must count from 1")
     table = np.zeros((len(sets), members.max(initial=0) + 1), dtype=np.int32)
     for row, chosen in zip(table, sets, strict=True):
-        row[list(chosen)] = [*chosen[1:], chosen[0]] if binder.kind == "circuit" else 1
+        if binder.kind == "blocks":
+            for block in chosen:
+                row[list(block)] = min(block)
+        else:
+            row[list(chosen)] = [*chosen[1:], chosen[0]] if binder.kind == "circuit" else 1
     return SetValues(table, np.arange(len(sets)))
 
 
@@ -151,6 +180,8 @@ def _plain(binder: Binder, values: Any, position: int) -> Any:
         return int(values[position])
     row = values.table[values.rows[position]]
     members = np.flatnonzero(row).tolist()
+    if binder.kind == "blocks":
+        return tuple(tuple(np.flatnonzero(row == m).tolist()) for m in members if row[m] == m)
     if binder.kind == "circuit":
         for step in range(1, len(members)):
             members[step] = int(row[members[step - 1]])

@@ -41,6 +41,7 @@ class Method:
     summary: str
     source: str
     parameters: Mapping[str, str] = field(default_factory=dict)
+    aliases: tuple[str, ...] = ()
     pictures: Callable[[Any, Options], Mapping[str, Any]] | None = None
     """Further Matplotlib figures by name, kept with `--out`."""
 

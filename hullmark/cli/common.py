@@ -49,7 +49,9 @@ Problem = Annotated[
         help="atsp, tdtsp, uclp, two-period, cvrp, cmst or postmen, where the file does not say.",
     ),
 ]
-Vehicles = Annotated[int | None, _option("--vehicles", metavar="K", help="Vehicles or postmen.")]
+Vehicles = Annotated[
+    int | None, _option("--vehicles", metavar="K", help="Vehicles (0 for a free fleet) or postmen.")
+]
 Capacity = Annotated[int | None, _option("--capacity", metavar="Q", help="The capacity.")]
 Costs = Annotated[
     str | None, _option("--costs", metavar="KIND", help="For tdtsp: cumulative or delivery.")

@@ -52,17 +52,18 @@ def approaches(names: Names, problem: str, kinds: Sequence[str]) -> list[Approac
     For bounds, `all` is the catalogue; for solutions it is the algorithms, and `heuristics` those
     that prove nothing.
     """
-    algorithms = {m.name.casefold(): m for m in methods(problem) if m.kind in kinds}
+    algorithms = [method for method in methods(problem) if method.kind in kinds]
+    by_name = {name.casefold(): m for m in algorithms for name in (*m.aliases, m.name)}
     found: list[Approach] = []
     for name in lookup.split_names(names):
         word = name.casefold() if isinstance(name, str) else ""
-        if word in algorithms:
-            found.append(algorithms[word])
+        if word in by_name:
+            found.append(by_name[word])
         elif word in ("all", "heuristics") and "heuristic" in kinds and algorithms:
-            found += [m for m in algorithms.values() if word == "all" or m.kind == "heuristic"]
+            found += [m for m in algorithms if word == "all" or m.kind == "heuristic"]
         else:
             if isinstance(name, str) and word != "all" and not lookup.is_user_reference(name):
-                _check_known(name, problem, algorithms.values())
+                _check_known(name, problem, algorithms)
             found += lookup.formulations([name], problem)
     unique: dict[str, Approach] = {}
     for approach in found:
@@ -78,7 +79,7 @@ def _check_known(name: str, problem: str, algorithms: Iterable[Method]) -> None:
     if name.casefold() in map(str.casefold, known):
         return
     for method in methods(problem):
-        if method.name.casefold() == name.casefold():
+        if name.casefold() in map(str.casefold, (method.name, *method.aliases)):
             command = "bounds -f" if method.kind == "bound" else "solve --method"
             raise InputError(f"{method.name} is run by `hullmark {command} {method.name}`")
     raise InputError.unknown(f"{problem} formulation or method", name, known)

@@ -1,0 +1,1 @@
+"""One reproduction per paper, with its published values and errata as data."""

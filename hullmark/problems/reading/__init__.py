@@ -28,7 +28,7 @@ Anything else: `read_text`, `parse_number`, and `exact_array`, which packs numbe
 """
 
 from hullmark.problems.reading.arrays import matrix_from
-from hullmark.problems.reading.layout import read_matrix
+from hullmark.problems.reading.layout import matrix_of_rows, read_matrix
 from hullmark.problems.reading.matrix import MAX_DIMENSION, Matrix
 from hullmark.problems.reading.numbers import (
     Number,
@@ -57,6 +57,7 @@ __all__ = [
     "instance_name",
     "looks_like_tsplib",
     "matrix_from",
+    "matrix_of_rows",
     "parse_integer",
     "parse_number",
     "read_header",

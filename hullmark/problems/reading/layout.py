@@ -15,7 +15,11 @@ from hullmark.problems.reading.rows import Row, looks_numeric, read_rows
 
 def read_matrix(path: PathLike) -> Matrix:
     """The square matrix in a CSV, TSV, whitespace or xlsx file, its columns in the rows' order."""
-    rows = read_rows(path)
+    return matrix_of_rows(read_rows(path))
+
+
+def matrix_of_rows(rows: Sequence[Row]) -> Matrix:
+    """As `read_matrix`, for rows that have been read."""
     above = list(takewhile(lambda row: not any(map(looks_numeric, row.cells)), rows))
     rest = rows[len(above) :]
     if len(rest) > 1 and (size := _stated_size(rest[0])) is not None:

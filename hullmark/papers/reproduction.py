@@ -1,0 +1,109 @@
+"""Published against computed, a paper at a time."""
+
+import math
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from importlib import import_module
+from numbers import Real
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hullmark.compare.tables import cell_text
+from hullmark.compare.worker import Failure, attempt
+from hullmark.compare.workers import Progress
+from hullmark.errors import InputError
+from hullmark.files import PathLike
+from hullmark.papers.items import DataFolder, DataMissingError, Item
+from hullmark.problems.cache import cache_folder
+
+PAPERS = {
+    "oncan-2004": ("oncan_layout", "oncan_atsp", "oncan_order", "oncan_savings"),
+    "godinho-2014": ("godinho_2014",),
+    "lee-1990": ("lee_1990",),
+    "butler-1997": ("butler_1997",),
+    "limon-2015": ("limon_2015",),
+}
+"""Each paper's modules in this package."""
+
+
+def reproduce(
+    papers: str | Iterable[str] | None = None,
+    *,
+    data: PathLike | None = None,
+    full: bool = False,
+    progress: Progress | None = None,
+) -> pd.DataFrame:
+    """A row for each published figure or claim, with its verdict.
+
+    That is `matches`, `erratum`, `new`, `skipped` or `differs`. `data` is the folder of the
+    benchmark libraries; fetched TSPLIB files are found without it. `full` adds the long tables.
+    """
+    names = [papers] if isinstance(papers, str) else list(papers or PAPERS)
+    for name in names:
+        if name.casefold() not in PAPERS:
+            raise InputError.unknown("paper", name, PAPERS)
+    if data is not None and not Path(data).is_dir():
+        raise InputError.at(data, None, "no such folder")
+    folder = DataFolder((*([] if data is None else [Path(data)]), cache_folder()))
+    listed = [
+        (name, item)
+        for name in dict.fromkeys(map(str.casefold, names))
+        for module in PAPERS[name]
+        for item in import_module(f"hullmark.papers.{module}").items(folder)
+        if full or not item.full
+    ]
+    rows = []
+    for done, (name, item) in enumerate(listed):
+        if progress is not None:
+            progress(done, len(listed), f"{name}: {item.name}")
+        rows.append({"paper": name, **judge(item)})
+    return pd.DataFrame(rows)
+
+
+def judge(item: Item) -> dict[str, str]:
+    """Compute one item, and say how it stands to the paper."""
+    computed, note = attempt(_compute, item), item.note
+    if isinstance(computed, DataMissingError):
+        computed, verdict, note = None, "skipped", str(computed)
+    elif isinstance(computed, Failure):
+        computed, verdict, note = None, "differs", f"the computation failed: {computed.message}"
+    elif item.corrected is not None and not _agree(computed, item.corrected, item.tolerance):
+        verdict, note = "differs", f"expected {_text(item.corrected)}. {note}".strip()
+    elif item.published is None:
+        verdict = "new"
+    elif _agree(computed, item.published, item.tolerance):
+        verdict = "matches"
+    else:
+        verdict = "differs" if item.corrected is None else "erratum"
+    values = {"published": _text(item.published), "computed": _text(computed)}
+    return {"item": item.name, **values, "verdict": verdict, "note": note}
+
+
+def _compute(item: Item) -> Any:
+    try:
+        return item.compute()
+    except DataMissingError as missing:
+        return missing
+
+
+def _is_list(value: Any) -> bool:
+    return isinstance(value, Sequence | np.ndarray) and not isinstance(value, str)
+
+
+def _agree(computed: Any, expected: Any, tolerance: float) -> bool:
+    if _is_list(computed) and _is_list(expected):
+        pairs = zip(computed, expected, strict=False)
+        return len(computed) == len(expected) and all(_agree(*pair, tolerance) for pair in pairs)
+    if isinstance(computed, Real) and isinstance(expected, Real):
+        return math.isclose(computed, expected, rel_tol=1e-12, abs_tol=tolerance)
+    return bool(computed == expected)
+
+
+def _text(value: Any) -> str:
+    if _is_list(value):
+        return ", ".join(f"({_text(part)})" if _is_list(part) else _text(part) for part in value)
+    long_fraction = isinstance(value, Fraction) and value.denominator > 10**6
+    return cell_text(float(value) if long_fraction else value)
