@@ -1,0 +1,144 @@
+"""The inequality that separates a point from a projection, as a facet where one can be found."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+from hullmark.algebra import Formulation
+from hullmark.algebra.model import Model
+from hullmark.certificates.certificate import SUFFIX, Certificate, declaration_of
+from hullmark.certificates.checker.declaration import Row
+from hullmark.certificates.checker.labels import Column
+from hullmark.certificates.checker.strict import Number
+from hullmark.certificates.placing import size_of
+from hullmark.certificates.points import read_point
+from hullmark.certificates.proofs import coprime_factor
+from hullmark.errors import NotApplicableError, TooLargeError
+from hullmark.files import safe_file_name
+from hullmark.formulations import lookup
+from hullmark.problems.settings import as_int
+from hullmark.projections import integers
+from hullmark.projections.cones import OutOfTime
+from hullmark.projections.faces import Faces
+from hullmark.projections.facet_classes import Describer, ValidRow, derived_row, proved_row
+from hullmark.projections.facets import DEFAULT_SECONDS, deadline_for, models_at
+from hullmark.projections.membership import membership
+from hullmark.projections.projection import Findings, cells, data_frame
+from hullmark.projections.relaxation import Relaxation, value_at
+from hullmark.projections.renamings import Renamings
+from hullmark.solvers.options import Deadline
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, repr=False)
+class Cut(Findings):
+    """A `row` that holds on a projection and fails at `point`; None if the point lies inside.
+
+    `certificate` proves on which side the point lies. `facet` is true only where that was shown,
+    and otherwise `remark` says why not.
+    """
+
+    formulation: str
+    n: int
+    point: Mapping[Column, Number]
+    certificate: Certificate
+    row: ValidRow | None = None
+    facet: bool = False
+    remark: str = ""
+
+    @property
+    def stem(self) -> str:
+        """A name for files, such as `GP1-n6-cut`."""
+        return f"{safe_file_name(self.formulation)}-n{self.n}-cut"
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """One row, or none. `reaches` is the value of the left side at the point."""
+        rows = [
+            (*cells(row), row.left_side(self.point), self.facet, self.stem + SUFFIX)
+            for row in filter(None, [self.row])
+        ]
+        return data_frame(rows, "reaches", "facet", "certificate")
+
+    @property
+    def certificates(self) -> Mapping[str, Certificate]:
+        """Both certificates, by a file name."""
+        valid = {self.stem + SUFFIX: self.row.certificate} if self.row else {}
+        return valid | {f"{self.stem}-point{SUFFIX}": self.certificate}
+
+    @property
+    def summary(self) -> str:
+        """Where the point lies, and what kind of cut this is."""
+        where = f"the projection of {self.formulation} at n = {self.n}"
+        if self.row is None:
+            return f"The point lies in {where}, so no cut separates it."
+        return f"The point lies outside {where}. The cut is {self.remark or 'a facet of it'}."
+
+
+def separating_cut(
+    formulation: str | Formulation,
+    point: Any,
+    n: int | None = None,
+    *,
+    problem: str | None = None,
+    instance: Any = None,
+    time_limit: float | None = DEFAULT_SECONDS,
+    seed: int = 0,
+    **settings: Any,
+) -> Cut:
+    """A valid row in the problem's own variables that the point violates.
+
+    `point` is a file, an example's name, a dict, a table or an array. Its values for auxiliary
+    variables are ignored. Without `n` or `instance`, its subscripts give the size.
+    """
+    deadline, declared = deadline_for(time_limit), lookup.formulation(formulation, problem)
+    seed, given = as_int("seed", seed, 0), read_point(point)
+    own = [family.name for family in declared.problem.variables]
+    given = replace(given, values={c: v for c, v in given.values.items() if c[0] in ("", *own)})
+    if not given.values:
+        raise given.error(None, f"it gives no value of {' or '.join(own)}")
+    size = size_of(given, declared) if n is None and instance is None else n
+    (model,) = models_at([declared], size, instance, settings)
+    found = membership(declared, given, model.instance or size, deadline)
+    cut = Cut(declared.name, int(model.scope.data["n"]), found.point, found.certificate)
+    if found.member:
+        return cut
+    reason = "the point leaves some of the own variables open"
+    if found.certificate.document["point"]["families"] == own:
+        try:
+            return _strengthened(cut, model, deadline, seed)
+        except OutOfTime:
+            reason = "the time limit ran out"
+        except (TooLargeError, NotApplicableError) as error:
+            reason = str(error)
+    return replace(cut, row=_as_refuted(cut, model), remark=f"valid, but may be no facet: {reason}")
+
+
+def _as_refuted(cut: Cut, model: Model) -> ValidRow:
+    """The sum of the rows in the proof that the point lies outside."""
+    multipliers = cut.certificate.document["multipliers"]
+    total = declaration_of(model).add_up(multipliers)
+    factor = coprime_factor([*total.terms.values(), total.rhs])
+    row = Row({c: factor * value for c, value in sorted(total.terms.items())}, factor * total.rhs)
+    return derived_row(model, row, [{k: factor * Fraction(w) for k, w in multipliers.items()}])
+
+
+def _strengthened(cut: Cut, model: Model, deadline: Deadline, seed: int) -> Cut:
+    relaxation = Relaxation(model, deadline)
+    faces, renamings = Faces(relaxation, seed), Renamings(relaxation)
+    describer, own = Describer(faces, renamings), relaxation.columns[: model.own_columns]
+    target = integers.whole([1, *(cut.point.get(column, 0) for column in own)])
+    for equation in describer.readable_equations():
+        if value_at(equation, target):
+            row = proved_row(relaxation, equation, equation=True)
+            return replace(cut, row=row, remark="an equation of its affine hull")
+    facet, orbit_size = describer.simplified(faces.separate(target)[1]), None
+    with suppress(TooLargeError):
+        orbit_size = len(set(faces.keys(renamings.images(facet))))
+    return replace(cut, row=describer.facet(facet, orbit_size), facet=True)

@@ -1,0 +1,205 @@
+"""The affine hull and the facets of a relaxation's projection onto the problem's own variables."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from hullmark.algebra import Formulation
+from hullmark.algebra.model import Model
+from hullmark.certificates.certificate import Certificate, forbidden_json, parameters_json
+from hullmark.errors import InputError, NotApplicableError, TooLargeError
+from hullmark.formulations import lookup
+from hullmark.problems.loading import read
+from hullmark.problems.reading import MAX_DIMENSION
+from hullmark.problems.registry import PROBLEMS, problem_kind
+from hullmark.problems.settings import as_choice, as_int
+from hullmark.projections.cones import OutOfTime
+from hullmark.projections.faces import Faces
+from hullmark.projections.facet_classes import Describer, ValidRow, certify
+from hullmark.projections.fourier_motzkin import eliminate
+from hullmark.projections.implication import Gap, Rival
+from hullmark.projections.integers import Vector
+from hullmark.projections.normal_form import awkwardness
+from hullmark.projections.projection import Projection
+from hullmark.projections.relaxation import Relaxation
+from hullmark.projections.renamings import Renamings
+from hullmark.projections.vertex_walk import Enclosure, VertexWalk
+from hullmark.solvers.options import Deadline
+
+METHODS = ("oracle", "fourier-motzkin")
+DEFAULT_SECONDS = 300.0
+_CHECKED_PRODUCTS_A_SECOND = 4_000_000
+
+
+def project(
+    formulation: str | Formulation,
+    n: int | None = None,
+    *,
+    problem: str | None = None,
+    instance: Any = None,
+    method: str = "oracle",
+    not_implied_by: str | Formulation | None = None,
+    time_limit: float | None = DEFAULT_SECONDS,
+    seed: int = 0,
+    progress: Callable[[int, int, str], None] | None = None,
+    **settings: Any,
+) -> Projection:
+    """The equations, and one facet of each symmetry class, each with a certificate.
+
+    Rows that read data take them from `instance`, or else from the problem's first small instance
+    of size `n`. When `time_limit` runs out, the result holds what was found and says so.
+    """
+    method, deadline = as_choice("method", method, METHODS), deadline_for(time_limit)
+    declared = lookup.formulation(formulation, problem)
+    others = [] if not_implied_by is None else [not_implied_by]
+    rivals = [lookup.formulation(other, declared.problem.name) for other in others]
+    models = models_at([declared, *rivals], n, instance, settings)
+    search = _Search(models, deadline, as_int("seed", seed, 0), progress)
+    try:
+        evidence, reason = search.run(method)
+    except OutOfTime:
+        evidence, reason = "partial", f"the time limit of {time_limit:g} s ran out"
+    except TooLargeError as error:
+        if search.dimension is None:
+            raise
+        evidence, reason = "partial", str(error)
+    return search.result(evidence, reason)
+
+
+def deadline_for(time_limit: float | None) -> Deadline:
+    """The deadline, for a limit that makes sense."""
+    if time_limit is not None and not time_limit > 0:
+        raise InputError(f"the time limit must be positive, not {time_limit}")
+    return Deadline(time_limit)
+
+
+def models_at(
+    formulations: list[Formulation], n: int | None, source: Any, settings: dict[str, Any]
+) -> list[Model]:
+    """The formulations on a given instance, or on the first small one to which they all apply."""
+    problem = formulations[0].problem.name
+    if source is not None:
+        instance = read(source, problem, **settings)
+        if n is not None and n != instance.n:
+            raise InputError(f"{instance.name} has n = {instance.n}, not {n}")
+        return [formulation.instantiate(instance) for formulation in formulations]
+    if settings:
+        raise InputError(f"the setting {next(iter(settings))} needs an instance to be read with it")
+    if n is None:
+        raise InputError("give the size n, or an instance")
+    n = as_int("n", n, 1, MAX_DIMENSION)
+    if problem not in PROBLEMS:
+        return [formulation.instantiate(n) for formulation in formulations]
+    needs = [need for formulation in formulations for need in formulation.requires]
+    for instance in problem_kind(problem).small(n):
+        if not any(map(instance.lacks, needs)):
+            return [formulation.instantiate(instance) for formulation in formulations]
+    names = " and ".join(formulation.name for formulation in formulations)
+    raise NotApplicableError(f"no small instance with n = {n} suits {names}: give an instance")
+
+
+def instance_name(*models: Model) -> str:
+    """The name of the instance, if the rows depend on more of it than its size."""
+    matters = set(parameters_json(*models)) - {"n"} or forbidden_json(models[0])
+    return models[0].instance.name if matters and models[0].instance is not None else ""
+
+
+class _Search:
+    """One run. Each row is described as soon as it is found, so a stop loses nothing."""
+
+    def __init__(
+        self,
+        models: list[Model],
+        deadline: Deadline,
+        seed: int,
+        progress: Callable[[int, int, str], None] | None,
+    ) -> None:
+        self._models, self._deadline, self._seed = models, deadline, seed
+        self._progress = progress or (lambda *_: None)
+        self.dimension: int | None = None
+        self._rows: dict[Vector, ValidRow] = {}
+        self._gaps: dict[Vector, Gap] = {}
+        self._certificate: Certificate | None = None
+
+    def run(self, method: str) -> tuple[str, str]:
+        """The evidence that the list is complete, as a grade and in words."""
+        relaxation = Relaxation(self._models[0], self._deadline)
+        renamings = Renamings(relaxation)
+        renamings.group  # noqa: B018 - too large a group is refused before any work
+        rival = Rival(relaxation, renamings, self._models[1]) if self._models[1:] else None
+        faces = Faces(relaxation, self._seed)
+        describer = Describer(faces, renamings)
+
+        def keep(vector: Vector, row: ValidRow) -> None:
+            if rival and (gap := rival.gap(vector, row)):
+                self._gaps[vector] = gap
+            self._rows[vector] = row
+
+        def keep_facet(images: np.ndarray) -> None:
+            vector = describer.representative(images)
+            keep(vector, describer.facet(vector, len(images)))
+
+        for equation in describer.equations():
+            keep(*equation)
+        self.dimension = faces.dimension
+        enclosure = Enclosure(faces, renamings, keep_facet)
+        for row in relaxation.own_rows(equations=False):
+            enclosure.offer(row)
+        if method == "oracle":
+            walk = VertexWalk(enclosure)
+            walk.run(self._progress)
+            return self._certify(relaxation, enclosure, list(walk.liftings.values()))
+        rows, equal = relaxation.matrix, relaxation.is_equation
+        for row in eliminate(rows[~equal], rows[equal], relaxation.width, self._deadline)[0]:
+            enclosure.offer(row)
+        return "computed", "Fourier-Motzkin elimination in exact arithmetic leaves no other facet"
+
+    def _certify(
+        self, relaxation: Relaxation, enclosure: Enclosure, vertices: list[Vector]
+    ) -> tuple[str, str]:
+        found = f"every vertex of these rows lifts (classes of vertices: {len(vertices):,})"
+        # The checker cannot be interrupted, so it starts only if it should end in time.
+        products = len(vertices) * (enclosure.rows.size + 2000 * relaxation.width)
+        if products > _CHECKED_PRODUCTS_A_SECOND * self._deadline.remaining:
+            return "computed", f"{found}; the time left was too short to check a certificate"
+        names = relaxation.names
+        try:
+            self._certificate = certify(
+                "projection",
+                relaxation.model,
+                rows=[self._rows[vector].certificate.document["row"] for vector in self._ordered()],
+                symmetries=[
+                    {names[old]: names[new] for old, new in enumerate(swap[1:] - 1) if old != new}
+                    for swap in enclosure.renamings.swaps
+                ],
+                vertices=sorted(vertices),
+            )
+        except TooLargeError as error:
+            return "computed", f"{found}; {error}"
+        return "certified", found
+
+    def _ordered(self) -> list[Vector]:
+        """The equations as they were found, and then the facets, simplest first."""
+        facets = [vector for vector, row in self._rows.items() if not row.equation]
+        facets.sort(key=lambda v: (awkwardness(v)[1:], [-abs(value) for value in v[1:]], v))
+        return [vector for vector, row in self._rows.items() if row.equation] + facets
+
+    def result(self, evidence: str, reason: str) -> Projection:
+        model, order = self._models[0], self._ordered()
+        rows = [self._rows[vector] for vector in order]
+        return Projection(
+            formulation=model.formulation.name,
+            n=int(model.scope.data["n"]),
+            dimension=self.dimension,
+            equations=tuple(row for row in rows if row.equation),
+            facets=tuple(row for row in rows if not row.equation),
+            evidence=evidence,
+            reason=reason,
+            certificate=self._certificate,
+            instance=instance_name(*self._models),
+            rival="".join(rival.formulation.name for rival in self._models[1:]),
+            gaps=tuple(self._gaps[vector] for vector in order if vector in self._gaps),
+        )
