@@ -1,59 +1,65 @@
-"""Which declarations may bear a catalogue name: today's, and those of every earlier release."""
+"""Which declarations may bear a catalogue name: today's, and those of every earlier release.
+
+`python -m hullmark.certificates.names` records today's in `released.json`, under the package's
+version. Raise the version before editing a released declaration, so that its entry is kept.
+"""
 
 import json
 import unicodedata
-from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
+from hullmark import __version__
+from hullmark.files import write_atomically
+
 RELEASED = Path(__file__).with_name("released.json")
+
+Table = dict[str, list[str]]
 
 
 def misuses_name(name: str, fingerprint: str) -> bool:
     """Whether a catalogue has this name, however it is spelled, but never for this declaration."""
-    if fingerprint in _released().get(_folded(name), ()):
-        return False
-    allowed = _released().get(_folded(name), set()) | _current().get(_folded(name), set())
+    key = _folded(name)
+    allowed = {known for table in releases().values() for known in table.get(key, ())}
+    if fingerprint not in allowed:
+        allowed.update(todays_table().get(key, ()))
     return bool(allowed) and fingerprint not in allowed
 
 
-def released_table() -> dict[str, list[str]]:
-    """The shipped fingerprints of each name."""
-    return json.loads(RELEASED.read_text(encoding="utf-8"))["fingerprints"]
+@cache
+def releases() -> dict[str, Table]:
+    """For each release, the fingerprints of each name."""
+    return json.loads(RELEASED.read_text(encoding="utf-8"))["releases"]
 
 
-def catalogue_entries() -> Iterator[tuple[str, str]]:
-    """The name and the fingerprint of every formulation of every problem."""
+@cache
+def todays_table() -> Table:
+    """The fingerprints of each name, over the catalogues of all problems."""
     from hullmark.formulations.lookup import catalogue
     from hullmark.problems.registry import PROBLEMS
 
+    table: Table = {}
     for problem in PROBLEMS:
         try:
             entries = catalogue(problem)
-        except (ModuleNotFoundError, AttributeError):
+        except (ImportError, AttributeError):  # TEMPORARY: until every problem has its catalogue.
             continue
         for formulation in entries:
-            yield formulation.name, formulation.fingerprint
-
-
-@cache
-def _released() -> dict[str, set[str]]:
-    return _by_name((name, f) for name, prints in released_table().items() for f in prints)
-
-
-@cache
-def _current() -> dict[str, set[str]]:
-    return _by_name(catalogue_entries())
-
-
-def _by_name(entries: Iterator[tuple[str, str]]) -> dict[str, set[str]]:
-    table: dict[str, set[str]] = {}
-    for name, fingerprint in entries:
-        table.setdefault(_folded(name), set()).add(fingerprint)
+            table.setdefault(_folded(formulation.name), []).append(formulation.fingerprint)
     return table
+
+
+def record(path: Path = RELEASED) -> None:
+    """Write the table of releases, with today's catalogue as that of the package's version."""
+    content = {"version": 1, "releases": releases() | {__version__: todays_table()}}
+    write_atomically(path, json.dumps(content, indent=1, sort_keys=True) + "\n")
 
 
 def _folded(name: str) -> str:
     """Without case, spaces and invisible characters."""
     letters = unicodedata.normalize("NFKC", name).casefold()
     return "".join(c for c in letters if c.isprintable() and not c.isspace())
+
+
+if __name__ == "__main__":
+    record()

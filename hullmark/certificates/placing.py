@@ -1,16 +1,20 @@
 """A user's point in the variables of one formulation."""
 
+from collections.abc import Mapping
 from fractions import Fraction
+from numbers import Integral
 from typing import Any
 
 from hullmark.algebra import Formulation
+from hullmark.algebra.model import Model
 from hullmark.certificates.certificate import numbers_json
 from hullmark.certificates.checker import membership as checked
 from hullmark.certificates.checker.declaration import Declaration
 from hullmark.certificates.checker.labels import Column, column_label
 from hullmark.certificates.checker.strict import MAX_N, Number
 from hullmark.certificates.points import Point
-from hullmark.errors import NotApplicableError
+from hullmark.errors import InputError, NotApplicableError
+from hullmark.problems.reading import exact_array
 
 
 def families_in(point: Point, formulation: Formulation) -> dict[tuple[str, int], str | None]:
@@ -34,7 +38,23 @@ def families_in(point: Point, formulation: Formulation) -> dict[tuple[str, int],
     return found
 
 
-def size_of(point: Point, formulation: Formulation) -> int:
+def model_for(point: Point, formulation: Formulation, at: Any = None) -> Model:
+    """The model at a size, parameters or an instance; by default at the point's own size."""
+    if isinstance(at, Mapping):
+        at = {name: exact_array(v) if isinstance(v, list) else v for name, v in at.items()}
+    elif at is None or isinstance(at, Integral):
+        parts = (*formulation.variables, *formulation.rows)
+        read = {node.args[0] for part in parts for node in part.walk() if node.op == "parameter"}
+        if needed := sorted(read - {"n"}):
+            raise InputError(
+                f"the rows of {formulation.name} depend on the instance ({', '.join(needed)}): "
+                "give one, with --instance"
+            )
+        at = _size_of(point, formulation) if at is None else at
+    return formulation.instantiate(at)
+
+
+def _size_of(point: Point, formulation: Formulation) -> int:
     """The point's own `n`, or else its largest subscript in a range that ends at n."""
     if point.n is not None:
         return point.n
@@ -68,7 +88,9 @@ def place(point: Point, formulation: Formulation, declaration: Declaration) -> c
         if name and column is None and value:
             size = f" at n = {declaration.parameters['n']}" if "n" in declaration.parameters else ""
             cause = f"{formulation.name} has no variable {column_label((name, at))}{size}"
-            raise point.error(given, cause + ("; subscripts count from 1" if 0 in at else ""))
+            error = point.error(given, cause + ("; subscripts count from 1" if 0 in at else ""))
+            # Another formulation may have auxiliary variables of this name, and this one too.
+            raise error if name in declaration.own else NotApplicableError(str(error))
         if column is not None and values.setdefault(column, value) != value:
             raise point.error(given, f"{column_label(column)} is given two values")
     families = [name for name in declaration.variables if name in meant.values()]

@@ -104,7 +104,16 @@ class Refutation:
         verb = "add" if len(names) > 1 else "take"
         return f"{verb} {listed(names)} to get {result}, which here reads {self.falsehood()}"
 
+    @property
+    def _is_one_row(self) -> bool:
+        return len(self.steps) == 1 and self.steps[0][1] == self.divisor == 1
+
     def text(self) -> str:
+        if self._is_one_row:
+            return (
+                f"The row {self.steps[0][0]} is\n  {self.inequality}\n"
+                f"At the point this reads {self.falsehood()}, which is false."
+            )
         weights = max(len(str(weight)) for _, weight, _ in self.steps)
         labels = max(len(label) for label, _, _ in self.steps)
         lines = [
@@ -127,15 +136,15 @@ class Refutation:
             for label, weight, row in self.steps
         ]
         total = row_text(Row(dict(self.inequality.terms), self.inequality.rhs), LATEX, align=True)
-        return "\n".join(
-            [
-                "Add these rows, times the numbers before them:",
-                _aligned(lines),
-                self._sum(f"${self.divisor}$", f"${1 / self.divisor}$"),
-                _aligned([f"& {total}"]),
-                f"At the point this reads ${self.falsehood(LATEX)}$, which is false.",
-            ]
-        )
+        derivation = [
+            "Add these rows, times the numbers before them:",
+            _aligned(lines),
+            self._sum(f"${self.divisor}$", f"${1 / self.divisor}$"),
+        ]
+        if self._is_one_row:
+            derivation = [f"The row {latex_text(self.steps[0][0])} is"]
+        ending = f"At the point this reads ${self.falsehood(LATEX)}$, which is false."
+        return "\n".join([*derivation, _aligned([f"& {total}"]), ending])
 
     def _sum(self, divisor: str, factor: str) -> str:
         if self.divisor == 1:

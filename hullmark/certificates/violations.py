@@ -30,11 +30,7 @@ class Violations:
         Raises `BeyondLimit` where the checker could not confirm that there is none.
         """
         family = self.declaration.families[name]
-        if (
-            family.over.exponential
-            and family.over.count > _MOST_ROWS
-            and (found := self.guessed(name))
-        ):
+        if not family.listable and (found := self.guessed(name)):
             return found
         self._scaled = self._scaled or self.declaration.scaled(self.values)
         return list(islice(self.declaration.violated_in(family, self._scaled), _MOST_ROWS))

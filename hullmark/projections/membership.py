@@ -15,7 +15,7 @@ Those are what `checker.membership.read_point`, `check_inside` and `check_outsid
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from hullmark.algebra import Formulation
@@ -35,9 +35,10 @@ from hullmark.certificates.checker.declaration import Declaration, Row
 from hullmark.certificates.checker.labels import Column, bound_label
 from hullmark.certificates.checker.strict import MAX_STEPS, Number
 from hullmark.certificates.exact.solve import ExactProgram, find_point
-from hullmark.certificates.placing import families_in, place, point_json, size_of, unrounded
+from hullmark.certificates.placing import families_in, model_for, place, point_json, unrounded
 from hullmark.certificates.points import read_point
 from hullmark.certificates.proofs import Inequality, Refutation
+from hullmark.certificates.support import SupportGraph
 from hullmark.certificates.violations import Violations, fails
 from hullmark.errors import TooLargeError
 from hullmark.solvers.options import Deadline, Status
@@ -62,6 +63,7 @@ class Membership:
 
     Inside, `witness` has the auxiliary values other than 0. Outside, `inequality` is implied by the
     rows and violated by `point`; `violated` names the rows that fail on the given values alone.
+    `graph` is the support graph, if the variables are arcs or edges.
     """
 
     formulation: str
@@ -74,6 +76,7 @@ class Membership:
     inequality: Inequality | None = None
     witness: Mapping[Column, Number] = field(default_factory=dict)
     violated: tuple[str, ...] = ()
+    graph: SupportGraph | None = None
 
     def __bool__(self) -> bool:
         return self.member
@@ -88,7 +91,7 @@ def membership(
     """`point` is whatever `read_point` takes. `at` is n, parameters or an instance; without it,
     the point's subscripts give n. Raises `TooLargeError` beyond the limits or the time."""
     given = read_point(point)
-    model = formulation.instantiate(size_of(given, formulation) if at is None else at)
+    model = model_for(given, formulation, at)
     decision = decide(model, given, deadline)
     body = {
         "point": point_json(decision.point),
@@ -105,7 +108,9 @@ def membership(
     lacking = [name for (name, _), meant in families_in(given, formulation).items() if not meant]
     remarks = [f"{formulation.name} has no such {proofs.listed(lacking)}"] if lacking else []
     explain = _explain_inside if decision.member else _explain_outside
-    return explain(formulation.name, decision, certificate, remarks)
+    found = explain(formulation.name, decision, certificate, remarks)
+    marked = found.inequality.terms if found.inequality else {}
+    return replace(found, graph=SupportGraph.of(model, found.point, marked))
 
 
 def decide(model: Model, point: Any, deadline: Deadline | None = None) -> Decision:
@@ -147,10 +152,7 @@ def _complete(
         for label, row in declaration.rows_of(declaration.families[family.name])
     }
     columns = [column for column in declaration.columns if column[0] not in fixed]
-    lower, upper = (
-        {c: limit for c in columns if (limit := declaration.bound(end, c)) is not None}
-        for end in ("lower", "upper")
-    )
+    lower, upper = declaration.bounds("lower", columns), declaration.bounds("upper", columns)
     for column in columns:
         if column in lower and lower[column] > upper.get(column, lower[column]):
             crossing = {bound_label(end, column): 1 for end in ("lower", "upper")}
@@ -216,7 +218,7 @@ def _explain_outside(
     if violated:
         opening += f" It violates {proofs.listed(violated, most=None)}."
         reason = f"violates {proofs.listed(violated, most=50)}"
-        reason += f": {violated[0]} reads {refutation.falsehood()}"
+        reason += f": {'the first' if violated[1:] else 'it'} reads {refutation.falsehood()}"
     if hint := _rounding_hint(declaration, decision, total):
         opening, reason = f"{opening} Note: {hint}.", f"{reason}; {hint}"
     return Membership(

@@ -11,18 +11,24 @@ Every `Row` reads `terms <= rhs` or `terms == rhs`: a `>=` row is negated. So a 
 negative, except on an equation. Anything malformed raises `Rejected`.
 """
 
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
+from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
+from itertools import islice
 from typing import Any, NamedTuple
 
 from . import strict
-from .labels import Column, bound_label, column_label, row_label, split_label
+from .families import Family, Term, absent, failing
+from .labels import Column, bound_label, column_label, split_label
+from .polynomials import Undecided
+from .separation import suspects
 from .strict import Audit, Number, Rejected, fields, identifier, require, sequence, shown
 from .terms import Code, Domain, Env, Scope, new_env
 
 ONCE: dict[str, list[Any]] = {"for": [], "where": []}
 _CONSTANT: Column = ("", ())
+_MOST_SUSPECTS = 100
 
 
 class Row(NamedTuple):
@@ -35,36 +41,6 @@ class Row(NamedTuple):
     def at(self, values: Mapping[Any, Number]) -> Number:
         """The left side at a point, whose absent entries are 0."""
         return sum(c * values[column] for column, c in self.terms.items() if column in values)
-
-
-class Term(NamedTuple):
-    """`times * variable[at]`, summed over a domain. A constant's variable is ""."""
-
-    over: Domain | None
-    times: Code
-    variable: str
-    at: Code
-    form: dict[str, Any]
-
-
-class Family(NamedTuple):
-    """For each tuple of `over`, the sum of the terms compared with 0 by `sense`."""
-
-    name: str
-    over: Domain
-    terms: list[Term]
-    sense: str
-
-    def label(self, key: tuple[Any, ...]) -> str:
-        return row_label(self.name, [binder.kind for binder in self.over.binders], key)
-
-    @property
-    def listable(self) -> bool:
-        return not self.over.exponential or self.over.count <= 5_000
-
-    @property
-    def cost(self) -> int:
-        return sum(term.times.cost + term.at.cost for term in self.terms)
 
 
 class Variables(NamedTuple):
@@ -173,8 +149,14 @@ class Declaration:
         code = self.variables[column[0]].bounds.get(end)
         if code is None:
             return None
+        if code.value is not None:
+            return code.value
         self.audit.spend(code.cost)
         return code.run([*column[1], *new_env()])
+
+    def bounds(self, end: str, columns: Iterable[Column]) -> dict[Column, Number]:
+        """The "lower" or "upper" bounds of those columns that have one."""
+        return {c: limit for c in columns if (limit := self.bound(end, c)) is not None}
 
     def row(self, label: Any) -> Row:
         """The row with exactly this label."""
@@ -183,7 +165,11 @@ class Declaration:
         else:
             (name, key), env = split_label(label), new_env()
             family = self.families.get(name)
-            found = family and family.over.bind(key, env) and family.label(key) == label
+            found = (
+                family
+                and family.over.bind(key, env)
+                and family.label(family.over.key(env)) == label
+            )
             row = self.row_at(family, env) if family and found else None
         if row is None:
             raise Rejected(f"there is no row {shown(label)}")
@@ -202,7 +188,7 @@ class Declaration:
             for _ in over.walk(env, 3 + times.cost + at.cost) if over else (None,):
                 column = table.get(at.run(env))
                 if column is None:
-                    raise _absent(family, variable, at.run(env))
+                    raise absent(family, variable, at.run(env))
                 sums[column] = self.audit.bounded(sums.get(column, 0) + times.run(env))
         sign, constant = -1 if family.sense == ">=" else 1, sums.pop(_CONSTANT, 0)
         terms = {column: sign * value for column, value in sums.items() if value}
@@ -282,7 +268,9 @@ class Declaration:
     def scaled(self, values: Mapping[Column, Number]) -> dict[str, dict[tuple[int, ...], int]]:
         """A point times its common denominator, by family and subscripts; 1 is at `[""][()]`."""
         scale = self.audit.denominator(values.values())
+        self.audit.spend(len(values) * (1 + scale.bit_length() // 8))
         whole = {c: v.numerator * (scale // v.denominator) for c, v in values.items()}
+        self.audit.bounded(max(map(abs, whole.values()), default=0))
         whole[_CONSTANT] = scale
         self.audit.spend(len(self.columns))
         return {
@@ -292,27 +280,22 @@ class Declaration:
 
     def violated_in(self, family: Family, point: Mapping[str, Any]) -> Iterator[str]:
         """The rows of one family that fail at a `scaled` point."""
-        env, bounded = new_env(), self.audit.bounded
-        terms = [(t.over, t.times.run, point[t.variable], t.at.run, t) for t in family.terms]
-        low, high = family.sense != "<=", family.sense != ">="
-        for _ in family.over.walk(env, family.cost):
-            total = 0
-            for over, times, table, at, term in terms:
-                for _ in over.walk(env, term.times.cost + term.at.cost) if over else (None,):
-                    try:
-                        value = table[at(env)]
-                    except KeyError:
-                        raise _absent(family, term.variable, at(env)) from None
-                    if value:
-                        total = bounded(total + value * times(env))
-            if (high and total > 0) or (low and total < 0):
-                yield family.label(family.over.key(env))
+        if not family.listable:
+            with suppress(Undecided):
+                labels = list(islice(suspects(family, point), _MOST_SUSPECTS))
+                if confirmed := [label for label in labels if self._fails(label, point)]:
+                    return iter(confirmed)
+                if not labels:
+                    return iter(())
+        return failing(family, point)
 
-
-def _absent(family: Family, variable: str, at: tuple[Any, ...]) -> Rejected:
-    return Rejected(
-        f"{family.name} refers to {shown(column_label((variable, at)))}, which does not exist"
-    )
+    def _fails(self, label: str, point: Mapping[str, Any]) -> bool:
+        (name, key), env = split_label(label), new_env()
+        if not self.families[name].over.bind(key, env):
+            return False
+        row = self.row_at(self.families[name], env)
+        values = {column: point[column[0]][column[1]] for column in row.terms}
+        return self.audit.dot(row.terms, values) > row.rhs * point[""][()]
 
 
 def read_parameters(form: Any) -> dict[str, Any]:

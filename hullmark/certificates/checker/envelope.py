@@ -24,6 +24,7 @@ KINDS = {
     "inside": ("membership", "check_inside_certificate"),
     "outside": ("membership", "check_outside_certificate"),
     "bound": ("bound", "check_bound_certificate"),
+    "walks": ("walks", "check_walks_certificate"),
     "counterexample": ("pairs", "check_counterexample"),
     "shared-rows": ("pairs", "check_shared_rows"),
     "containment": ("containment", "check_containment"),
@@ -63,7 +64,7 @@ def parse(content: bytes) -> Any:
 def check_document(document: Any) -> Proved:
     """Check a whole certificate, whose stored claim must be the one that its data prove."""
     require(type(document) is dict and document.get("format") == FORMAT, "not a certificate")
-    _check_depth(document)
+    _check_depth([document.get(name) for name in _ENVELOPE])
     envelope = {name: value for name, value in document.items() if name in _ENVELOPE}
     _, version, kind, claim = strict.fields(envelope, "the certificate", *_ENVELOPE)
     known = type(version) is int and version == VERSION
@@ -76,6 +77,7 @@ def check_document(document: Any) -> Proved:
 def prove(kind: Any, body: dict[str, Any]) -> Proved:
     """Check a kind's own fields, and say what they prove."""
     require(type(kind) is str and kind in KINDS, f"the kind {shown(kind)} is unknown")
+    _check_depth(body)
     module, function = KINDS[kind]
     audit = Audit()
     claim = getattr(import_module(f"{__package__}.{module}"), function)(body, audit)

@@ -10,9 +10,9 @@ Column: TypeAlias = tuple[str, tuple[int, ...]]
 """One variable, such as `("x", (2, 5))`."""
 
 _LABEL = re.compile(r"([A-Za-z_][A-Za-z0-9_]*)(?:\[([0-9,(){}]+)\])?")
-_PART = re.compile(r"[({]([0-9,]*)[)}]?|([0-9]{1,9})")
+_PART = re.compile(r"([0-9]{1,9})|((?:[({][0-9,]*[)}]?)+)")
+_GROUP = re.compile(r"[({]([0-9,]*)")
 _MEMBER = re.compile(r"[0-9]{1,9}")
-_BRACKETS = {"subset": "{%s}", "circuit": "(%s)"}
 
 
 def column_label(column: Column) -> str:
@@ -21,11 +21,16 @@ def column_label(column: Column) -> str:
 
 
 def row_label(name: str, kinds: Sequence[str], key: Sequence[Any]) -> str:
-    parts = [
-        str(part) if kind == "member" else _BRACKETS[kind] % ",".join(map(str, part))
-        for kind, part in zip(kinds, key, strict=True)
-    ]
+    parts = [_written(kind, part) for kind, part in zip(kinds, key, strict=True)]
     return f"{name}[{','.join(parts)}]" if parts else name
+
+
+def _written(kind: str, part: Any) -> str:
+    if kind == "member":
+        return str(part)
+    if kind == "blocks":
+        return "".join(_written("subset", block) for block in part)
+    return ("{%s}" if kind == "subset" else "(%s)") % ",".join(map(str, part))
 
 
 def bound_label(end: str, column: Column) -> str:
@@ -38,9 +43,10 @@ def split_label(label: Any) -> tuple[str, tuple[Any, ...]]:
     match = _LABEL.fullmatch(label) if type(label) is str else None
     if match is None:
         raise Rejected(f"{shown(label)} is not a label")
-    return match[1], tuple(
-        [
-            int(single) if single else tuple(map(int, _MEMBER.findall(members)))
-            for members, single in _PART.findall(match[2] or "")
-        ]
-    )
+    parts = _PART.findall(match[2] or "")
+    return match[1], tuple([int(single) if single else _sets(sets) for single, sets in parts])
+
+
+def _sets(written: str) -> tuple[Any, ...]:
+    groups = [tuple(map(int, _MEMBER.findall(group))) for group in _GROUP.findall(written)]
+    return groups[0] if len(groups) == 1 else tuple(groups)

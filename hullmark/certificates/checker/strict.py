@@ -16,7 +16,7 @@ MAX_DIGITS = 2_000
 MAX_N = 2_000
 MAX_RANGE = 100_000
 MAX_INDICES = 24
-MAX_COLUMNS = 4_000_000
+MAX_COLUMNS = 2_000_000
 MAX_STEPS = 400_000_000
 MAX_NAME = 200
 
@@ -46,10 +46,10 @@ def shown(value: Any) -> str:
 
 def fields(value: Any, what: str, *names: str) -> list[Any]:
     """The values of an object that has exactly these fields."""
-    for name in mapping(value, what):
-        require(name in names, f"{what} has the unknown field {shown(name)}")
-    for name in names:
-        require(name in value, f"{what} lacks the field {name!r}")
+    if unknown := mapping(value, what).keys() - names:
+        raise Rejected(f"{what} has the unknown field {shown(min(unknown))}")
+    if missing := names - value.keys():
+        raise Rejected(f"{what} lacks the field {min(missing)!r}")
     return [value[name] for name in names]
 
 
@@ -119,6 +119,11 @@ class Audit:
         """Call this before a loop whose length the certificate chooses."""
         self.left -= steps
         if self.left < 0:
+            self.afford(0)
+
+    def afford(self, steps: int) -> None:
+        """Refuse at once what would run into the limit later."""
+        if steps > self.left:
             raise BeyondLimit(f"checking takes more than the limit of {self.limit:,} steps")
 
     def bounded(self, value: Number) -> Number:

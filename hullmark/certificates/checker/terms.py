@@ -1,7 +1,6 @@
 """Scalars, conditions and domains of a declaration, turned into plain functions.
 
 A function reads index values from a list, `env`. A `Scope` says at which slot each index stands.
-There a subset or a circuit is a dict from each member to the next.
 """
 
 import math
@@ -9,25 +8,29 @@ import operator
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from itertools import combinations, permutations
 from typing import Any, NamedTuple, TypeAlias
 
 from . import strict
+from .binders import SETS, Binder
 from .strict import Audit, Rejected, fields, identifier, require, sequence, shown
 
 Env: TypeAlias = list[Any]
 
 _ARITHMETIC = {"add": operator.add, "mul": operator.mul, "div": Fraction, "min": min, "max": max}
 _ROUNDING = {"floor": math.floor, "ceil": math.ceil}
-_COMPARISONS = {"eq": operator.eq, "ne": operator.ne, "le": operator.le, "lt": operator.lt}
+COMPARISONS = {"eq": operator.eq, "ne": operator.ne, "le": operator.le, "lt": operator.lt}
 
 
 class Code(NamedTuple):
-    """`run(env)` is a value. It reads the slots `reads`, and takes `cost` steps."""
+    """`run(env)` is a value. It reads the slots `reads`, and takes `cost` steps.
+
+    `value` is the result, if that is the same everywhere.
+    """
 
     run: Callable[[Env], Any]
     reads: frozenset[int] = frozenset()
     cost: int = 1
+    value: Any = None
 
 
 def new_env() -> Env:
@@ -45,7 +48,8 @@ class Scope:
     def slot(self, node: Any, *kinds: str) -> int:
         """Where `["index", name]` stands. The innermost binding of a name counts."""
         op, args = _split(node)
-        require(op == "index" and len(args) == 1, f"{shown(node)} is not an index")
+        if op != "index" or len(args) != 1:
+            raise Rejected(f"{shown(node)} is not an index")
         for slot, (name, kind) in reversed(list(enumerate(self.indices))):
             if name == args[0]:
                 require(kind in kinds, f"the index {name} is not a {' or a '.join(kinds)}")
@@ -61,7 +65,7 @@ class Scope:
             value = code.run(new_env())
         except Rejected:
             return code  # Such as 1/(n - 3) at n = 3: a fault only if some row evaluates it.
-        return Code(lambda env: value)
+        return Code(lambda env: value, value=value)
 
     def _scalar(self, node: Any) -> Code:
         bounded = self.audit.bounded
@@ -73,7 +77,7 @@ class Scope:
             slot = self.slot(node, "member")
             return Code(operator.itemgetter(slot), frozenset([slot]))
         if op == "size" and len(args) == 1:
-            slot = self.slot(args[0], "subset", "circuit")
+            slot = self.slot(args[0], *SETS)
             return Code(lambda env: len(env[slot]), frozenset([slot]))
         if op == "parameter" and args:
             return self._parameter(identifier(args[0], "a parameter's name"), args[1:])
@@ -85,7 +89,8 @@ class Scope:
             return _from(lambda env: rounded(bounded(inner.run(env))), inner)
         if op == "sum" and len(args) == 2:
             return self._sum(Domain(args[0], self), args[1])
-        require(op in _ARITHMETIC and len(args) == 2, f"{shown(node)} is not a scalar")
+        if op not in _ARITHMETIC or len(args) != 2:
+            raise Rejected(f"{shown(node)} is not a scalar")
         left, right, apply = self.scalar(args[0]), self.scalar(args[1]), _ARITHMETIC[op]
 
         def combined(env: Env) -> Any:
@@ -147,14 +152,24 @@ class Scope:
                 return _from(lambda env: a.run(env) and b.run(env), a, b)
             return _from(lambda env: a.run(env) or b.run(env), a, b)
         if op == "member" and len(args) == 2:
-            a, slot = self.scalar(args[0]), self.slot(args[1], "subset", "circuit")
+            a, slot = self.scalar(args[0]), self.slot(args[1], *SETS)
             return Code(lambda env: a.run(env) in env[slot], a.reads | {slot}, a.cost + 1)
         if op == "arc" and len(args) == 3:
             a, b, slot = self.scalar(args[0]), self.scalar(args[1]), self.slot(args[2], "circuit")
             code = _from(lambda env: env[slot].get(a.run(env)) == b.run(env), a, b)
             return code._replace(reads=code.reads | {slot})
-        require(op in _COMPARISONS and len(args) == 2, f"{shown(node)} is not a condition")
-        a, b, compare = self.scalar(args[0]), self.scalar(args[1]), _COMPARISONS[op]
+        if op == "joined" and len(args) == 3:
+            a, b, slot = self.scalar(args[0]), self.scalar(args[1]), self.slot(args[2], "blocks")
+            code = _from(
+                lambda env: env[slot].get(a.run(env), 0) == env[slot].get(b.run(env)), a, b
+            )
+            return code._replace(reads=code.reads | {slot})
+        if op not in COMPARISONS or len(args) != 2:
+            raise Rejected(f"{shown(node)} is not a condition")
+        a, b, compare = self.scalar(args[0]), self.scalar(args[1]), COMPARISONS[op]
+        if all(type(arg) is list and arg[0] == "index" for arg in args):
+            (i,), (j,) = a.reads, b.reads
+            return _from(lambda env: compare(env[i], env[j]), a, b)._replace(cost=1)
         left, right = a.run, b.run
         return _from(lambda env: compare(left(env), right(env)), a, b)
 
@@ -170,56 +185,6 @@ def _from(run: Callable[[Env], Any], *parts: Code) -> Code:
     return Code(run, reads, 1 + sum(part.cost for part in parts))
 
 
-class Binder:
-    """An index that runs over `members`, or over their subsets or circuits."""
-
-    def __init__(self, form: Any, slot: int, scope: Scope) -> None:
-        self.slot, self.kind = slot, strict.mapping(form, "an index").get("kind")
-        require(self.kind in ("member", "subset", "circuit"), "an index has an unknown kind")
-        sets = () if self.kind == "member" else ("at_least",)
-        name, _, sort, *rest = fields(
-            form, "an index", "index", "kind", "sort", "first", "last", *sets
-        )
-        self.name, self.sort = identifier(name, "an index"), strict.text(sort, "a sort")
-        first, last = (
-            Scope(scope.parameters, scope.audit).scalar(end).run(new_env()) for end in rest[:2]
-        )
-        self.members = range(
-            strict.integer(first, f"the first value of {name}", len(sets), strict.MAX_RANGE),
-            strict.integer(last, f"the last value of {name}", -strict.MAX_RANGE, strict.MAX_RANGE)
-            + 1,
-        )
-        self.at_least, self.count = 0, len(self.members)
-        if sets:
-            fewest = 2 if self.kind == "circuit" else 0
-            self.at_least = strict.integer(rest[2], "at_least", fewest, strict.MAX_RANGE)
-            # An upper bound on the number of values; beyond 64 members it exceeds every limit.
-            size = min(len(self.members), 64)
-            self.count = 2**size if self.kind == "subset" else 4 * math.factorial(max(size - 1, 0))
-
-    def values(self) -> Any:
-        if self.kind == "member":
-            return self.members
-        sizes = range(self.at_least, len(self.members) + 1)
-        subsets = (chosen for size in sizes for chosen in combinations(self.members, size))
-        if self.kind == "subset":
-            return map(_successors, subsets)
-        return (_successors((s[0], *rest)) for s in subsets for rest in permutations(s[1:]))
-
-    def value(self, key: Any) -> Any:
-        """What stands in `env` for a number, a rising subset, or a circuit, least first."""
-        if self.kind == "member":
-            return key if type(key) is int and key in self.members else None
-        if type(key) is not tuple or not len(set(key)) == len(key) >= self.at_least:
-            return None
-        in_order = list(key) == sorted(key) if self.kind == "subset" else key[0] == min(key)
-        return _successors(key) if in_order and all(m in self.members for m in key) else None
-
-
-def _successors(members: tuple[int, ...]) -> dict[int, int]:
-    return dict(zip(members, members[1:] + members[:1], strict=True))
-
-
 class Domain:
     """The tuples of index values that meet all conditions. `scope` has those indices bound."""
 
@@ -228,23 +193,33 @@ class Domain:
         start = len(outer.indices)
         if start + len(sequence(binders, "`for`")) > strict.MAX_INDICES:
             raise strict.BeyondLimit(f"more than the limit of {strict.MAX_INDICES} nested indices")
-        self.binders = [Binder(binder, start + k, outer) for k, binder in enumerate(binders)]
+        closed = Scope(outer.parameters, outer.audit)
+        self.binders = [
+            Binder(binder, slot, lambda end: closed.scalar(end).run(new_env()))
+            for slot, binder in enumerate(binders, start)
+        ]
         require(len({b.name for b in self.binders}) == len(binders), "an index is bound twice")
         self.exponential = any(binder.kind != "member" for binder in self.binders)
         self.scope = replace(
             outer, indices=(*outer.indices, *((b.name, b.kind) for b in self.binders))
         )
-        self.conditions = [self.scope.condition(node) for node in sequence(conditions, "`where`")]
+        self.where = sequence(conditions, "`where`")
+        self.conditions = [self.scope.condition(node) for node in self.where]
         # Each condition is tested as soon as its indices are bound.
         self._tests: list[list[Any]] = [[] for _ in range(len(binders) + 1)]
         for test in self.conditions:
             self._tests[max(0, max(test.reads, default=-1) + 1 - start)].append(test.run)
         self.count = math.prod(max(binder.count, 1) for binder in self.binders)
-        self._cost = 1 + len(binders) + sum(test.cost for test in self.conditions)
+        lengths = (1 if b.kind == "member" else min(len(b.members), 64) for b in self.binders)
+        self._cost = 1 + sum(lengths) + sum(test.cost for test in self.conditions)
+
+    def steps(self, cost: int = 0) -> int:
+        """An upper limit on the steps of a walk that takes `cost` more at each tuple."""
+        return self.count * (self._cost + cost)
 
     def walk(self, env: Env, cost: int = 0) -> Iterator[None]:
         """Put each tuple into `env` in turn, after paying `cost` steps for each."""
-        self.scope.audit.spend(self.count * (self._cost + cost))
+        self.scope.audit.spend(self.steps(cost))
         for test in self._tests[0]:
             if not test(env):
                 return iter(())
@@ -264,10 +239,8 @@ class Domain:
                     yield from self._walk(env, level + 1)
 
     def key(self, env: Env) -> tuple[Any, ...]:
-        """The tuple that stands in `env`; a subset or a circuit is a tuple of its members."""
-        return tuple(
-            [env[b.slot] if b.kind == "member" else tuple(env[b.slot]) for b in self.binders]
-        )
+        """The tuple that stands in `env`."""
+        return tuple([binder.key(env[binder.slot]) for binder in self.binders])
 
     def bind(self, key: Sequence[Any], env: Env) -> bool:
         """Put one tuple into `env`; False if the domain does not hold it."""

@@ -1,0 +1,194 @@
+"""Deciding all rows over a subset or a circuit without listing them.
+
+For each value of the other indices, the excess of a row is a polynomial in what the set holds.
+Over subsets its maximum is a minimum cut, if it is quadratic and no product has a negative
+coefficient. Over circuits it is a longest closed walk, if it is linear. Conditions on the set, and
+its least size, are met by splitting into cases.
+"""
+
+from collections.abc import Iterator, Mapping
+from itertools import product
+from math import prod
+from typing import Any
+
+from .binders import Binder
+from .families import Family, Term, absent
+from .polynomials import ONE, Expander, Expansion, Polynomial, Split, Undecided, fixed, negated
+from .strict import Audit
+from .terms import Env, Scope, new_env
+
+_CASES_PER_MEMBER = 8
+
+
+def suspects(family: Family, point: Mapping[str, Any]) -> Iterator[str]:
+    """Labels of rows that may fail at a scaled point. If there is none, every row holds."""
+    sets = [binder for binder in family.over.binders if binder.kind != "member"]
+    others = [binder for binder in family.over.binders if binder.kind == "member"]
+    if len(sets) != 1 or sets[0].kind == "blocks" or family.sense == "==":
+        raise Undecided
+    binder, scope, env = sets[0], family.over.scope, new_env()
+    expander = Expander(scope, binder.slot, binder.members)
+    conditions = [expander.node(node, scope, condition=True) for node in family.over.where]
+    terms = [_term(expander, term, scope, family, point) for term in family.terms]
+    search = _over_subsets if binder.kind == "subset" else _over_circuits
+    scope.audit.afford(prod(len(b.members) for b in others) * (100 + family.full_cost // 2))
+    for values in product(*(other.members for other in others)):
+        for other, value in zip(others, values, strict=True):
+            env[other.slot] = value
+        cases: list[dict[int, bool]] = [{}]
+        for decided in _limited(cases, binder, scope.audit):
+            expander.decided = decided
+            try:
+                if not all(fixed(condition(env)) for condition in conditions):
+                    continue
+                excess = expander.add(term(env) for term in terms)
+                excess = negated(excess) if family.sense == ">=" else excess
+                scale = scope.audit.denominator(excess.values())
+                whole = {m: scope.audit.bounded(value * scale) for m, value in excess.items()}
+                env[binder.slot] = search(whole, binder, decided, scope.audit)
+            except Split as split:
+                cases += [decided | {split.member: side} for side in (False, True)]
+                continue
+            if env[binder.slot] is not None:
+                yield family.label(family.over.key(env))
+
+
+def _limited(
+    cases: list[dict[int, bool]], binder: Binder, audit: Audit
+) -> Iterator[dict[int, bool]]:
+    """The cases of a growing stack, as long as they stay few."""
+    for _ in range(_CASES_PER_MEMBER * (len(binder.members) + 1)):
+        if not cases:
+            return
+        audit.spend(20 + 2 * len(binder.members))
+        yield cases.pop()
+    if cases:
+        raise Undecided
+
+
+def _term(
+    expander: Expander, term: Term, scope: Scope, family: Family, point: Mapping[str, Any]
+) -> Expansion:
+    weights, inner = expander.domain(term.form.get("sum", {"for": [], "where": []}), scope)
+    coefficient, table = expander.node(term.form["times"], inner), point[term.variable]
+    if expander.slot in term.at.reads:
+        raise Undecided
+
+    def addends(env: Env) -> Iterator[Polynomial]:
+        for weight in weights(env):
+            expander.audit.spend(term.at.cost)
+            value = table.get(term.at.run(env))
+            if value != 0 and (counts := weight(env)):
+                if value is None:
+                    raise absent(family, term.variable, term.at.run(env))
+                yield expander.times(counts, expander.times({ONE: value}, coefficient(env)))
+
+    return lambda env: expander.add(addends(env))
+
+
+def _over_subsets(
+    excess: Polynomial, binder: Binder, decided: dict[int, bool], audit: Audit
+) -> Any:
+    """A large enough subset at which the excess is positive, or None."""
+    if any(len(m) > 2 or (len(m) == 2 and value < 0) for m, value in excess.items()):
+        raise Undecided
+    cases = [decided]
+    for case in _limited(cases, binder, audit):
+        most, chosen = _maximise(excess, case, audit)
+        chosen |= {member for member, side in case.items() if side}
+        if most <= 0:
+            continue
+        if len(chosen) >= binder.at_least:
+            return sorted(chosen)
+        if undecided := [m for m in binder.members if m not in case]:
+            cases += [case | {undecided[0]: side} for side in (False, True)]
+    return None
+
+
+def _maximise(excess: Polynomial, decided: dict[int, bool], audit: Audit) -> tuple[Any, set[int]]:
+    """The maximum over the undecided members, and those that are in the set there.
+
+    For i < j, `b s[i] s[j]` is `b s[i]`, less `b` if the arc (i, j) leaves the set.
+    """
+    audit.spend(20 * len(excess))
+    most: Any = 0
+    gains: dict[int, Any] = {}
+    room: dict[Any, dict[Any, Any]] = {"source": {}, "sink": {}}
+
+    def join(tail: Any, head: Any, capacity: Any) -> None:
+        room.setdefault(head, {}).setdefault(tail, 0)
+        room.setdefault(tail, {})[head] = capacity
+
+    for monomial, value in excess.items():
+        if all(decided.get(member, True) for member in monomial):
+            ends = sorted(member for member in monomial if member not in decided)
+            if not ends:
+                most += value
+                continue
+            gains[ends[0]] = gains.get(ends[0], 0) + value
+            if len(ends) == 2:
+                join(ends[0], ends[1], value)
+    for member, gain in gains.items():
+        join(*(("source", member, gain) if gain > 0 else (member, "sink", -gain)))
+        most += max(gain, 0)
+    while most > 0:
+        before: dict[Any, Any] = {"source": None}
+        reached = ["source"]
+        for tail in reached:
+            audit.spend(2 + len(room[tail]))
+            for head, left in room[tail].items():
+                if left and head not in before:
+                    before[head] = tail
+                    reached.append(head)
+            if "sink" in before:
+                break
+        else:
+            return most, {member for member in before if member != "source"}
+        path, head = [], "sink"
+        while head != "source":
+            path.append((before[head], head))
+            head = before[head]
+        flow = min(room[tail][head] for tail, head in path)
+        for tail, head in path:
+            room[tail][head] -= flow
+            room[head][tail] += flow
+        most -= flow
+    return most, set()  # Only an upper bound, but not a positive one.
+
+
+def _over_circuits(
+    excess: Polynomial, binder: Binder, decided: dict[int, bool], audit: Audit
+) -> Any:
+    """A circuit at which the excess may be positive, or None."""
+    nodes = [member for member in binder.members if decided.get(member, True)]
+    audit.spend(3 * len(nodes) ** 3 + 10 * len(excess))
+    length: dict[int, dict[int, Any]] = {
+        i: {j: excess.get(frozenset([i]), 0) for j in nodes if j != i} for i in nodes
+    }
+    for monomial, value in excess.items():
+        arcs = [unknown for unknown in monomial if type(unknown) is tuple]
+        if len(arcs) == 1 and monomial <= {arcs[0], *arcs[0]}:
+            length[arcs[0][0]][arcs[0][1]] += value
+        elif len(monomial) > 1:
+            raise Undecided
+    # Floyd and Warshall. With no positive circuit, length[i][i] ends as the longest through i.
+    path = {i: dict.fromkeys(length[i], (i,)) for i in nodes}
+    for k in nodes:
+        for i in nodes:
+            if i != k:
+                from_i, to_k = length[i], length[i][k]
+                for j, onward in length[k].items():
+                    if j not in from_i or to_k + onward > from_i[j]:
+                        from_i[j], path[i][j] = to_k + onward, path[i][k] + path[k][j]
+                if from_i[i] > 0:
+                    return _from_least(path[i][i])
+    forced = [member for member in nodes if decided.get(member)]
+    for i in forced[:1] or nodes:
+        if i in length[i] and length[i][i] + excess.get(ONE, 0) > 0:
+            return _from_least(path[i][i])
+    return None
+
+
+def _from_least(walk: tuple[int, ...]) -> tuple[int, ...]:
+    start = walk.index(min(walk))
+    return walk[start:] + walk[:start]

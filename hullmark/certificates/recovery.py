@@ -1,0 +1,144 @@
+"""Rational solutions guessed from a floating-point one, basic or not. The checker judges them."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from hullmark.algebra.model import Model, RowBlock, stack
+from hullmark.certificates.checker.declaration import Row
+from hullmark.certificates.checker.strict import Number, simplest
+from hullmark.certificates.exact.linear import reconstruct, solve_equations
+from hullmark.certificates.exact.program import ExactProgram, Vector, in_integers
+
+_TOLERANCE = 1e-7
+
+
+class Recovery:
+    """The rows that are tight at `point` or have a dual, as an exact program."""
+
+    def __init__(
+        self, model: Model, blocks: Sequence[RowBlock], point: np.ndarray, duals: np.ndarray
+    ) -> None:
+        self.model, self._point = model, point
+        self._blocks: list[tuple[RowBlock, int]] = []
+        self._rows: list[Row] = []
+        self._weights: list[float] = []
+        cost, constant = model.objective
+        self._noise = 1e-10 * max(1.0, float(np.abs(duals).max(initial=0)))
+        self._reduced = cost - stack(blocks, cost.size)[0].T @ duals
+        ends = np.cumsum([0, *map(len, blocks)])
+        for block, start, stop in zip(blocks, ends, ends[1:], strict=False):
+            self.add(block, duals[start:stop])
+        exact_cost, self.constant = (
+            (_entries(cost), int(constant))
+            if _whole(cost) and _whole(np.array(constant))
+            else model.exact_objective()
+        )
+        self.program = ExactProgram(
+            self._rows, exact_cost, self._bounds("lower"), self._bounds("upper")
+        )
+
+    def add(self, block: RowBlock, duals: np.ndarray | None = None) -> None:
+        """Take the rows of a block that matter."""
+        duals = np.zeros(len(block)) if duals is None else duals
+        slack = np.abs(block.matrix @ self._point - block.rhs)
+        kept = np.flatnonzero((slack <= _TOLERANCE) | (np.abs(duals) > self._noise))
+        block, sign = block[kept], -1 if block.family.sense == ">=" else 1
+        self._blocks += [(block, k) for k in range(kept.size)]
+        self._weights += (-sign * duals[kept]).tolist()
+        for terms, rhs in _exact_rows(self.model, block):
+            signed = terms if sign > 0 else {column: -value for column, value in terms.items()}
+            self._rows.append(Row(signed, sign * rhs, block.family.sense == "=="))
+
+    def label(self, position: int) -> str:
+        block, k = self._blocks[position]
+        return block.label(k)
+
+    def multipliers(self) -> tuple[Vector, Fraction] | None:
+        """Multipliers by the position of a row, and the bound that they prove."""
+        guess = {k: weight for k, weight in enumerate(self._weights) if abs(weight) > self._noise}
+        level = np.flatnonzero(np.abs(self._reduced) <= 100 * self._noise).tolist()
+        found = reconstruct(guess.items())
+        if found is None or not self.program.reduced_costs(found).keys().isdisjoint(level):
+            equations: dict[int, Vector] = {column: {} for column in level}
+            for position in guess:
+                for column, value in self._rows[position].terms.items():
+                    if column in equations:
+                        equations[column][position] = value
+            cost = self.program.cost
+            found = solve_equations(
+                ((terms, -cost.get(c, 0)) for c, terms in equations.items()), guess
+            )
+        return self._with_bound(found)
+
+    def rounded_multipliers(self) -> tuple[Vector, Fraction] | None:
+        """The floats as they are. They prove a bound if the columns that they miss are bounded."""
+        pairs = enumerate(zip(self._weights, self._rows, strict=True))
+        return self._with_bound(
+            {
+                k: Fraction(round(w * 10**12), 10**12)
+                for k, (w, row) in pairs
+                if w > 0 or row.equation
+            }
+        )
+
+    def _with_bound(self, found: Vector | None) -> tuple[Vector, Fraction] | None:
+        bound = None if found is None else self.program.proved_bound(found)
+        return None if found is None or bound is None else (found, bound + self.constant)
+
+    def point(self) -> Vector | None:
+        """A point at which all the rows taken are tight."""
+        known: Vector = {}
+        inner = np.ones(self._point.size, dtype=bool)
+        for limits, exact in (
+            (self.model.lower, self.program.lower),
+            (self.model.upper, self.program.upper),
+        ):
+            there = inner & (np.abs(self._point - limits) <= _TOLERANCE / 100)
+            known |= {k: exact[k] for k in np.flatnonzero(there & (limits != 0)).tolist()}
+            inner &= ~there
+        guess = dict(zip(np.flatnonzero(inner).tolist(), self._point[inner].tolist(), strict=True))
+        if (found := reconstruct(guess.items())) is not None:
+            whole, scale = in_integers(known | found)
+            if all(row.at(whole) == scale * row.rhs for row in self._rows):
+                return known | found
+        found = solve_equations(
+            (
+                ({c: v for c, v in row.terms.items() if c in guess}, row.rhs - row.at(known))
+                for row in self._rows
+            ),
+            guess,
+        )
+        return None if found is None else known | found
+
+    def _bounds(self, end: str) -> Vector:
+        limits = getattr(self.model, end)
+        finite = np.flatnonzero(np.isfinite(limits))
+        if _whole(limits[finite]):
+            values = limits[finite].astype(np.int64).tolist()
+        else:
+            values = map(simplest, self.model.column_bounds(end, exact=True)[finite])
+        return dict(zip(finite.tolist(), values, strict=True))
+
+
+def _whole(values: np.ndarray) -> bool:
+    return bool(np.all((values == np.rint(values)) & (np.abs(values) < 2**53)))
+
+
+def _entries(values: np.ndarray) -> Vector:
+    at = np.flatnonzero(values)
+    return dict(zip(at.tolist(), values[at].astype(np.int64).tolist(), strict=True))
+
+
+def _exact_rows(model: Model, block: RowBlock) -> Sequence[tuple[dict[int, Any], Number]]:
+    matrix = block.matrix
+    if not (_whole(matrix.data) and _whole(block.rhs)):
+        return model.exact_rows(block.family, block.tuples)
+    columns, values = matrix.indices.tolist(), matrix.data.astype(np.int64).tolist()
+    starts, sides = matrix.indptr.tolist(), block.rhs.astype(np.int64).tolist()
+    return [
+        (dict(zip(columns[a:b], values[a:b], strict=True)), rhs)
+        for a, b, rhs in zip(starts, starts[1:], sides, strict=False)
+    ]

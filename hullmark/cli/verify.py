@@ -1,0 +1,50 @@
+"""`hullmark verify`."""
+
+from collections import Counter
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from hullmark.cli import common
+from hullmark.files import write_atomically
+
+
+def verify(
+    paths: Annotated[
+        list[str],
+        typer.Argument(metavar="PATH...", help="Certificates, or folders that hold them."),
+    ],
+    vipr: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Also write each bound here, in VIPR format.")
+    ] = None,
+    form: common.Format = common.Form.TABLE,
+) -> None:
+    """Check certificates in exact arithmetic, with no solver."""
+    from hullmark.certificates.verification import verify
+
+    with common.progress_bar("verify") as progress:
+        table = verify(paths, progress)
+    common.emit(table, form)
+    if vipr is not None:
+        _export(list(table.loc[table["valid"], "certificate"]), vipr)
+    if not table["valid"].all():
+        raise typer.Exit(1)
+
+
+def _export(files: list[str], folder: Path) -> None:
+    from hullmark.certificates.certificate import SUFFIX
+    from hullmark.certificates.vipr import to_vipr
+    from hullmark.errors import InputError
+
+    stems = [Path(file).name.removesuffix(SUFFIX) for file in files]
+    skipped: Counter[str] = Counter()
+    for k, (file, stem) in enumerate(zip(files, stems, strict=True), 1):
+        try:
+            text = to_vipr(file)
+        except InputError as error:
+            skipped[str(error)] += 1
+            continue
+        write_atomically(folder / f"{stem}{f'-{k}' * (stems.count(stem) > 1)}.vipr", text)
+    for cause, count in skipped.items():
+        common.tell(f"{count} not exported: {cause}")
