@@ -1,4 +1,6 @@
-"""The ATSP is solved through its formulations."""
+"""The ATSP is solved through its formulations; Lee's dynamic programs stand beside them."""
 
-METHODS = ()
+from hullmark.algorithms.state_space.methods import TOUR_METHODS
+
+METHODS = TOUR_METHODS
 DEFAULT = "DFJ"

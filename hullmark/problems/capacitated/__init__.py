@@ -1,0 +1,1 @@
+"""What vehicle routing and the capacitated tree share: costs, demands, and a capacity at node 1."""
