@@ -152,3 +152,7 @@ class _Prover:
         if solved.value is None or -solved.value > rhs:
             return None
         return numbers_json({self._labels[k]: w for k, w in solved.multipliers.items()})
+
+
+METHODS = {"map": by_map, "elimination": by_elimination}
+"""In the order in which they are tried."""

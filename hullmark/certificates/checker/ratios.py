@@ -64,7 +64,7 @@ def at_least_zero(p: Polynomial, start: int, strictly: bool = False) -> bool:
 
 @dataclass(frozen=True)
 class Ratio:
-    """In lowest terms, the denominator's leading coefficient 1, if made by `of` or by arithmetic."""
+    """`of` and arithmetic give it in lowest terms, with 1 as the leading coefficient below."""
 
     top: Polynomial = ()
     bottom: Polynomial = (1,)
