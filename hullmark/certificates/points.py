@@ -37,6 +37,7 @@ Entry: TypeAlias = tuple[Column, Number, str | None]
 _KEY = re.compile(r"([A-Za-z_]\w*)?\s*[\[(]?\s*(\d+(?:\s*[, ]\s*\d+)*)?[\s,]*[\])]?", re.ASCII)
 _JSON = re.compile(r'\s*(?:\{|\[\s*\{|\[\s*\[[^\]]*")')
 _VALUE = ("value", "val", "x", "weight")
+_BACKWARDS = (("j", "i"), ("to", "from"), ("head", "tail"), ("target", "source"))
 _VARIABLE = ("variable", "var", "name", "family")
 
 
@@ -178,6 +179,8 @@ def _table(rows: Sequence[Row]) -> Iterator[Entry]:
             raise header.error("the header has no column value; the usual columns are i, j, value")
         named = next((headings.index(word) for word in _VARIABLE if word in headings), None)
         indexed = [k for k, word in enumerate(headings) if word and k not in (named, valued)]
+        if tuple(headings[k] for k in indexed) in _BACKWARDS:
+            indexed.reverse()
     for row in rows:
         cells, last = row.cells, len(row.cells) - 1
         if re.match(r"\w+\[", cells[0]) and last > 0:
