@@ -24,6 +24,8 @@ _HOMES = {
     "papers.reproduction": ("reproduce",),
     "compare.bounds": ("bounds",),
     "compare.catalogue": ("catalogue_table",),
+    "compare.order": ("compare_formulations",),
+    "projections.facets": ("project",),
     "compare.plots": ("plot_gap_against_time", "plot_gaps"),
     "compare.solve": ("solve", "solve_table"),
     "compare.tables": ("pivot", "render"),

@@ -1,6 +1,7 @@
 """The manual's examples run, and its links lead somewhere."""
 
 import re
+import runpy
 import shlex
 import sys
 from pathlib import Path
@@ -57,3 +58,9 @@ def test_the_notebook_runs(tmp_path):
         for kind in o.get("data", {})
     }
     assert {"text/latex", "text/html", "image/png"} <= shown
+
+
+def test_the_reference_pages_are_those_of_todays_code():
+    pages = runpy.run_path(str(ROOT / "docs" / "reference.py"))["pages"]()
+    stale = [name for name, text in pages.items() if (ROOT / "docs" / name).read_text() != text]
+    assert stale == [], "run python docs/reference.py"

@@ -61,7 +61,7 @@ def plot_gap_against_time(table: pd.DataFrame) -> Figure:
         axes.step(frontier.seconds, frontier.gap_percent, where="post", color="0.7", zorder=0)
         sns.scatterplot(means, x="seconds", y="gap_percent", color="#1f4e79", ax=axes)
         axes.set(xscale="log", xlabel="mean time (s)", ylabel="mean gap (%)")
-        axes.set_yscale("symlog", linthresh=5, linscale=1.5)
+        axes.set_yscale("asinh", linear_width=3)  # room for small gaps, which may be 0
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_major_locator(mpl.ticker.LogLocator(subs=(1, 2, 5)))
             axis.set_major_formatter("{x:g}")

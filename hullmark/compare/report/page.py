@@ -36,7 +36,8 @@ def add_section(folder: Path, stem: str, title: str, template: str, **values: An
 
 
 def _place(path: Path) -> tuple[int, str]:
-    return (_FIRST.index(path.stem) if path.stem in _FIRST else len(_FIRST)), path.stem
+    kind = path.stem.partition("-")[0]
+    return (_FIRST.index(kind) if kind in _FIRST else len(_FIRST)), path.stem
 
 
 @cache

@@ -9,12 +9,14 @@ import pandas as pd
 
 from hullmark.algebra import Formulation
 from hullmark.algorithms.base import Method
+from hullmark.certificates.certificate import SUFFIX
 from hullmark.compare.cells import Job
 from hullmark.compare.plots import figure_bytes, plot_gap_against_time, plot_gaps
 from hullmark.compare.report.page import add_section
 from hullmark.compare.solving import Result
 from hullmark.compare.tables import pivot_for_print, render
 from hullmark.files import safe_file_name, write_atomically
+from hullmark.projections.checking import Checked
 
 _MOST_PICTURES = 24
 
@@ -69,11 +71,14 @@ def keep_table(
 def keep_bounds(folder: Path, table: pd.DataFrame, chosen: Iterable[Any]) -> Path:
     """A bound table: long, pivoted as in a paper, and plotted."""
     summaries, figures = {"Bounds": _paper_table(table, "bound")}, {}
+    if table["proved"].eq("optimum").any():
+        optima = table.assign(exact=table["exact"].where(table["proved"] == "optimum", ""))
+        summaries["Proved optima of the relaxations"] = _paper_table(optima, "exact")
     if table["gap_percent"].notna().any():
         summaries = {"Gaps in per cent": _paper_table(table, "gap_percent"), **summaries}
         figures = {"Gaps": plot_gaps(table), "Gap against time": plot_gap_against_time(table)}
     remark = (
-        "Bounds are floating-point results unless an exact value stands beside them. The gap is "
+        "A bound is a floating-point result unless it is listed as proved. The gap is "
         "100 (optimum - bound) / optimum, or is taken to the best known solution where no optimum "
         "is given. A star marks a cell that ran out of time; it holds the best valid bound."
     )
@@ -88,6 +93,23 @@ def _paper_table(table: pd.DataFrame, values: str) -> pd.DataFrame:
         return wide
     tall = wide.iloc[:, 1:].set_axis(wide.iloc[:, 0]).T
     return tall.rename_axis(index="formulation", columns=None).reset_index(allow_duplicates=True)
+
+
+def keep_checks(folder: Path, checks: Sequence[Checked]) -> Path:
+    """Points against formulations, whose files are in the folder already, with their proofs."""
+    tables, details = [], []
+    for checked in checks:
+        files = {name: f"certificates/{checked.stem(name)}{SUFFIX}" for name in checked}
+        table = checked.table.assign(certificate=lambda t, files=files: t["formulation"].map(files))
+        table.insert(0, "point", checked.point)
+        tables.append(table.drop(columns="inequality"))
+        for name, found in checked.items():
+            title = f"{checked.point} is {'inside' if found.member else 'outside'} {name}"
+            svg = found.graph.to_bytes("svg") if found.graph else b""
+            details.append(Detail(title, found.proof, svg, found.latex, files[name]))
+    stem = f"check-{safe_file_name(checks[0].point)}" if len(checks) == 1 else "check"
+    title = f"The point {checks[0].point}" if len(checks) == 1 else "Fractional points"
+    return keep_table(folder, stem, title, pd.concat(tables, ignore_index=True), details=details)
 
 
 def keep_solutions(

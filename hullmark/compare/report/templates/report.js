@@ -28,8 +28,41 @@ function view(...parts) {
   viewer.scrollTop = 0;
 }
 
-function openTemplates(ids) {
-  view(...ids.split(" ").map((id) => document.getElementById(id).content.cloneNode(true)));
+function openTemplate(id) {
+  view(document.getElementById(id).content.cloneNode(true));
+}
+
+let order;
+
+function orderData() {
+  return (order ??= JSON.parse(document.getElementById("order-data").textContent));
+}
+
+function proofOf(pair) {
+  const { pairs, texts } = orderData();
+  const entry = pairs[pair];
+  const part = document.getElementById("order-pair").content.cloneNode(true);
+  const joined = (numbers) => numbers.map((number) => texts[number]).join("\n\n");
+  part.querySelector("h3").textContent = entry.title;
+  part.querySelector(".note").textContent = entry.grade;
+  part.querySelector(".proof").textContent = joined(entry.proof);
+  part.querySelector(".latex pre").textContent = joined(entry.latex);
+  if (entry.graph === null) part.querySelector("figure").remove();
+  else part.querySelector("img").src = texts[entry.graph];
+  for (const file of entry.files) {
+    const link = Object.assign(document.createElement("a"), { href: `./${encodeURI(file)}` });
+    link.textContent = file;
+    part.querySelector(".files").append("Certificate: ", link, document.createElement("br"));
+  }
+  return part;
+}
+
+// The diagram's groups carry names: one for a formulation, two for a line, all for a frame.
+function openFromDiagram({ name, a, b, names }) {
+  const place = (one) => orderData().names.indexOf(one);
+  if (name !== undefined) return openTemplate(`order-${place(name)}`);
+  const [first, ...others] = (names ? JSON.parse(names) : [a, b]).map(place);
+  view(...others.flatMap((other) => [proofOf(`${first},${other}`), proofOf(`${other},${first}`)]));
 }
 
 function copy(button) {
@@ -41,7 +74,10 @@ function copy(button) {
 document.addEventListener("click", ({ target }) => {
   const heading = target.closest(".sortable th");
   const opener = target.closest("[data-opens]");
+  const drawn = target.closest(".diagram :is(g.formulation, g.edge, g.equivalence)");
   if (heading) sortBy(heading);
-  else if (opener) openTemplates(opener.dataset.opens);
+  else if (opener) openTemplate(opener.dataset.opens);
+  else if (drawn) openFromDiagram(drawn.dataset);
+  else if (target.dataset.pair) view(proofOf(target.dataset.pair));
   else if (target.matches(".copy")) copy(target);
 });

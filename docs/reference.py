@@ -1,0 +1,108 @@
+"""Write the reference pages from the code: `python docs/reference.py`."""
+
+import inspect
+from pathlib import Path
+
+import typer
+
+import hullmark
+from hullmark import algebra
+from hullmark.algebra.display import formulation_markdown
+from hullmark.algebra.notation import markdown_text
+from hullmark.cli import build_app
+from hullmark.files import write_atomically
+from hullmark.problems.registry import PROBLEMS, problem_kind
+
+NOTICE = "<!-- Written by docs/reference.py; change the code, then run it. -->"
+
+COMMANDS = """\
+# Commands
+
+Tables go to standard output; progress and warnings go to standard error. Nothing is written to disk
+without `--out` or `--to`, except by `demo` and `fetch`. Cities count from 1. Names ignore case, and
+`path/to/file.py:NAME` stands wherever a formulation's name does; that file is run as Python.
+
+| exit code | means |
+|---|---|
+| 0 | done |
+| 1 | a certificate, a validation, a solution's check or a reproduction failed |
+| 2 | bad input, or a cell of a table failed |
+| 130 | interrupted |"""
+
+PYTHON = """\
+# Python reference
+
+These are the names in `hullmark.__all__`, apart from the [declaration language](declarations.md).
+They, the names that each `hullmark.formulations.<problem>` exports, and the commands keep working in
+later releases. Other modules may change. Keyword options mean what the
+[command line's](commands.md) do."""
+
+
+def catalogue_page():
+    parts = ["# The catalogue", "`hullmark show NAME` prints any of these as text or LaTeX."]
+    for problem in PROBLEMS:
+        parts.append(f"## {problem}: {problem_kind(problem).title}")
+        parts += [f"#{formulation_markdown(entry)}" for entry in hullmark.catalogue(problem)]
+    return parts
+
+
+def commands_page():
+    commands = typer.main.get_command(build_app()).commands
+    described = {
+        name: {_spelled(p): markdown_text(p.help or "") for p in command.params}
+        for name, command in commands.items()
+    }
+    everywhere = [option for options in described.values() for option in options.items()]
+    shared = {option: text for option, text in everywhere if everywhere.count((option, text)) > 2}
+    parts = [COMMANDS, "## Options that several commands share", _options_table(shared)]
+    for name, options in described.items():
+        own = {option: text for option, text in options.items() if shared.get(option) != text}
+        others = ", ".join(
+            f"`{option.split()[0].rstrip(',')}`" for option in options if option not in own
+        )
+        parts += [f"## {name}", inspect.cleandoc(commands[name].help)]
+        parts += [_options_table(own)] * bool(own) + [f"Shared: {others}."] * bool(others)
+    return parts
+
+
+def _spelled(parameter):
+    if parameter.param_type_name == "argument":
+        return parameter.metavar or parameter.name.upper()
+    choices = "|".join(getattr(parameter.type, "choices", ()))
+    value = "" if parameter.is_flag else parameter.metavar or choices or parameter.name.upper()
+    return f"{', '.join(parameter.opts)} {value}".strip()
+
+
+def _options_table(options):
+    lines = [
+        "| `" + option.replace("|", r"\|") + f"` | {text} |" for option, text in options.items()
+    ]
+    return "\n".join(["| option | meaning |", "|---|---|", *lines])
+
+
+def python_page():
+    parts = [PYTHON]
+    for name in hullmark.__all__:
+        if name not in algebra.__all__:
+            value = getattr(hullmark, name)
+            parts += [f"## {name}", *_signature(name, value), inspect.getdoc(value)]
+    return parts
+
+
+def _signature(name, value):
+    if not inspect.isfunction(value):
+        return []
+    signature = inspect.signature(value)
+    bare = [p.replace(annotation=p.empty) for p in signature.parameters.values()]
+    return [f"`{name}{signature.replace(parameters=bare, return_annotation=signature.empty)}`"]
+
+
+def pages():
+    """The text of each page, by its file's name."""
+    made = {"catalogue": catalogue_page(), "commands": commands_page(), "python": python_page()}
+    return {f"{name}.md": "\n\n".join([NOTICE, *parts]) + "\n" for name, parts in made.items()}
+
+
+if __name__ == "__main__":
+    for name, text in pages().items():
+        write_atomically(Path(__file__).parent / name, text)
