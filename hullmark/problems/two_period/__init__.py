@@ -1,4 +1,4 @@
-"""The 2-period TSP: two tours, both through the every-day nodes, and one through each other node."""
+"""The 2-period TSP: two tours share the every-day nodes, and divide the others between them."""
 
 from hullmark.problems.base import ProblemKind
 from hullmark.problems.two_period.files import (

@@ -1,0 +1,197 @@
+"""The LP in z = x[., 1] + x[., 2] alone, on as few edges as pricing allows.
+
+Averaging the days of any point gives one of equal cost with y = 1/2, so this LP has the value of
+the two-day one.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from hullmark.algorithms.two_period.cuts import Cut, Support
+from hullmark.algorithms.two_period.graph import Graph
+from hullmark.solvers.backends import Program, Solved, open_backend
+from hullmark.solvers.options import Deadline, Options, Status
+
+_NEIGHBOURS = 8
+_SMALL_SET = 12
+_CUTS_A_ROUND = 60
+_IDLE_ROUNDS = 8
+_STALLED_ROUNDS = 10
+
+
+class CutLp:
+    """Degree rows and cuts over some edges. Cuts that stay slack leave, and wait in a pool.
+
+    `limits[i, j]` is the upper bound of z on an edge, and 0 leaves the edge out.
+    """
+
+    def __init__(self, graph: Graph, limits: np.ndarray, options: Options) -> None:
+        self.graph = graph
+        self.tails, self.heads = np.nonzero(np.triu(limits))
+        self.upper = limits[self.tails, self.heads].astype(float)
+        count = self.upper.size
+        program = Program("AGG", graph.costs[self.tails, self.heads], np.zeros(count), self.upper)
+        self.backend = open_backend(program, options)
+        ends = np.append(self.tails, self.heads), np.tile(np.arange(count), 2)
+        degrees = sparse.csr_array((np.ones(2 * count), ends), shape=(graph.n, count))
+        self.backend.add_rows(degrees, 2.0 * graph.visits, 2.0 * graph.visits)
+        self._pool: list[Cut] = []
+        self._position: dict[bytes, int] = {}
+        self._rows, self._least = sparse.csr_array((0, count)), np.zeros(0)
+        self._active, self._idle = np.zeros(0, dtype=int), np.zeros(0, dtype=int)
+
+    @property
+    def cuts(self) -> list[Cut]:
+        """The cuts in the LP, in the order of their rows."""
+        return [self._pool[position] for position in self._active]
+
+    def support(self, z: np.ndarray) -> Support:
+        used = np.flatnonzero(z > 1e-9)
+        return Support(self.tails[used], self.heads[used], z[used], self.graph.visits)
+
+    def add(self, cuts: Iterable[Cut]) -> bool:
+        """Put cuts into the LP; whether any was not there."""
+        unique = {cut.key: cut for cut in cuts}
+        if new := [cut for key, cut in unique.items() if key not in self._position]:
+            self._position |= {cut.key: at for at, cut in enumerate(new, len(self._pool))}
+            self._pool += new
+            rows, least = zip(*map(self._row, new), strict=True)
+            self._rows = sparse.vstack([self._rows, sparse.csr_array(np.array(rows))], format="csr")
+            self._least = np.append(self._least, least)
+        return self._activate(np.array([self._position[key] for key in unique], dtype=int))
+
+    def recall(self, z: np.ndarray) -> bool:
+        """Bring back the pool's most violated cuts; whether there were any."""
+        lack = self._least - self._rows @ z
+        violated = np.flatnonzero(lack > 1e-4)
+        return self._activate(violated[np.argsort(-lack[violated])[:_CUTS_A_ROUND]])
+
+    def retire(self, duals: np.ndarray, z: np.ndarray) -> None:
+        """Take out the slack cuts that have long been of no use."""
+        self._idle = np.where(duals[self.graph.n :] > 1e-9, 0, self._idle + 1)
+        old = np.flatnonzero(self._idle > _IDLE_ROUNDS)
+        rows = self._active[old]
+        old = old[self._rows[rows] @ z > self._least[rows] + 1e-4]
+        if old.size >= 10:
+            self.backend.delete_rows(old + self.graph.n)
+            self._active, self._idle = np.delete(self._active, old), np.delete(self._idle, old)
+
+    def priced(self, duals: np.ndarray, limits: np.ndarray) -> tuple[float, np.ndarray]:
+        """The bound that the duals prove for all edges within `limits`, and the reduced costs."""
+        prices, multipliers = duals[: self.graph.n].copy(), np.maximum(duals[self.graph.n :], 0)
+        bound = 2 * prices @ self.graph.visits + multipliers @ self._least[self._active]
+        reduced = self.graph.costs.copy()
+        for cut, multiplier in zip(self.cuts, multipliers, strict=True):
+            for side in _smaller_sides(cut) if multiplier else ():
+                reduced[np.ix_(side, side)] += 2 * multiplier
+                if side.sum() > _SMALL_SET:
+                    prices[side] += multiplier
+        reduced -= prices[:, None] + prices
+        return float(bound + (np.minimum(reduced, 0) * limits).sum() / 2), reduced
+
+    def _row(self, cut: Cut) -> tuple[np.ndarray, float]:
+        """A small set's cut is written as its degrees less twice its inside, which is sparser."""
+        sides = _smaller_sides(cut)
+        small = sides.sum(axis=1) <= _SMALL_SET
+        tails, heads = sides[:, self.tails], sides[:, self.heads]
+        row = (tails != heads)[~small].sum(axis=0) - 2.0 * (tails & heads)[small].sum(axis=0)
+        return row, cut.least - 2.0 * (sides[small] @ self.graph.visits).sum()
+
+    def _activate(self, positions: np.ndarray) -> bool:
+        positions = positions[~np.isin(positions, self._active, kind="table")]
+        if positions.size:
+            least = self._least[positions]
+            self.backend.add_rows(self._rows[positions], least, np.full(least.size, np.inf))
+            self._active = np.append(self._active, positions)
+            self._idle = np.append(self._idle, np.zeros_like(positions))
+        return bool(positions.size)
+
+
+def _smaller_sides(cut: Cut) -> np.ndarray:
+    return cut.sets ^ (2 * cut.sets.sum(axis=1, keepdims=True) > cut.sets.shape[1])
+
+
+@dataclass(frozen=True)
+class Relaxation:
+    """`bound` is valid whatever the status; `reduced` and `prices` belong to its duals."""
+
+    status: Status
+    bound: float
+    cuts: list[Cut]
+    reduced: np.ndarray | None = None
+    prices: np.ndarray | None = None
+
+
+def edge_limits(graph: Graph, vub: bool = True) -> np.ndarray:
+    """How many days may use each edge: with the VUB rows, no more than serve its ends."""
+    limits = np.minimum.outer(graph.visits, graph.visits) if vub else graph.days
+    return np.where(np.isfinite(graph.costs), limits, 0)
+
+
+def relax(
+    graph: Graph,
+    limits: np.ndarray,
+    options: Options,
+    deadline: Deadline,
+    subtours: bool = True,
+    combs: str | None = None,
+) -> Relaxation:
+    """Solve the LP, with all subtour rows and such combs of a kind as the search finds."""
+    random = np.random.default_rng(options.seed)
+    core = np.zeros(limits.shape, dtype=bool)
+    np.put_along_axis(core, np.argsort(graph.costs, axis=1)[:, :_NEIGHBOURS], True, axis=1)
+    best = Relaxation(Status.TIME_LIMIT, -np.inf, [])
+
+    def separate(support: Support, values: list[float]) -> list[Cut]:
+        cuts = support.subtours() if subtours else []
+        before = values[-_STALLED_ROUNDS] if len(values) >= _STALLED_ROUNDS else -np.inf
+        if cuts or combs is None or values[-1] - before <= 2e-5 * abs(values[-1]):
+            return cuts
+        return support.combs(combs, random, 20) or support.combs(combs, random, min(graph.n, 200))
+
+    cuts: list[Cut] = []
+    while not deadline.passed:
+        core |= core.T
+        lp = CutLp(graph, limits * core, options)
+        lp.add(cuts)
+        solved, finished = _cut(lp, separate, deadline)
+        cuts = lp.cuts
+        if solved.status is Status.INFEASIBLE:
+            if core.all():
+                return Relaxation(Status.INFEASIBLE, np.inf, cuts)
+            more = np.argsort(np.where(core, np.inf, np.minimum(graph.costs, 1e300)), axis=1)
+            np.put_along_axis(core, more[:, : core.sum() // graph.n], True, axis=1)
+        elif solved.duals is not None:
+            # Cuts that came after the last solve have no part in its bound.
+            duals = np.pad(solved.duals, (0, graph.n + len(cuts) - solved.duals.size))
+            bound, reduced = lp.priced(duals, limits)
+            done = finished and not np.any((reduced < -1e-7) & ~core)
+            if done or bound > best.bound:
+                status = Status.OPTIMAL if done else Status.TIME_LIMIT
+                best = Relaxation(status, bound, cuts, reduced, duals[: graph.n])
+            if done:
+                break
+            cheapest = np.argsort(np.where(core, np.inf, reduced), axis=1)[:, :_NEIGHBOURS]
+            np.put_along_axis(core, cheapest[:, : 1 + _NEIGHBOURS // 2], True, axis=1)
+    return best
+
+
+def _cut(
+    lp: CutLp, separate: Callable[[Support, list[float]], list[Cut]], deadline: Deadline
+) -> tuple[Solved, bool]:
+    """The last solve that ended, and whether no cut is left to add."""
+    last, values = Solved(Status.TIME_LIMIT), []
+    while not deadline.passed:
+        solved = lp.backend.solve(deadline.remaining)
+        if solved.point is None:
+            return solved if solved.status is Status.INFEASIBLE else last, False
+        last = solved
+        values.append(solved.value)
+        if not lp.add(separate(lp.support(solved.point), values)[: 2 * _CUTS_A_ROUND]):
+            return solved, True
+    return last, False

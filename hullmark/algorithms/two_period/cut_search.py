@@ -1,0 +1,92 @@
+"""The compiled loops of the search for cuts."""
+
+import numpy as np
+from numba import njit
+
+from hullmark.problems.graphs import Network, best_side
+
+
+@njit(cache=True)
+def shrink(
+    between: np.ndarray,
+    visits: np.ndarray,
+    group: np.ndarray,
+    order: np.ndarray,
+    chances: np.ndarray,
+    slack: float,
+    seed: int,
+) -> None:
+    """Merge the ends of edges at their limit, each with the chance `chances[limit]`, in place.
+
+    An edge at a node that is not served daily may be `slack` from its limit.
+    """
+    np.random.seed(seed)
+    days = daily = 0
+    for count in visits:
+        days = max(days, count)
+    for node in range(visits.size):
+        daily += visits[node] == days and group[node] == node
+    for a in order:
+        b = 0
+        while b < visits.size and group[a] == a:
+            limit = min(visits[a], visits[b])
+            lack = abs(between[a, b] - limit)
+            full = (lack <= 1e-7 and daily > 3) if limit == days else lack <= slack
+            if not full or np.random.random() >= chances[limit]:
+                b += 1
+                continue
+            daily -= limit == days
+            visits[a] = max(visits[a], visits[b])
+            for other in range(visits.size):
+                if group[other] == b:
+                    group[other] = a
+                if between[b, other]:
+                    between[a, other] = between[other, a] = between[a, other] + between[b, other]
+                    between[b, other] = between[other, b] = 0
+            between[a, a], b = 0, 0
+
+
+@njit(cache=True)
+def odd_cuts(
+    network: Network,
+    tails: np.ndarray,
+    heads: np.ndarray,
+    weight: np.ndarray,
+    regret: np.ndarray,
+    odd: np.ndarray,
+    below: float,
+    handles: np.ndarray,
+    teeth: np.ndarray,
+) -> int:
+    """Fill `handles` with components and minimum cuts that weigh less than `below`; count them.
+
+    Each line of `teeth` comes with the preferred edges, and keeps those that leave its handle.
+    If an even number of them are `odd`, the edge of least `regret` is flipped, at that price.
+    """
+    starts, size, found = network[0], handles.shape[1], 0
+    parent, profit = np.zeros(size, np.int64), np.zeros(size)
+    for node in range(1, size):
+        if starts[node] == starts[node + 1]:
+            continue
+        side, sink = handles[found], parent[node]
+        profit[node], profit[sink] = np.inf, -np.inf
+        light = best_side(network, profit, -below, side) > -below
+        profit[node] = profit[sink] = 0
+        if not light:
+            continue
+        for other in range(size):
+            if side[other] and parent[other] == sink:
+                parent[other] = node
+        total, even, flipped = 0.0, True, -1
+        for edge in range(tails.size):
+            if side[tails[edge]] != side[heads[edge]]:
+                total += weight[edge]
+                even ^= teeth[found, edge] and odd[edge]
+                if flipped < 0 or regret[edge] < regret[flipped]:
+                    flipped = edge
+        if flipped >= 0 and total + (regret[flipped] if even else 0.0) < below:
+            teeth[found, flipped] ^= even
+            for edge in range(tails.size):
+                teeth[found, edge] &= side[tails[edge]] != side[heads[edge]]
+            found += 1
+    return found
