@@ -33,8 +33,8 @@ PYTHON = """\
 # Python reference
 
 These are the names in `hullmark.__all__`, apart from the [declaration language](declarations.md).
-They, the names that each `hullmark.formulations.<problem>` exports, and the commands keep working in
-later releases. Other modules may change. Keyword options mean what the
+They, the names that each `hullmark.formulations.<problem>` exports, and the commands keep working
+in later releases. Other modules may change. Keyword options mean what the
 [command line's](commands.md) do."""
 
 

@@ -24,7 +24,8 @@ def plot_gaps(table: pd.DataFrame) -> Figure:
     if gaps.shape[1] > max(gaps.shape[0], 16):
         gaps, labels = gaps.T, labels.T
     with mpl.rc_context(_STYLE):
-        size = (2.6 + 0.62 * gaps.shape[1], 1.3 + 0.27 * gaps.shape[0])
+        left, below = (0.08 * max(len(str(name)) for name in names) for names in gaps.axes)
+        size = (1.6 + left + 0.62 * gaps.shape[1], 0.9 + below + 0.27 * gaps.shape[0])
         figure = Figure(figsize=size, layout="constrained")
         axes = sns.heatmap(
             gaps,
@@ -79,6 +80,7 @@ def _label_points(figure: Figure, means: pd.DataFrame) -> None:
     figure.draw_without_rendering()
     for name, (seconds, gap) in means.iterrows():
         label = axes.annotate(str(name), (seconds, gap), (0, 0), textcoords="offset points", size=7)
+        label.set_in_layout(False)
         for step in (3, -9, 11, -17, 19, 27, 35):
             label.set_position((3, step))
             if not label.get_window_extent().count_overlaps(taken):

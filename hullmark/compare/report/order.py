@@ -10,7 +10,7 @@ from hullmark.compare.diagram_matrix import _KINDS as KINDS
 from hullmark.compare.diagram_matrix import _kind as kind_of
 from hullmark.compare.diagram_shapes import printable
 from hullmark.compare.order import StrengthOrder
-from hullmark.compare.order_evidence import Link, Relation
+from hullmark.compare.order.evidence import Link, Relation
 from hullmark.compare.report.page import add_section, svg_address
 
 
