@@ -35,14 +35,15 @@ def compare(
     """Find and prove which formulations are at least as strong as which."""
     from hullmark.compare.order import compare_formulations
     from hullmark.errors import InputError
-    from hullmark.formulations.lookup import formulations
+    from hullmark.formulations.lookup import split_names
 
     if proof and form not in (common.Form.TABLE, common.Form.LATEX):
         raise InputError("--proof prints text or LaTeX; use --out to keep proofs beside a table")
-    chosen = formulations(names or "all", problem)
+    given = split_names(names or "all")
     with common.progress_bar("compare") as progress:
         order = compare_formulations(
-            chosen,
+            given,
+            problem=problem,
             max_n=max_n,
             out=out,
             jobs=jobs,
@@ -55,8 +56,9 @@ def compare(
     table = order.table if out is not None else order.table.assign(certificate="")
     if form not in (common.Form.CSV, common.Form.JSON):
         table = table.drop(columns="certificate")
-        if len(chosen) == 1:
-            table = table[(table["a"] == chosen[0].name) | (table["b"] == chosen[0].name)]
+        if len(given) == 1 and str(given[0]).casefold() != "all":
+            alone = order.formulations[0].name
+            table = table[(table["a"] == alone) | (table["b"] == alone)]
     if proof:
         relations = [order[pair] for pair in zip(table["a"], table["b"], strict=True)]
         in_latex = form is common.Form.LATEX
@@ -64,4 +66,6 @@ def compare(
     else:
         common.emit(table, form)
     if out is not None:
-        common.tell(f"diagram: {out / 'diagram.svg'}")
+        from hullmark.compare.report.order import keep_order
+
+        common.tell(f"report: {keep_order(out, order)}")

@@ -15,6 +15,7 @@ from scipy import sparse
 
 from hullmark.algebra.symmetry import orbits
 from hullmark.certificates.checker.labels import column_label
+from hullmark.errors import SolverError
 from hullmark.projections.views import View
 from hullmark.solvers.backends.base import Program
 from hullmark.solvers.backends.highs import Highs
@@ -81,7 +82,10 @@ def smallest_solution(
     lower = np.append(np.where(free & (weights == 0), -np.inf, 0), np.zeros(split.size))
     highs = Highs(Program("the search for a proof", cost, lower, np.full(cost.size, np.inf)))
     highs.add_rows(sparse.hstack([matrix, -matrix[:, split]]).tocsr(), rhs, rhs)
-    point = highs.solve(_SECONDS).point
+    try:
+        point = highs.solve(_SECONDS).point
+    except SolverError:  # barely infeasible, as a rule; either way there is no proof to be had
+        return None
     if point is None:
         return None
     point[split] -= point[weights.size :]

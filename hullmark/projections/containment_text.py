@@ -99,9 +99,9 @@ def proof_for_all_n(
             out.say(f"{opening}:")
             out.display(_declared(out, family) for family in rows)
     out.say(
-        "Below, a row's name stands for its smaller side less its larger one (for an equation, left "
-        "less right), and lower: and upper: name the bounds of a variable. In each line the two "
-        "sides differ only by a constant, and the right one cannot be positive:"
+        "Below, a row's name stands for its smaller side less its larger one (for an equation, "
+        "left less right), and lower: and upper: name a variable's bounds. In each line the "
+        "variables cancel, and the right side cannot be positive:"
     )
     out.display(_derivation(out, label, used, start) for label, used in derivations)
     return str(out)

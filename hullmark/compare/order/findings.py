@@ -16,11 +16,12 @@ from math import lcm
 from pathlib import Path
 from typing import Any
 
-from hullmark.compare.order_cases import Case
+from hullmark.compare.order.cases import Case
 from hullmark.files import safe_file_name, write_atomically
 
 FILE_NAME = "findings.json.gz"
 _FORMAT = {"format": "hullmark-order-findings", "version": 1}
+_MALFORMED = (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RecursionError)
 
 
 @dataclass
@@ -72,17 +73,31 @@ class Findings:
             if any(content[name] != value for name, value in _FORMAT.items()):
                 raise ValueError("another version wrote it")
             points = [PoolPoint(**p | {"case": Case(**p["case"])}) for p in content["points"]]
-            read = dict(content["always"]), dict(content["at_case"]), set(content["tried"])
-        except (OSError, EOFError, zlib.error, ValueError, KeyError, TypeError) as error:
+            read = Findings(points, content["always"], content["at_case"], set(content["tried"]))
+            read._check_shape()
+        except (OSError, EOFError, zlib.error, *_MALFORMED) as error:
             warnings.warn(f"{path} cannot be read, so it is ignored: {error}", stacklevel=1)
             return
         for point in points:
             self.add_point(point)
-        self.always |= read[0]
-        self.at_case |= read[1]
-        self.tried |= read[2]
+        self.always |= read.always
+        self.at_case |= read.at_case
+        self.tried |= read.tried
+
+    def _check_shape(self) -> None:
+        """Only what is read before the checker sees it."""
+        sizes = [proof["from"] for proof in self.always.values()]
+        sizes += [number for p in self.points for number in (p.case.n, p.denominator)]
+        tables = [*self.at_case.values(), *(t for p in self.points for t in (p.holds, p.proofs))]
+        if not (
+            all(type(size) is int and size > 0 for size in sizes)
+            and all(type(table) is dict for table in tables)
+            and all(len(key.split()) >= 2 for key in (*self.always, *self.at_case))
+            and all(type(mark) is str for mark in self.tried)
+        ):
+            raise ValueError("its entries are malformed")
 
 
 def shipped_path(problem: str) -> Path:
     """The findings on a problem's catalogue that come with the package, if there are any."""
-    return Path(__file__).parent.parent / "data" / "order" / f"{safe_file_name(problem)}.json.gz"
+    return Path(__file__).parents[2] / "data" / "order" / f"{safe_file_name(problem)}.json.gz"

@@ -11,8 +11,8 @@ from scipy.sparse.csgraph import shortest_path
 
 from hullmark.algebra import Formulation
 from hullmark.certificates.checker.strict import fingerprint
-from hullmark.compare.order_cases import Case, tag
-from hullmark.compare.order_findings import Findings, PoolPoint
+from hullmark.compare.order.cases import Case, tag
+from hullmark.compare.order.findings import Findings, PoolPoint
 
 Pair: TypeAlias = tuple[int, int]
 """The positions of A and B in `Network.nodes`."""
@@ -97,7 +97,7 @@ class Network:
 
 
 class Chains:
-    """The transitive closure of some links. `within[a, b]` says whether a chain leads from A to B."""
+    """The transitive closure of some links: `within[a, b]` if a chain leads from A to B."""
 
     def __init__(self, lengths: np.ndarray) -> None:
         distances, self._before = shortest_path(lengths, return_predecessors=True)

@@ -12,11 +12,11 @@ from typing import Any
 from hullmark.algebra import Formulation
 from hullmark.certificates.certificate import Certificate, formulation_json
 from hullmark.certificates.checker.strict import fingerprint
-from hullmark.compare.order_cases import MIN_N, Case, reads_data, tag
-from hullmark.compare.order_evidence import Link, Relation, Separation
-from hullmark.compare.order_findings import PoolPoint
-from hullmark.compare.order_network import Chains, Network, Pair
-from hullmark.compare.order_search import RAYS, search_mark
+from hullmark.compare.order.cases import MIN_N, Case, reads_data, tag
+from hullmark.compare.order.evidence import Link, Relation, Separation
+from hullmark.compare.order.findings import PoolPoint
+from hullmark.compare.order.network import Chains, Network, Pair
+from hullmark.compare.order.search import RAYS, search_mark
 from hullmark.files import safe_file_name
 from hullmark.projections.views import needed
 

@@ -16,7 +16,7 @@ from hullmark.certificates.certificate import (
     numbers_json,
 )
 from hullmark.certificates.checker.labels import split_label
-from hullmark.compare.order_cases import MIN_N, Case, tag
+from hullmark.compare.order.cases import MIN_N, Case, tag
 from hullmark.projections import containment
 from hullmark.projections.all_sizes import prove_for_all_n
 from hullmark.projections.membership import decide

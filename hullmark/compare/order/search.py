@@ -16,10 +16,10 @@ from typing import Any
 
 import numpy as np
 
-from hullmark.compare import order_tasks as tasks
-from hullmark.compare.order_cases import MIN_N, Case, reads_data, tag
-from hullmark.compare.order_findings import PoolPoint
-from hullmark.compare.order_network import Network, Pair
+from hullmark.compare.order import tasks
+from hullmark.compare.order.cases import MIN_N, Case, reads_data, tag
+from hullmark.compare.order.findings import PoolPoint
+from hullmark.compare.order.network import Network, Pair
 from hullmark.compare.workers import Failure, Progress, Workers
 from hullmark.errors import DeclarationError, InputError
 from hullmark.projections.containment import METHODS

@@ -12,14 +12,14 @@ import pandas as pd
 
 from hullmark.algebra import Formulation
 from hullmark.certificates.certificate import Certificate, CertificateError
-from hullmark.compare import order_tasks
 from hullmark.compare.diagram import Diagram, relation_matrix, size_classes
-from hullmark.compare.order_cases import MIN_N, cases_for
-from hullmark.compare.order_evidence import Relation
-from hullmark.compare.order_findings import FILE_NAME, Findings, shipped_path
-from hullmark.compare.order_network import Network
-from hullmark.compare.order_relations import Relations
-from hullmark.compare.order_search import Search
+from hullmark.compare.order import tasks
+from hullmark.compare.order.cases import MIN_N, cases_for
+from hullmark.compare.order.evidence import Relation
+from hullmark.compare.order.findings import FILE_NAME, Findings, shipped_path
+from hullmark.compare.order.network import Network
+from hullmark.compare.order.relations import Relations
+from hullmark.compare.order.search import Search
 from hullmark.compare.workers import Failure, Progress, Workers
 from hullmark.errors import InputError
 from hullmark.files import PathLike
@@ -88,7 +88,7 @@ class StrengthOrder(Mapping[tuple[str, str], Relation]):
 
     def save(self, folder: PathLike) -> Path:
         """Write the table, the diagram, the matrix, the certificates, the proofs and the points."""
-        from hullmark.compare.order_files import write_order
+        from hullmark.compare.order.files import write_order
 
         write_order(self, Path(folder))
         return Path(folder)
@@ -165,7 +165,10 @@ def compare_formulations(
 def _chosen(
     names: str | Formulation | Iterable[str | Formulation], problem: str | None
 ) -> list[Formulation]:
-    chosen = lookup.formulations(names, problem)
+    given = lookup.split_names(names)
+    chosen = lookup.formulations(given, problem)
+    if len(chosen) == 1 and len(given) > 1:
+        raise InputError(f"{chosen[0].name} is named twice: name another to compare it with")
     if len(chosen) == 1:
         known = [f for f in _catalogue(chosen[0].problem.name) if not f.caveat]
         chosen += [f for f in known if f != chosen[0] and _space(f) == _space(chosen[0])]
@@ -196,7 +199,7 @@ def _check(
     workers: Workers, progress: Progress | None, jobs: Sequence[Callable[[], Certificate]]
 ) -> list[Certificate]:
     made: dict[int, Certificate] = {}
-    for at, result in workers.run(order_tasks.perform, jobs):
+    for at, result in workers.run(tasks.perform, jobs):
         if isinstance(result, Failure):
             raise CertificateError(result.message)
         made[at] = result

@@ -9,7 +9,7 @@ import pandas as pd
 
 from hullmark.algebra.notation import latex_text
 from hullmark.certificates.support import SupportGraph
-from hullmark.compare.order_evidence import Relation, Separation
+from hullmark.compare.order.evidence import Relation, Separation
 from hullmark.compare.plots import save_figure
 from hullmark.compare.tables import render
 from hullmark.files import safe_file_name, write_atomically
@@ -43,7 +43,7 @@ def write_order(order: StrengthOrder, folder: Path) -> None:
 
 
 def _write_points(refuted: list[Relation], folder: Path) -> None:
-    """Each point once, with its picture; a cost matrix for each formulation that it lies outside."""
+    """Each point once, with its picture, and costs for each formulation that it lies outside."""
     rows, pictured = [], set()
     cost_files: dict[Separation, str] = {}
     for relation in refuted:

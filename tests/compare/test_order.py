@@ -1,0 +1,238 @@
+"""The strength order, against LP bounds that were computed apart from it."""
+
+import csv
+import gzip
+import json
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy.optimize import LinearConstraint, milp
+
+import hullmark
+from hullmark.algebra import Rows, each
+from hullmark.certificates.verification import verify
+from hullmark.compare.order import compare_formulations, tasks
+from hullmark.compare.order.cases import Case
+from hullmark.compare.order.findings import FILE_NAME, Findings, shipped_path
+from hullmark.compare.order.network import Network
+from hullmark.compare.order.relations import span
+from hullmark.formulations.atsp import AP, DFJ, DL, GG, MTZ, NEW1, NEW2, customers, i, j, n, x
+from hullmark.papers import oncan_order
+from hullmark.papers.items import DataFolder
+from hullmark.papers.reproduction import judge
+
+BOUNDS = Path(__file__).parent.parent / "reference" / "atsp-bounds.csv"
+PAIRS = each(i, j, among=customers).where(i != j)
+MINE = """
+from hullmark.formulations.atsp import DL, TWO_CYCLE
+MINE = DL.extend(TWO_CYCLE, name="my $DL_2 & co")
+"""
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("order")
+
+
+@pytest.fixture(scope="module")
+def order(folder):
+    return compare_formulations([MTZ, DL, GG, DFJ], max_n=5, fresh=True, out=folder)
+
+
+@pytest.fixture(scope="module")
+def shipped():
+    findings = Findings()
+    findings.load(shipped_path("atsp"))
+    return Network(hullmark.catalogue("atsp"), [], findings)
+
+
+@pytest.fixture
+def no_pictures(monkeypatch):
+    monkeypatch.setattr("hullmark.compare.order.StrengthOrder.save", lambda *_: None)
+
+
+def grade(relation):
+    return relation.within, relation.evidence, relation.n
+
+
+def test_each_pair_gets_the_grade_that_it_earned(order):
+    assert list(order.table.columns[:6]) == ["a", "b", "within", "evidence", "n", "certificate"]
+    assert grade(order["GG", "MTZ"]) == ("yes", "proved", ">=4")
+    assert grade(order["dfj", "gg"]) == ("yes", "certified", "4-5")
+    assert grade(order["MTZ", "GG"]) == ("no", "counterexample", "5")
+    chain = order["DFJ", "MTZ"]
+    assert grade(chain) == ("yes", "certified", "4-5")
+    assert [(link.a.name, link.b.name) for link in chain.links] == [("DFJ", "GG"), ("GG", "MTZ")]
+
+
+def test_every_named_certificate_is_written_and_valid(order, folder):
+    named = {folder / file for files in order.table["certificate"] for file in files.split(";")}
+    verdicts = verify(folder)
+    assert verdicts["valid"].all()
+    assert set(map(Path, verdicts["certificate"])) == named
+
+
+def test_the_bounds_differ_on_the_saved_costs(order, folder):
+    def bound(formulation, costs):
+        model = formulation.instantiate(len(costs))
+        cost = np.zeros(len(model.columns))
+        cost[: model.own_columns] = costs[~np.eye(len(costs), dtype=bool)]
+        return milp(
+            cost, constraints=LinearConstraint(*model.matrix()), bounds=(model.lower, model.upper)
+        ).fun
+
+    rows = list(csv.DictReader((folder / "gaps.csv").read_text().splitlines()))
+    assert len(rows) == (order.table["within"] == "no").sum()
+    for row in rows:
+        relation, costs = (
+            order[row["a"], row["b"]],
+            np.loadtxt(folder / row["costs"], delimiter=","),
+        )
+        low, high = Fraction(row["a_at_most"]), Fraction(row["b_at_least"])
+        assert bound(relation.a, costs) - 1e-7 <= low < high <= bound(relation.b, costs) + 1e-7
+        assert costs.min() >= 0
+    assert hullmark.check(folder / row["point"], [relation.a])[relation.a.name].member
+
+
+def test_the_proofs_compile(order, compile_latex):
+    compile_latex("\n\n".join(relation.latex for relation in order.values()))
+
+
+def test_a_rerun_searches_nothing(order, folder, monkeypatch, no_pictures):
+    for task in ("search", "prove", "certify", "confirm", "classify"):
+        monkeypatch.delattr(tasks, task)
+    again = compare_formulations([MTZ, DL, GG, DFJ], max_n=5, fresh=True, out=folder)
+    assert again.table.equals(order.table)
+
+
+@pytest.mark.parametrize("fault", ["false proof", "cut short", "wrong shape"])
+def test_stored_findings_are_not_believed(order, folder, tmp_path, no_pictures, fault):
+    content = json.loads(gzip.decompress((folder / FILE_NAME).read_bytes()))
+    gg, mtz = GG.fingerprint[:16], MTZ.fingerprint[:16]
+    content["points"] = []
+    content["always"][f"{mtz} {gg}"] = content["always"][f"{gg} {mtz}"] if "false" in fault else 7
+    packed = gzip.compress(json.dumps(content).encode())
+    (tmp_path / FILE_NAME).write_bytes(packed[:50] if fault == "cut short" else packed)
+    with pytest.warns(UserWarning, match="wrong|cannot be read"):
+        again = compare_formulations([MTZ, GG], max_n=5, fresh=True, out=tmp_path)
+    assert grade(again["MTZ", "GG"]) == ("no", "counterexample", "5")
+
+
+def test_a_late_counterexample_outweighs_proofs_at_small_sizes():
+    early = AP.extend(Rows("cap", x[i, j] <= 5 / n, over=PAIRS), name="early")
+    assert grade(compare_formulations([AP, early], max_n=5)["AP", "early"])[1:] == (
+        "certified",
+        "4-5",
+    )
+    assert grade(compare_formulations([AP, early], max_n=6)["AP", "early"])[::2] == ("no", "6")
+
+
+def test_rows_without_the_symmetry_and_an_empty_relaxation():
+    one = MTZ.extend(Rows("one", x[2, 3] == 0), name="one")
+    other = AP.extend(Rows("other", 2 * x[2, 3] <= x[3, 2]), name="other")
+    empty = AP.extend(Rows("none", x[i, j] >= 2, over=PAIRS), name="empty")
+    order = compare_formulations([one, other, empty], max_n=4)
+    yes = {pair for pair, relation in order.items() if relation.within == "yes"}
+    assert yes == {("one", "other"), ("empty", "one"), ("empty", "other")}
+    assert "open" not in set(order.table["within"])
+
+
+def test_what_is_neither_proved_nor_refuted_stays_open(monkeypatch):
+    monkeypatch.setattr(tasks, "certify", lambda *_: (None, None))
+    monkeypatch.setattr("hullmark.compare.order.search._MORE_RAYS", 5)
+    relation = compare_formulations([NEW1, NEW2], max_n=4, fresh=True)["NEW1", "NEW2"]
+    assert grade(relation) == ("open", "searched", "4")
+    assert not relation.certificates
+
+
+def test_a_time_limit_leaves_pairs_open_and_says_so():
+    with pytest.warns(UserWarning, match="time limit"):
+        order = compare_formulations([MTZ, DL], fresh=True, time_limit=1e-6)
+    assert not order.complete
+    assert grade(order["DL", "MTZ"]) == ("open", "searched", "")
+    assert "not finished" in order["DL", "MTZ"].note
+
+
+def test_spans():
+    assert (span([4, 5, 6]), span([7, 4, 6]), span([])) == ("4-6", "4,6-7", "")
+
+
+def test_no_shipped_containment_is_contradicted_by_a_bound(shipped):
+    place = {formulation.name: at for at, formulation in enumerate(shipped.nodes)}
+    within = shipped.chains(4, [Case({"n": 4})]).within & ~shipped.refuted()
+    with BOUNDS.open() as file:
+        bounds = [
+            (r["instance"], place[r["formulation"]], float(r["bound"]))
+            for r in csv.DictReader(file)
+        ]
+    compared = [
+        strong >= weak * (1 - 1e-6)
+        for instance, a, strong in bounds
+        for same, b, weak in bounds
+        if instance == same and a != b and within[a, b]
+    ]
+    assert len(compared) > 500
+    assert all(compared)
+
+
+def test_the_shipped_findings_cover_todays_catalogue(shipped):
+    thesis = [at for at, f in enumerate(shipped.nodes) if f.name in oncan_order.FORMULATIONS]
+    assert shipped.refuted()[np.ix_(thesis, thesis)].sum() >= 604
+    assert (shipped.refuted() | shipped.chains(5, [Case({"n": 5})]).within).all()
+    links = shipped.findings.always
+    assert sum(shipped.pair_key(pair) in links for pair in shipped.pairs) >= 15
+
+
+def test_the_command_uses_the_shipped_findings(cli, monkeypatch):
+    monkeypatch.delattr(tasks, "search")
+    ran = cli("compare", "sd", "DFJ", "--format", "csv")
+    assert ran.code == 0
+    assert [(r["a"], r["within"], r["n"]) for r in ran.rows] == [
+        ("SD", "no", "6"),
+        ("DFJ", "no", "4"),
+    ]
+    assert "u[i] = " in cli("compare", "GG", "MTZ", "--proof").out
+
+
+def test_a_users_formulation_keeps_its_name_as_text(cli, compile_latex):
+    Path("my.py").write_text(MINE)
+    ran = cli("compare", "my.py:MINE", "MTZ", "--max-n", 4, "--proof", "--format", "latex")
+    assert ran.code == 0
+    compile_latex(ran.out)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["MTZ", "DL", "--max-n", 3], "--max-n"),
+        (["MTZ", "DL", "--time-limit", 0], "--time-limit"),
+        (["MTZ", "DLL"], "did you mean"),
+        (["MTZ", "mtz"], "twice"),
+        (["MTZ", "DL", "--proof", "--format", "csv"], "--proof"),
+    ],
+)
+def test_bad_input(cli, arguments, message):
+    ran = cli("compare", *arguments)
+    assert (ran.code, ran.out) == (2, "")
+    assert message in ran.err
+
+
+@pytest.mark.slow
+def test_the_claims_of_the_thesis():
+    verdicts = [judge(item) for item in oncan_order.items(DataFolder())]
+    assert [row for row in verdicts if row["verdict"] not in ("matches", "new")] == []
+
+
+@pytest.mark.slow
+def test_the_whole_catalogue_is_settled_by_what_ships(monkeypatch, recwarn):
+    monkeypatch.delattr(tasks, "search")
+    assert "open" not in set(compare_formulations().table["within"])
+    assert not recwarn.list
+
+
+@pytest.mark.slow
+def test_two_processes_give_the_same_answers(order):
+    parallel = compare_formulations([MTZ, DL, GG, DFJ], max_n=5, fresh=True, jobs=2)
+    assert list(map(grade, parallel.values())) == list(map(grade, order.values()))
