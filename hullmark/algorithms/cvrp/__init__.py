@@ -4,5 +4,5 @@ from hullmark.algorithms.savings.methods import ROUTE_METHODS
 from hullmark.algorithms.state_space.methods import FLEET_METHODS
 
 METHODS = (*FLEET_METHODS, *ROUTE_METHODS)
-DEFAULT = "SCF"
+DEFAULT = "VRP-EXACT"
 UPPER_BOUND = ("CW2",)

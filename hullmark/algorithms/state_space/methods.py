@@ -19,7 +19,7 @@ _ASCENT = {
 _WEIGHTS = {"weights": "unit (n-paths; default), random, or a whole number for each customer"}
 _OF_TOURS = {**_WEIGHTS, "rounds": "of ascent on the weights (default 0)"}
 _OF_TREES = {
-    "evaluations": "of the bound at each node below the root (default 15)",
+    "evaluations": "of the bound at each node (default 15)",
     "loops": "whether the bound allows loops (default: no)",
 }
 
@@ -110,5 +110,12 @@ FLEET_METHODS = (
         "Depth-first search that grows one route at a time, bounded by q-routes.",
         f"{_LEE}, section 5.2",
         {"bound": "LB1 (Lee's algorithm 1), LB2 (algorithm 2) or LB2-M (default)", **_OF_TREES},
+    ),
+    Method(
+        "VRP-EXACT",
+        "exact",
+        deferred("state_space.runs:fastest_exact"),
+        "VRP-DP up to 20 nodes, and TREE-VRP beyond.",
+        _LEE,
     ),
 )

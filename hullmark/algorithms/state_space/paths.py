@@ -36,7 +36,7 @@ def require_steps(steps: int, loads: int) -> None:
     if steps > MOST_STEPS:
         raise TooLargeError(
             f"the recursion over {loads:,} loads takes about {steps:.1e} steps a pass, beyond the "
-            f"limit of {MOST_STEPS:.0e}; use coarser demands or smaller weights"
+            f"limit of {MOST_STEPS:.0e}; use coarser demands or weights, or a formulation"
         )
 
 

@@ -66,7 +66,7 @@ def best_bound(instance: Routing, options: Options, bound: str, loops: bool) -> 
 
 def edge_elimination(instance: Routing, options: Options) -> Outcome:
     """B3, and how many edges its penalties show to lie on no tour cheaper than the known one."""
-    raised, how, upper = _ascended(instance, options, "B3", False)
+    raised, how, upper = _ascended(instance, options, "B3", loops=False, needs_upper=True)
     outcome = _bound_outcome(instance, options, raised, how)
     edges = int(np.isfinite(raised.network.costs).sum()) // 2
     gone = int(tours.eliminated_edges(raised.network, raised.penalties, upper).sum()) // 2
@@ -99,7 +99,7 @@ def tree_search(instance: Routing, options: Options) -> Outcome:
         bound, network = "B2", Network.of(instance, loops, _weights(instance, options))
     evaluations = as_int("evaluations", given.get("evaluations", 15), 1, 10**6)
     search = TreeSearch(network, RELAXATIONS[bound], _good_walks(instance, deadline), evaluations)
-    search.run(deadline)
+    search.run(deadline, MAXIMA[bound](network, None, deadline).penalties)
     details = {"nodes": search.nodes}
     if search.solution is None:
         status = Status.INFEASIBLE if search.finished else Status.TIME_LIMIT
@@ -108,8 +108,14 @@ def tree_search(instance: Routing, options: Options) -> Outcome:
     return Outcome(status, _solution(instance, search.solution), search.bound, search.cost, details)
 
 
+def fastest_exact(instance: CvrpInstance, options: Options) -> Outcome:
+    """The recursion while the sets of customers are few enough, and then the tree search."""
+    small = instance.n <= recursions.MOST_FOR_ROUTES
+    return (exact_recursion if small else tree_search)(instance, options)
+
+
 def _ascended(
-    instance: Routing, options: Options, bound: str, loops: bool
+    instance: Routing, options: Options, bound: str, loops: bool, needs_upper: bool = False
 ) -> tuple[Raised, str, float]:
     """The result, how it was reached, and the cost that the ascent aimed at."""
     if bound == "B3" and not instance.symmetric:
@@ -119,7 +125,12 @@ def _ascended(
     evaluations = as_int("evaluations", given.get("evaluations", 30), 1, 10**6)
     if "upper" in given:
         upper = float(as_fraction("upper", given["upper"]))
+    elif penalties is not None and not needs_upper:
+        upper = np.inf
     else:
+        if options.time_limit is not None:  # Something to show, should the heuristic overrun it.
+            plain = Network.of(instance, loops)
+            options.on_bound(RELAXATIONS[bound](plain, np.zeros(plain.n)).value)
         walks = _good_walks(instance, deadline)
         upper = np.inf if walks is None else Network.of(instance).cost(walks)
 

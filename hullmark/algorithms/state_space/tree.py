@@ -14,11 +14,11 @@ import numpy as np
 
 from hullmark.algorithms.state_space.ascent import ascend
 from hullmark.algorithms.state_space.network import Network, Relaxation, Walk
-from hullmark.algorithms.state_space.recursions import best_paths
+from hullmark.algorithms.state_space.recursions import best_paths, best_tour
 from hullmark.algorithms.state_space.tours import through
-from hullmark.solvers.options import Deadline
+from hullmark.solvers.options import Deadline, Status
 
-_ROOT_EVALUATIONS = 300
+_FIRST_GUESS = 0.01
 _LONGEST_REORDERED = 9
 
 
@@ -35,7 +35,10 @@ class _Node:
 
 
 class TreeSearch:
-    """After `run`: the best `solution` (or None), its `cost`, and the `nodes` below the root."""
+    """After `run`: the best `solution` (or None), its `cost`, and the `nodes` below the root.
+
+    A last route with at most `by_recursion` nodes is finished by the exact recursion.
+    """
 
     def __init__(
         self,
@@ -43,74 +46,92 @@ class TreeSearch:
         relaxation: Relaxation,
         solution: tuple[Walk, ...] | None = None,
         evaluations: int = 15,
+        by_recursion: int = 13,
     ) -> None:
-        self.network, self.relaxation, self.evaluations = network, relaxation, evaluations
-        self.solution, self.cost, self.nodes = None, np.inf, -1
+        self.network, self.relaxation = network, relaxation
+        self.evaluations, self.by_recursion = evaluations, by_recursion
+        self.solution: tuple[Walk, ...] | None = None
+        self.cost, self.bound, self.nodes, self.finished = np.inf, -np.inf, 0, False
         self._whole = bool(np.all(network.costs == np.rint(network.costs)))
+        self._guess = np.inf
         if solution is not None:
             self._offer(solution)
-        everyone = tuple(range(1, network.n))
-        self._open = [_Node(network.costs, (), (), everyone, np.zeros(network.n), -np.inf)]
+
+    def run(self, deadline: Deadline, penalties: np.ndarray | None = None) -> None:
+        """Search below a guess of the optimum, as the thesis does, and raise it if that fails.
+
+        The root's ascent starts from `penalties`. `bound` is valid whenever the search stops.
+        """
+        network, everyone = self.network, tuple(range(1, self.network.n))
+        start = np.zeros(network.n) if penalties is None else penalties
+        root = _Node(network.costs, (), (), everyone, start, -np.inf)
+        root = self._bounded(root, deadline, at_root=True)
+        self.bound, allowance = root.bound, _FIRST_GUESS * max(abs(root.bound), network.scale)
+        while self.bound < self._enough:
+            self._guess, allowance = root.bound + allowance, 2 * allowance
+            waiting = list(self._children(root))[::-1]
+            while waiting and not deadline.passed:
+                node = waiting.pop()
+                if node.bound < self._cutoff:
+                    self.nodes += 1
+                    node = self._bounded(node, deadline)
+                if node.bound < self._cutoff:
+                    waiting += list(self._children(node))[::-1]
+            self.bound = max(self.bound, min([self._cutoff, *(node.bound for node in waiting)]))
+            if waiting and self.bound < self._enough:
+                return
+        self.bound, self.finished = self.cost, True
 
     @property
-    def finished(self) -> bool:
-        return not self._open
-
-    @property
-    def bound(self) -> float:
-        """No solution costs less."""
-        return min([self.cost, *(node.bound for node in self._open)])
-
-    def run(self, deadline: Deadline) -> None:
-        while self._open and (self.nodes < 0 or not deadline.passed):
-            node = self._open.pop()
-            if node.bound < self._cutoff:
-                self.nodes += 1
-                node = self._bounded(node, deadline)
-            if node.bound < self._cutoff:
-                self._open += reversed(list(self._children(node)))
-
-    @property
-    def _cutoff(self) -> float:
+    def _enough(self) -> float:
         """A bound from which on a node holds nothing better, with a margin for rounding."""
         if self.solution is None:
             return self.network.ceiling
         margin = 1e-9 * max(abs(self.cost), self.network.scale)
         return self.cost - 1 + min(margin + 1e-6, 0.5) if self._whole else self.cost - margin
 
+    @property
+    def _cutoff(self) -> float:
+        return min(self._enough, self._guess)
+
     def _offer(self, walks: tuple[Walk, ...]) -> None:
         if self.network.is_solution(walks) and self.network.cost(walks) < self.cost:
             self.solution, self.cost = walks, self.network.cost(walks)
 
-    def _bounded(self, node: _Node, deadline: Deadline) -> _Node:
-        """The node with its own bound and penalties."""
-        if not node.free and not node.path:
+    def _bounded(self, node: _Node, deadline: Deadline, at_root: bool = False) -> _Node:
+        """The node with its own bound and penalties; the bound is infinite once it is settled."""
+        settled, kept = replace(node, bound=np.inf), [0, *node.path[-1:], *node.free]
+        if len(kept) == 1:
             self._offer(node.closed)
-            return replace(node, bound=np.inf)
-        kept = [0, *node.path[-1:], *node.free]
+            return settled
         rest = self._remainder(node, kept)
         if rest is None:
-            return replace(node, bound=np.inf)
+            return settled
+        if rest.vehicles == 1 and rest.n <= self.by_recursion and not at_root:
+            self._complete(node, best_tour(rest) or ())
+            return settled
         spent = self.network.cost(node.closed) if node.closed else 0.0
-        at_root = self.nodes == 0
         raised = ascend(
             rest,
             through if rest.vehicles == 1 else self.relaxation,
-            self.cost - spent,
-            _ROOT_EVALUATIONS if at_root else self.evaluations,
+            min(self.cost, self._guess + 0.005 * abs(self._guess)) - spent,
+            self.evaluations,
             node.penalties[kept],
             deadline,
             enough=self._cutoff - spent,
-            period=None if at_root else max(2, self.evaluations // 5),
+            period=max(2, self.evaluations // 5),
         )
-        if rest.is_solution(raised.best.walks):
-            members = [(), *([node.path] if node.path else []), *((i,) for i in node.free)]
-            routes = (sum((members[at] for at in walk), ()) for walk in raised.best.walks)
-            self._offer((*node.closed, *routes))
+        if raised.status is Status.INFEASIBLE:
+            return settled
+        self._complete(node, raised.best.walks)
         penalties = node.penalties.copy()
         penalties[kept] = raised.penalties
-        value = spent + raised.best.value if raised.best.value < rest.ceiling else np.inf
-        return replace(node, penalties=penalties, bound=max(node.bound, value))
+        return replace(node, penalties=penalties, bound=max(node.bound, spent + raised.best.value))
+
+    def _complete(self, node: _Node, walks: tuple[Walk, ...]) -> None:
+        """Offer the node's routes together with these walks of its remainder."""
+        members = [(), *([node.path] if node.path else []), *((i,) for i in node.free)]
+        self._offer((*node.closed, *(sum((members[at] for at in walk), ()) for walk in walks)))
 
     def _remainder(self, node: _Node, kept: list[int]) -> Network | None:
         """The problem that is left, or None if the vehicles that are left cannot serve it."""

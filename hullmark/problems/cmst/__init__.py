@@ -19,7 +19,7 @@ KIND = ProblemKind(
     solvable_size=16,
     settings={
         "capacity": "the most demand in one subtree of the root",
-        "instance": "which instances of an OR-Library file: a name, or a pattern such as cm50*",
+        "select": "which instances of an OR-Library file: a name, or a pattern such as cm50*",
         **SETTINGS,
         "largest_demand": "the largest demand to generate",
     },

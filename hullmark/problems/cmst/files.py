@@ -26,7 +26,7 @@ def is_cmst_file(path: PathLike) -> bool:
 def read_cmst(
     path: PathLike,
     capacity: Any = None,
-    instance: Any = None,
+    select: Any = None,
     demands: Any = None,
     depot: Any = None,
     rounded: Any = None,
@@ -39,7 +39,7 @@ def read_cmst(
     refuse_settings(others)
     if looks_like_tsplib(path):
         whole = rounded is None or as_bool("rounded", rounded)
-        sites = _named([site_of_tsplib(read_tsplib(path), whole)], instance)
+        sites = _named([site_of_tsplib(read_tsplib(path), whole)], select)
     elif looks_like_or_library(path):
         if capacity is None:
             raise InputError.at(
@@ -48,9 +48,9 @@ def read_cmst(
                 "OR-Library's files hold no capacity: give --capacity (usually 3, 5 or 10 for "
                 "tc40 and te40; 5, 10 or 20 for tc80 and te80; 200, 400 or 800 for cm)",
             )
-        sites = symmetric(_named(read_or_library(path), instance), path)
+        sites = symmetric(_named(read_or_library(path), select), path)
     else:
-        sites = _named([site_of_table(path, rounded)], instance)
+        sites = _named([site_of_table(path, rounded)], select)
     return [_instance(site, capacity, demands, depot) for site in sites]
 
 

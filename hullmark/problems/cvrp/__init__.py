@@ -15,7 +15,7 @@ KIND = ProblemKind(
     suffix=".vrp",
     small=small_instances,
     small_sizes=range(3, 6),
-    solvable_size=16,
+    solvable_size=18,
     settings={
         "vehicles": "the exact number of routes, or `free` (also 0); by default as the file says",
         "capacity": "the most that one vehicle carries",
