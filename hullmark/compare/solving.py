@@ -103,4 +103,4 @@ def _checked_cost(job: Job, outcome: Outcome) -> Fraction:
 
 
 def _agree(cost: Fraction, other: float | Fraction) -> bool:
-    return math.isclose(cost, other, rel_tol=1e-7, abs_tol=1e-5)
+    return math.isclose(cost, other, rel_tol=1e-6, abs_tol=0.0 if cost else 1e-9)

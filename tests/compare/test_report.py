@@ -16,7 +16,8 @@ from hullmark.compare.report.order import keep_order
 NAME = '<img src=x onerror="document.title=1"></script>'
 
 CLICKS = """
-const click = (selector) => document.querySelector(selector).dispatchEvent(new MouseEvent("click", {bubbles: true}));
+const click = (selector) =>
+  document.querySelector(selector).dispatchEvent(new MouseEvent("click", {bubbles: true}));
 const opened = (selector) => {
   click(selector);
   const viewed = document.getElementById("viewed");
@@ -28,7 +29,8 @@ const opened = (selector) => {
   };
 };
 const every = "#bounds details .sortable";
-const column = () => [...document.querySelectorAll(`${every} tbody tr`)].map((row) => row.cells[1].textContent);
+const column = () =>
+  [...document.querySelectorAll(`${every} tbody tr`)].map((row) => row.cells[1].textContent);
 const seen = {};
 click(`${every} th:nth-child(3) button`);
 seen.rising = column();

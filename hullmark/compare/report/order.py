@@ -5,10 +5,9 @@ from typing import Any
 
 from markupsafe import Markup
 
-from hullmark.compare.diagram_hasse import Hasse
-from hullmark.compare.diagram_matrix import _KINDS as KINDS
-from hullmark.compare.diagram_matrix import _kind as kind_of
-from hullmark.compare.diagram_shapes import printable
+from hullmark.compare.diagram.hasse import Hasse
+from hullmark.compare.diagram.matrix import KINDS, kind_of
+from hullmark.compare.diagram.shapes import printable
 from hullmark.compare.order import StrengthOrder
 from hullmark.compare.order.evidence import Link, Relation
 from hullmark.compare.report.page import add_section, svg_address
