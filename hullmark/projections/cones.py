@@ -40,18 +40,30 @@ def extreme_rays(rows: np.ndarray, deadline: Deadline) -> np.ndarray:
         integers.echelon(np.hstack([rows[:dimension].T, identity]))[0][:, dimension:]
     )
     tight = np.zeros((dimension, -(-len(rows) // 64)), dtype=np.uint64)
-    for at in range(len(rows)):
+    for at in range(dimension):
+        tight[identity[at] == 0, at // 64] |= np.uint64(1 << at % 64)
+    # The row that cuts off most rays goes next; in other orders their number can swell greatly.
+    cut_off = _cut_off(rays, rows)
+    while cut_off.any():
+        at = int(cut_off.argmax())
         slack = integers.product(rays, rows[at])
-        bit = np.uint64(1 << at % 64)
-        if at >= dimension and (slack < 0).any():
-            inner, outer = _adjacent_across(tight, slack, dimension, deadline)
-            fresh = integers.combined(slack[inner], rays[outer], -slack[outer], rays[inner])
-            kept = slack >= 0
-            rays = np.vstack([rays[kept], fresh])
-            tight = np.vstack([tight[kept], tight[inner] & tight[outer]])
-            slack = np.append(slack[kept], np.zeros(len(fresh), dtype=np.int64))
-        tight[slack == 0, at // 64] |= bit
+        inner, outer = _adjacent_across(tight, slack, dimension, deadline)
+        fresh = integers.combined(slack[inner], rays[outer], -slack[outer], rays[inner])
+        cut_off += _cut_off(fresh, rows) - _cut_off(rays[slack < 0], rows)
+        kept = slack >= 0
+        rays = np.vstack([rays[kept], fresh])
+        tight = np.vstack([tight[kept], tight[inner] & tight[outer]])
+        on_row = np.append(slack[kept] == 0, np.ones(len(fresh), dtype=bool))
+        tight[on_row, at // 64] |= np.uint64(1 << at % 64)
     return rays
+
+
+def _cut_off(rays: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """For each row, how many of the rays violate it."""
+    counts, step = np.zeros(len(rows), dtype=np.int64), max(1, _CELLS_AT_ONCE // len(rows))
+    for start in range(0, len(rays), step):
+        counts += (integers.product(rays[start : start + step], rows.T) < 0).sum(axis=0)
+    return counts
 
 
 def neighbours(rows: np.ndarray, ray: np.ndarray, edges: np.ndarray) -> np.ndarray:

@@ -14,7 +14,7 @@ from hullmark.certificates.certificate import SUFFIX, Certificate, declaration_o
 from hullmark.certificates.checker.declaration import Row
 from hullmark.certificates.checker.labels import Column
 from hullmark.certificates.checker.strict import Number
-from hullmark.certificates.placing import size_of
+from hullmark.certificates.placing import model_for
 from hullmark.certificates.points import read_point
 from hullmark.certificates.proofs import coprime_factor
 from hullmark.errors import NotApplicableError, TooLargeError
@@ -103,9 +103,10 @@ def separating_cut(
     given = replace(given, values={c: v for c, v in given.values.items() if c[0] in ("", *own)})
     if not given.values:
         raise given.error(None, f"it gives no value of {' or '.join(own)}")
-    size = size_of(given, declared) if n is None and instance is None else n
-    (model,) = models_at([declared], size, instance, settings)
-    found = membership(declared, given, model.instance or size, deadline)
+    if n is None and instance is None:
+        n = model_for(given, declared).scope.data["n"]
+    (model,) = models_at([declared], n, instance, settings)
+    found = membership(declared, given, model.instance or n, deadline)
     cut = Cut(declared.name, int(model.scope.data["n"]), found.point, found.certificate)
     if found.member:
         return cut

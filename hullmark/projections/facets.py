@@ -31,7 +31,7 @@ from hullmark.solvers.options import Deadline
 
 METHODS = ("oracle", "fourier-motzkin")
 DEFAULT_SECONDS = 300.0
-_CHECKED_PRODUCTS_A_SECOND = 4_000_000
+_CHECKER_STEPS_A_SECOND = 3_000_000
 
 
 def project(
@@ -151,19 +151,22 @@ class _Search:
         if method == "oracle":
             walk = VertexWalk(enclosure)
             walk.run(self._progress)
-            return self._certify(relaxation, enclosure, list(walk.liftings.values()))
+            return self._certify(relaxation, enclosure, walk)
         rows, equal = relaxation.matrix, relaxation.is_equation
         for row in eliminate(rows[~equal], rows[equal], relaxation.width, self._deadline)[0]:
             enclosure.offer(row)
         return "computed", "Fourier-Motzkin elimination in exact arithmetic leaves no other facet"
 
     def _certify(
-        self, relaxation: Relaxation, enclosure: Enclosure, vertices: list[Vector]
+        self, relaxation: Relaxation, enclosure: Enclosure, walk: VertexWalk
     ) -> tuple[str, str]:
+        vertices = sorted(walk.liftings.values())
         found = f"every vertex of these rows lifts (classes of vertices: {len(vertices):,})"
         # The checker cannot be interrupted, so it starts only if it should end in time.
-        products = len(vertices) * (enclosure.rows.size + 2000 * relaxation.width)
-        if products > _CHECKED_PRODUCTS_A_SECOND * self._deadline.remaining:
+        steps = (
+            len(vertices) * (enclosure.rows.size + 2000 * relaxation.width) + 3 * walk.edge_pairs
+        )
+        if steps > _CHECKER_STEPS_A_SECOND * self._deadline.remaining:
             return "computed", f"{found}; the time left was too short to check a certificate"
         names = relaxation.names
         try:
@@ -175,7 +178,7 @@ class _Search:
                     {names[old]: names[new] for old, new in enumerate(swap[1:] - 1) if old != new}
                     for swap in enclosure.renamings.swaps
                 ],
-                vertices=sorted(vertices),
+                vertices=vertices,
             )
         except TooLargeError as error:
             return "computed", f"{found}; {error}"

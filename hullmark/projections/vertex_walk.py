@@ -19,7 +19,7 @@ from hullmark.projections.faces import Faces
 from hullmark.projections.integers import Vector
 from hullmark.projections.renamings import Renamings
 
-_PATIENCE = 25
+_PATIENCE = 8
 _MOST_VERTICES = 500_000
 
 
@@ -63,6 +63,7 @@ class VertexWalk:
         self._enclosure, self._faces = enclosure, enclosure.faces
         self._deadline = self._faces.relaxation.deadline
         self.liftings: dict[Vector, Vector] = {}
+        self.edge_pairs = 0  # a measure of the work that the degenerate vertices took
         self._waiting: list[tuple[int, Vector]] = []
 
     def run(self, progress: Callable[[int, int, str], None]) -> None:
@@ -76,7 +77,11 @@ class VertexWalk:
             self._report(progress)
         while self._waiting:
             # Vertices on many facets cost most, so they wait until the facets are known.
-            self._visit(heapq.heappop(self._waiting)[1])
+            count, vertex = heapq.heappop(self._waiting)
+            if (now := int((self._enclosure.slack(vertex) == 0).sum())) > count:
+                heapq.heappush(self._waiting, (now, vertex))
+            else:
+                self._visit(vertex)
             self._report(progress)
 
     def _report(self, progress: Callable[[int, int, str], None]) -> None:
@@ -144,4 +149,5 @@ class VertexWalk:
                 known, edges = len(tight), integers.product(rays, section)
             ends = self._enclosure.renamings.greatest(cones.neighbours(rows, here, edges))
             if all([self._lifts(end) for end in dict.fromkeys(ends)]):  # noqa: C419 - try them all
+                self.edge_pairs += len(edges) ** 2
                 return

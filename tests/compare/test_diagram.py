@@ -79,11 +79,14 @@ def test_names_stay_text(awkward):
     }
 
 
-@pytest.mark.parametrize(("suffix", "start"), [("PNG", b"\x89PNG"), ("pdf", b"%PDF")])
+@pytest.mark.parametrize(
+    ("suffix", "start"), [("PNG", b"\x89PNG"), pytest.param("pdf", b"%PDF", marks=pytest.mark.slow)]
+)
 def test_pictures_are_saved_by_suffix(awkward, tmp_path, suffix, start):
     assert Diagram(awkward).save(tmp_path / f"order.{suffix}").read_bytes().startswith(start)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
 def test_the_tikz_compiles_to_one_page(awkward, tmp_path):
     Diagram(awkward, {AWKWARD[0]: "m_1 n^2"}).save(tmp_path / "order.tex")

@@ -68,7 +68,13 @@ def maximum(model, terms):
 
 @pytest.mark.parametrize(
     ("name", "stated"),
-    [("MTZ", "MTZ-X"), ("GG", "GG-X"), ("GP1", "CP"), ("GP2", "GP2-X"), ("GP3", "GP3-X")],
+    [
+        ("MTZ", "MTZ-X"),
+        ("GP3", "GP3-X"),
+        pytest.param("GG", "GG-X", marks=slow),
+        pytest.param("GP1", "CP", marks=slow),
+        pytest.param("GP2", "GP2-X", marks=slow),
+    ],
 )
 def test_the_facets_at_five_cities_are_the_stated_rows(name, stated):
     found, model = projected(name, 5), formulation(stated).instantiate(5)
@@ -182,7 +188,7 @@ def test_what_another_formulation_does_not_imply():
     assert beyond and list(found.table["inequality"]) == list(map(str, beyond))
     assert float(found.gaps[0].reaches) == pytest.approx(maximum(rival, beyond[0].terms))
     assert project("MTZ", 4, not_implied_by="DL").table.empty
-    assert project("AP", 3, not_implied_by="NEW6").gaps[0].row.equation
+    assert project("AP", 4, not_implied_by="NEW6").gaps[0].row.equation
 
 
 def test_linear_orders_of_four_stations():
@@ -233,14 +239,23 @@ def test_bad_requests_are_refused():
         project(AP.extend(Rows("never", x[1, 2] >= 2)), 3)
 
 
+@slow
 def test_the_command_writes_a_table_and_certificates(cli):
     ran = cli("project", "mtz", "-n", 4, "--format", "csv", "--out", "kept")
     rows = ran.rows
-    assert ran.code == 0 and ran.out.startswith("inequality,orbit_size,") and "complete" in ran.err
     assert len(rows) == len(projected("MTZ", 4).facets)
     for row in rows:
         document = json.loads(Path("kept", row["certificate"]).read_text())
         assert row["inequality"] in check_document(document).claim
+
+
+def test_the_command_prints_facets_and_cuts(cli):
+    ran = cli("project", "mtz", "-n", 4, "--format", "csv")
+    assert ran.out.startswith("inequality,orbit_size,") and "complete" in ran.err
+    assert {row["inequality"]: int(row["orbit_size"]) for row in ran.rows} == listing(
+        projected("MTZ", 4)
+    )
+    assert "x[2,5] + x[4,2] + x[5,4] <= 2" in cli("project", "CP", "--point", "dl-not-gp1").out
     assert cli("project", "MTZ").code == 2
 
 

@@ -15,6 +15,8 @@ from .strict import Audit, require
 
 Vector: TypeAlias = tuple[int, ...]
 
+_SAMPLE = 48
+
 
 class _Cone(NamedTuple):
     """The span of `lines` plus the cone of `rays`. Bits mark the rows that are tight on a ray."""
@@ -70,7 +72,11 @@ def _cut(cone: _Cone, rows: Sequence[Vector], audit: Audit) -> _Cone:
     """A linear space cut by the rows, one at a time: the double description method."""
     lines, rays = cone
     dimension = len(lines)
-    for k, row in enumerate(rows):
+    waiting, done = list(range(len(rows))), 0
+    while waiting:
+        k = _next_row(waiting, rows, rays, audit)
+        waiting.remove(k)
+        row, earlier, done = rows[k], done, done | 1 << k
         rates = _products(lines, row, audit)
         slacks = _products([ray for ray, _ in rays], row, audit)
         valued = [(ray, bits, slack) for (ray, bits), slack in zip(rays, slacks, strict=True)]
@@ -82,19 +88,31 @@ def _cut(cone: _Cone, rows: Sequence[Vector], audit: Audit) -> _Cone:
             others = (at for at in range(len(lines)) if at != crossing)
             lines = [_tight(half, rate, lines[at], rates[at], audit) for at in others]
             rays = [(_tight(half, rate, r, s, audit), bits | 1 << k) for r, bits, s in valued]
-            rays.append((half, (1 << k) - 1))
+            rays.append((half, earlier))
             continue
         rays = [(ray, bits | (not slack) << k) for ray, bits, slack in valued if slack >= 0]
         least = dimension - len(lines) - 2
         for outer, outer_bits, outer_slack in (entry for entry in valued if entry[2] < 0):
-            audit.spend(len(valued) * (1 + k // 256))
+            audit.spend(len(valued) * (1 + len(rows) // 512))
             near = [entry for entry in valued if (entry[1] & outer_bits).bit_count() >= least]
+            between = [bits for _, bits, _ in near]
             for inner, inner_bits, slack in (entry for entry in near if entry[2] > 0):
-                audit.spend(len(near) * (1 + k // 256))
+                audit.spend(len(near) * (1 + len(rows) // 512))
                 common = inner_bits & outer_bits
-                if sum(bits & common == common for _, bits, _ in near) == 2:  # so they are adjacent
+                if [bits & common for bits in between].count(common) == 2:  # so they are adjacent
                     rays.append((_tight(inner, slack, outer, outer_slack, audit), common | 1 << k))
     return _Cone(lines, rays)
+
+
+def _next_row(
+    waiting: list[int], rows: Sequence[Vector], rays: list[tuple[Vector, int]], audit: Audit
+) -> int:
+    """Any order is sound. The row that cuts off most of a sample keeps the rays few."""
+    audit.spend(len(waiting) // 8)
+    if len(rays) < 4 * _SAMPLE:
+        return waiting[0]
+    sample = [ray for ray, _ in rays[:: len(rays) // _SAMPLE]]
+    return max(waiting, key=lambda k: sum(s < 0 for s in _products(sample, rows[k], audit)))
 
 
 def _tight(inner: Vector, rate: int, other: Vector, slack: int, audit: Audit) -> Vector:

@@ -7,7 +7,7 @@ from html import escape
 from typing import TYPE_CHECKING
 
 from hullmark.algebra.notation import latex_text
-from hullmark.compare.diagram_shapes import INK, Box, Curve, Picture, Point, Shape, printable
+from hullmark.compare.diagram.shapes import INK, Box, Curve, Picture, Point, Shape, printable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from hullmark.compare.diagram_hasse import GRADES, Hasse
-from hullmark.compare.diagram_shapes import printable, text_width
+from hullmark.compare.diagram.hasse import GRADES, Hasse
+from hullmark.compare.diagram.shapes import printable, text_width
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 # A cell's kind: its colour, its mark for print without colour, and its meaning.
-_KINDS = {
+KINDS = {
     "proved": ("#08519c", "P", "within: proved for all n from some size on"),
     "certified": ("#6baed6", "C", "within: certified at some sizes only"),
     "cited": ("#d2e3f3", "R", "within: by reference only, not checked"),
@@ -42,7 +42,7 @@ def relation_matrix(table: DataFrame) -> Figure:
 
     hasse = Hasse(table)
     names = [name for node in hasse.nodes for name in node.names]
-    kinds = [[_kind(hasse, a, b) for b in names] for a in names]
+    kinds = [[kind_of(hasse, a, b) for b in names] for a in names]
     labels = [printable(name) for name in names]
     side = max(_CELL_INCHES * len(names), min(0.4 * len(names), 3.2))
     margin = 0.2 + max(text_width(label, 7) for label in labels) / 72
@@ -52,10 +52,10 @@ def relation_matrix(table: DataFrame) -> Figure:
     left = max(margin, (width - side) / 2)
     axes = figure.add_axes((left / width, _LEGEND_INCHES / height, side / width, side / height))
     seaborn.heatmap(
-        np.array([[list(_KINDS).index(kind) for kind in row] for row in kinds]),
-        cmap=ListedColormap([colour for colour, _, _ in _KINDS.values()]),
+        np.array([[list(KINDS).index(kind) for kind in row] for row in kinds]),
+        cmap=ListedColormap([colour for colour, _, _ in KINDS.values()]),
         vmin=-0.5,
-        vmax=len(_KINDS) - 0.5,
+        vmax=len(KINDS) - 0.5,
         linewidths=0.4,
         linecolor="white",
         square=True,
@@ -78,14 +78,15 @@ def relation_matrix(table: DataFrame) -> Figure:
         Patch(
             facecolor=colour, edgecolor="#999999", linewidth=0.4, label=f"{mark}  {meaning}".strip()
         )
-        for kind, (colour, mark, meaning) in _KINDS.items()
+        for kind, (colour, mark, meaning) in KINDS.items()
         if kind in shown and meaning
     ]
     figure.legend(handles=handles, loc="lower center", ncols=2, fontsize=7, frameon=False)
     return figure
 
 
-def _kind(hasse: Hasse, a: str, b: str) -> str:
+def kind_of(hasse: Hasse, a: str, b: str) -> str:
+    """The key of `KINDS` for `a` within `b`."""
     said = hasse.statement(a, b)
     if a == b:
         return "same"
@@ -101,7 +102,7 @@ def _mark(axes: Axes, kinds: np.ndarray) -> None:
     from matplotlib.textpath import TextPath
     from matplotlib.transforms import Affine2D
 
-    for kind, (_, mark, _) in _KINDS.items():
+    for kind, (_, mark, _) in KINDS.items():
         rows, columns = np.nonzero(kinds == kind)
         if mark and rows.size:
             glyph = TextPath((0, 0), mark, size=6.5, usetex=False)

@@ -8,11 +8,11 @@ from html import escape
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from hullmark.compare import diagram_formats, diagram_sizes
-from hullmark.compare.diagram_hasse import Hasse, Node
-from hullmark.compare.diagram_matrix import relation_matrix
-from hullmark.compare.diagram_shapes import Picture, printable
-from hullmark.compare.diagram_sizes import size_classes
+from hullmark.compare.diagram import formats, sizes
+from hullmark.compare.diagram.hasse import Hasse, Node
+from hullmark.compare.diagram.matrix import relation_matrix
+from hullmark.compare.diagram.shapes import Picture, printable
+from hullmark.compare.diagram.sizes import size_classes
 from hullmark.errors import InputError
 from hullmark.files import PathLike, replacing, write_atomically
 
@@ -40,7 +40,7 @@ class Diagram:
 
     @cached_property
     def _picture(self) -> Picture:
-        from hullmark.compare.diagram_layout import lay_out
+        from hullmark.compare.diagram.layout import lay_out
 
         return lay_out(self._hasse, self._growth)
 
@@ -51,23 +51,23 @@ class Diagram:
         and one from its lower end, all of them as JSON in `data-stronger` and `data-weaker`,
         `data-evidence` and `data-converse`. `g.equivalence` has `data-names` and `data-evidence`.
         """
-        return diagram_formats.to_svg(self._picture)
+        return formats.to_svg(self._picture)
 
     def tikz(self) -> str:
         """A `tikzpicture`, to `\\input` into a document that loads TikZ."""
-        return diagram_formats.to_tikz(self._picture)
+        return formats.to_tikz(self._picture)
 
     def figure(self) -> Figure:
         """The diagram as a Matplotlib figure."""
-        return diagram_formats.to_figure(self._picture)
+        return formats.to_figure(self._picture)
 
     def dot(self) -> str:
         """The graph in Graphviz's language, without positions."""
-        from hullmark.compare.diagram_layout import notes_on
+        from hullmark.compare.diagram.layout import notes_on
 
-        hasse, colours = self._hasse, diagram_sizes.colours(self._growth.values())
+        hasse, colours = self._hasse, sizes.colours(self._growth.values())
         number = {node: at for at, node in enumerate(hasse.nodes)}
-        sizes = "".join(_cell(diagram_sizes.caption(g)[0], colour) for g, colour in colours.items())
+        swatches = "".join(_cell(sizes.caption(g)[0], colour) for g, colour in colours.items())
         key = [
             "The upper end is at least as strong; a frame holds equivalent formulations.",
             "Solid: proved. Dashed: certified at some sizes. Dotted: cited. ?: converse open.",
@@ -79,7 +79,7 @@ class Diagram:
         lines = [
             "digraph strength {",
             "  graph [fontname=Helvetica]",
-            f'  label=<<table border="0"><tr>{sizes}</tr>{legend}</table>>',
+            f'  label=<<table border="0"><tr>{swatches}</tr>{legend}</table>>',
             "  node [shape=box, margin=0.03, width=0, height=0, fontname=Helvetica]",
             "  edge [dir=none, fontname=Helvetica]",
             *(f"  n{at} [{self._dot_node(node, colours)}]" for node, at in number.items()),
@@ -102,7 +102,7 @@ class Diagram:
             ".svg": self.svg,
             ".dot": self.dot,
             ".tikz": self.tikz,
-            ".tex": lambda: diagram_formats.to_tex(self._picture),
+            ".tex": lambda: formats.to_tex(self._picture),
         }
         suffix = Path(path).suffix.lower()
         if suffix in texts:

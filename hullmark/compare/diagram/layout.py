@@ -12,9 +12,9 @@ from itertools import permutations, product
 import numpy as np
 import pygraphviz
 
-from hullmark.compare import diagram_sizes
-from hullmark.compare.diagram_hasse import GRADES, Edge, Hasse, Node
-from hullmark.compare.diagram_shapes import (
+from hullmark.compare.diagram import sizes
+from hullmark.compare.diagram.hasse import GRADES, Edge, Hasse, Node
+from hullmark.compare.diagram.shapes import (
     DASHES,
     INK,
     Box,
@@ -42,7 +42,7 @@ _MEANINGS = {
 
 def lay_out(hasse: Hasse, growth: Mapping[str, str]) -> Picture:
     """The diagram above its legend."""
-    colours = diagram_sizes.colours(growth.values())
+    colours = sizes.colours(growth.values())
     grids = {node: _Grid.of(node) for node in hasse.nodes}
     # dot's search depends on the order of its input, so try several and keep the clearest.
     tries = range(_LAYOUTS_TRIED if len(hasse.edges) > 4 else 1)
@@ -188,7 +188,7 @@ def _node(
             Box((x, y), grid.label_width, _LABEL_HEIGHT, 2, colours[growth[name]]),
             Text((x, y - 0.36 * _NAME_SIZE), printable(name), _NAME_SIZE),
         ]
-        tooltip = printable(f"{name}: size {diagram_sizes.caption(growth[name])[0]}")
+        tooltip = printable(f"{name}: size {sizes.caption(growth[name])[0]}")
         yield Part("formulation", shapes, {"name": name, "size": growth[name]}, tooltip)
 
 
@@ -205,14 +205,14 @@ def _legend(hasse: Hasse, colours: Mapping[str, str]) -> tuple[Part, float, floa
     if any(node.grade for node in hasse.nodes):
         frame = Box(middle, _KEY_WIDTH - 4, 9, 3, None, INK)
         lines.append([frame, _words("equivalent; the frame is graded as a line", keyed=True)])
-    sizes: list[list[Shape]] = [[_words("Size")]]
+    swatches: list[list[Shape]] = [[_words("Size")]]
     for growth, colour in colours.items():
-        text, latex = diagram_sizes.caption(printable(growth))
+        text, latex = sizes.caption(printable(growth))
         swatch = Box(middle, _KEY_WIDTH, 9, 2, colour)
-        sizes.append([swatch, replace(_words(text, keyed=True), latex=latex)])
-    depth = max(len(lines), len(sizes))
+        swatches.append([swatch, replace(_words(text, keyed=True), latex=latex)])
+    depth = max(len(lines), len(swatches))
     shapes = _stacked(lines, 0, 0)
-    shapes += _stacked(sizes, _right_end(shapes) + 18, 0)
+    shapes += _stacked(swatches, _right_end(shapes) + 18, 0)
     notes: list[list[Shape]] = [
         [_words(row)] for n in notes_on(hasse) for row in textwrap.wrap(n, 76)
     ]
