@@ -1,5 +1,6 @@
 """The optimum of a relaxation as a fraction, with a certificate."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
@@ -29,6 +30,10 @@ from hullmark.errors import TooLargeError
 from hullmark.solvers.lp import LpResult
 from hullmark.solvers.options import Deadline, Options, Status
 
+_TOLERANCES = (1e-7, 1e-5)
+_PATIENT_ROUNDS = 3
+_MOST_ROWS_AT_ONCE = 100_000
+
 
 @dataclass(frozen=True)
 class CertifiedBound:
@@ -56,45 +61,42 @@ def certify_lp(model: Model, result: LpResult, options: Options | None = None) -
     """
     deadline = Deadline((options or Options()).time_limit)
     dual = None
-    if result.point is not None and result.duals is not None and model.squares is None:
-        recovery = Recovery(model, result.rows, result.point, result.duals)
-        exact = recovery.multipliers()
-        if found := exact or recovery.rounded_multipliers():
-            dual = _Dual(found[1], {recovery.label(k): w for k, w in sorted(found[0].items())}, {})
-        try:
-            if exact and dual and (bound := _from_recovery(recovery, dual, result.point, deadline)):
-                return bound
-        except TooLargeError:
-            assert dual is not None
-            return _certified(model, dual)
+    for recovery in _recoveries(model, result, deadline):
+        found = recovery.multipliers(deadline) or recovery.rounded_multipliers()
+        if found and (dual is None or found[1] > dual.value):
+            labelled = {recovery.label(k): weight for k, weight in sorted(found[0].items())}
+            dual = _Dual(found[1], labelled, {})
+        point = recovery.point(deadline) if dual and not deadline.passed else None
+        if dual and point is not None and recovery.value(point) == dual.value:
+            keys = model.columns.keys()
+            try:
+                return _certified(model, dual, {keys[k]: v for k, v in sorted(point.items())})
+            except TooLargeError:
+                return _certified(model, dual)
+            except CertificateError:
+                continue
     with checker_errors(f"{model.formulation.name} cannot be certified"):
         return _from_exact_solves(model, result, dual, deadline)
 
 
-def _from_recovery(
-    recovery: Recovery, dual: _Dual, guide: np.ndarray, deadline: Deadline
-) -> CertifiedBound | None:
-    model = recovery.model
-    for widened in (False, True):
-        if deadline.passed:
-            break
-        if widened:
-            # A point that is not basic also rests on rows that the solver never listed.
-            for family in model.formulation.rows:
-                recovery.add(model.rows(family, model.violated(family, guide, -1e-7)[0]))
-        point = recovery.point()
-        if point is None or recovery.program.value(point) + recovery.constant != dual.value:
-            break
-        keys = model.columns.keys()
-        with suppress(CertificateError):
-            return _certified(model, dual, {keys[k]: value for k, value in sorted(point.items())})
-    return None
+def _recoveries(model: Model, result: LpResult, deadline: Deadline) -> Iterator[Recovery]:
+    """First for a vertex from the simplex method, then for less and less accurate solutions."""
+    if result.point is None or result.duals is None or model.squares is not None:
+        return
+    yield Recovery(model, result.rows, result.point, result.duals, _TOLERANCES[0])
+    for tolerance in _TOLERANCES:
+        if not deadline.passed:
+            recovery = Recovery(model, result.rows, result.point, result.duals, tolerance)
+            recovery.add_unlisted()
+            yield recovery
 
 
 def _from_exact_solves(
     model: Model, result: LpResult, dual: _Dual | None, deadline: Deadline
 ) -> CertifiedBound:
     """Solve the listed rows exactly, and add whatever rows the solution violates."""
+    if dual is not None and deadline.passed:
+        return _certified(model, dual)
     search = _RowGeneration(model, result, deadline)
     declaration, point = search.declaration, None
     tangent = _tangent(model, declaration, result.point)
@@ -132,8 +134,11 @@ class _RowGeneration:
 
     def minimise(self, cost: Vector, more: list[Row] | None = None) -> tuple[ExactSolution, bool]:
         """The last exact solution, and whether its point meets every row of the model."""
-        best = None
+        best, rounds = None, 0
         while True:
+            rounds += 1
+            if rounds == _PATIENT_ROUNDS:  # Variables with no cost can dodge row after row.
+                self._add_listable_rows(_MOST_ROWS_AT_ONCE)
             program = ExactProgram(
                 [*self.rows.values(), *(more or [])], cost, self.lower, self.upper
             )
@@ -156,10 +161,10 @@ class _RowGeneration:
         guessed = [label for name in names for label in search.guessed(name)]
         return guessed or [label for name in names for label in search.of(name)]
 
-    def _add_listable_rows(self) -> bool:
+    def _add_listable_rows(self, most: float = np.inf) -> bool:
         count = len(self.rows)
         for family in self.declaration.families.values():
-            if family.listable:
+            if family.listable and family.over.count <= most:
                 self.rows.update(self.declaration.rows_of(family))
         return len(self.rows) > count
 

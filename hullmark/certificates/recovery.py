@@ -11,22 +11,26 @@ from hullmark.certificates.checker.declaration import Row
 from hullmark.certificates.checker.strict import Number, simplest
 from hullmark.certificates.exact.linear import reconstruct, solve_equations
 from hullmark.certificates.exact.program import ExactProgram, Vector, in_integers
-
-_TOLERANCE = 1e-7
+from hullmark.solvers.options import Deadline
 
 
 class Recovery:
     """The rows that are tight at `point` or have a dual, as an exact program."""
 
     def __init__(
-        self, model: Model, blocks: Sequence[RowBlock], point: np.ndarray, duals: np.ndarray
+        self,
+        model: Model,
+        blocks: Sequence[RowBlock],
+        point: np.ndarray,
+        duals: np.ndarray,
+        tolerance: float,
     ) -> None:
-        self.model, self._point = model, point
+        self.model, self._point, self._tolerance = model, point, tolerance
         self._blocks: list[tuple[RowBlock, int]] = []
         self._rows: list[Row] = []
         self._weights: list[float] = []
         cost, constant = model.objective
-        self._noise = 1e-10 * max(1.0, float(np.abs(duals).max(initial=0)))
+        self._noise = tolerance / 1000 * max(1.0, float(np.abs(duals).max(initial=0)))
         self._reduced = cost - stack(blocks, cost.size)[0].T @ duals
         ends = np.cumsum([0, *map(len, blocks)])
         for block, start, stop in zip(blocks, ends, ends[1:], strict=False):
@@ -44,7 +48,7 @@ class Recovery:
         """Take the rows of a block that matter."""
         duals = np.zeros(len(block)) if duals is None else duals
         slack = np.abs(block.matrix @ self._point - block.rhs)
-        kept = np.flatnonzero((slack <= _TOLERANCE) | (np.abs(duals) > self._noise))
+        kept = np.flatnonzero((slack <= self._tolerance) | (np.abs(duals) > self._noise))
         block, sign = block[kept], -1 if block.family.sense == ">=" else 1
         self._blocks += [(block, k) for k in range(kept.size)]
         self._weights += (-sign * duals[kept]).tolist()
@@ -52,16 +56,24 @@ class Recovery:
             signed = terms if sign > 0 else {column: -value for column, value in terms.items()}
             self._rows.append(Row(signed, sign * rhs, block.family.sense == "=="))
 
+    def add_unlisted(self) -> None:
+        """A point that is not basic also rests on rows that the solver never listed."""
+        model = self.model
+        for family in model.formulation.rows:
+            self.add(model.rows(family, model.violated(family, self._point, -self._tolerance)[0]))
+
     def label(self, position: int) -> str:
         block, k = self._blocks[position]
         return block.label(k)
 
-    def multipliers(self) -> tuple[Vector, Fraction] | None:
+    def multipliers(self, deadline: Deadline) -> tuple[Vector, Fraction] | None:
         """Multipliers by the position of a row, and the bound that they prove."""
         guess = {k: weight for k, weight in enumerate(self._weights) if abs(weight) > self._noise}
         level = np.flatnonzero(np.abs(self._reduced) <= 100 * self._noise).tolist()
         found = reconstruct(guess.items())
-        if found is None or not self.program.reduced_costs(found).keys().isdisjoint(level):
+        if found is None or not self.program.scaled_reduced_costs(found)[0].keys().isdisjoint(
+            level
+        ):
             equations: dict[int, Vector] = {column: {} for column in level}
             for position in guess:
                 for column, value in self._rows[position].terms.items():
@@ -69,7 +81,7 @@ class Recovery:
                         equations[column][position] = value
             cost = self.program.cost
             found = solve_equations(
-                ((terms, -cost.get(c, 0)) for c, terms in equations.items()), guess
+                ((terms, -cost.get(c, 0)) for c, terms in equations.items()), guess, deadline
             )
         return self._with_bound(found)
 
@@ -88,7 +100,7 @@ class Recovery:
         bound = None if found is None else self.program.proved_bound(found)
         return None if found is None or bound is None else (found, bound + self.constant)
 
-    def point(self) -> Vector | None:
+    def point(self, deadline: Deadline) -> Vector | None:
         """A point at which all the rows taken are tight."""
         known: Vector = {}
         inner = np.ones(self._point.size, dtype=bool)
@@ -96,7 +108,7 @@ class Recovery:
             (self.model.lower, self.program.lower),
             (self.model.upper, self.program.upper),
         ):
-            there = inner & (np.abs(self._point - limits) <= _TOLERANCE / 100)
+            there = inner & (np.abs(self._point - limits) <= self._tolerance / 10)
             known |= {k: exact[k] for k in np.flatnonzero(there & (limits != 0)).tolist()}
             inner &= ~there
         guess = dict(zip(np.flatnonzero(inner).tolist(), self._point[inner].tolist(), strict=True))
@@ -110,8 +122,12 @@ class Recovery:
                 for row in self._rows
             ),
             guess,
+            deadline,
         )
         return None if found is None else known | found
+
+    def value(self, point: Vector) -> Fraction:
+        return self.program.value(point) + self.constant
 
     def _bounds(self, end: str) -> Vector:
         limits = getattr(self.model, end)

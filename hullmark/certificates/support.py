@@ -6,6 +6,7 @@ import io
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -21,6 +22,8 @@ if TYPE_CHECKING:
 _Place = tuple[float, float]
 _MOST_LABELS = 120
 _BEND = 0.14
+_NODE = 0.3
+_PIXELS = 48
 _PLAIN, _MARKED = "#333333", "#c0392b"
 
 
@@ -83,7 +86,7 @@ class SupportGraph:
         figure = Figure(figsize=(min(2 * reach / 2.2, 30),) * 2)
         axes = figure.add_axes((0, 0, 1, 1), xlim=(-reach, reach), ylim=(-reach, reach))
         axes.set_axis_off()
-        for arc, (bend, spot) in zip(self.arcs, self._routes(), strict=True):
+        for arc, (bend, spot) in zip(self.arcs, self._routes, strict=True):
             colour = _MARKED if arc.marked else _PLAIN
             arrow = FancyArrowPatch(
                 places[arc.tail],
@@ -121,7 +124,7 @@ class SupportGraph:
             *(f"\\node[city] ({v}) at {_at(place)} {{{v}}};" for v, place in places.items()),
         ]
         labels = []
-        for arc, (bend, spot) in zip(self.arcs, self._routes(), strict=True):
+        for arc, (bend, spot) in zip(self.arcs, self._routes, strict=True):
             style = ["->"] * self.directed + ["marked"] * arc.marked + ["unused"] * (not arc.label)
             control = _control(places[arc.tail], places[arc.head], bend)
             near = (
@@ -137,17 +140,56 @@ class SupportGraph:
                 labels.append(f"\\node[value{colour}] at {_at(spot)} {{{arc.label}}};")
         return "\n".join([*lines, *labels, "\\end{tikzpicture}\n"])
 
+    def to_svg(self) -> str:
+        """A drawing with no script, style sheet or id, so that many can share a page."""
+        places, reach = self._places(), _PIXELS * (self._radius + 0.5)
+        lines, labels = [], []
+        for arc, (bend, spot) in zip(self.arcs, self._routes, strict=True):
+            colour, ends = _MARKED if arc.marked else _PLAIN, (places[arc.tail], places[arc.head])
+            control = _control(*ends, bend)
+            start, tip = (_towards(end, control, _NODE) for end in ends)
+            stop = _towards(tip, control, 0.2 * self.directed)
+            pen = 'stroke-width="2.4"' * arc.marked if arc.label else 'stroke-dasharray="2 3"'
+            lines.append(
+                f'<path d="M{_xy(start)}Q{_xy(control)} {_xy(stop)}" fill="none" '
+                f'stroke="{colour}" {pen}/>'
+            )
+            if self.directed:
+                barbs = (
+                    _xy(_control(tip, _towards(tip, control, 0.5), side)) for side in (-0.17, 0.17)
+                )
+                lines.append(f'<path d="M{_xy(tip)}L{" ".join(barbs)}Z" fill="{colour}"/>')
+            if spot is not None:
+                halo = (
+                    'stroke="white" stroke-width="7" stroke-linejoin="round" paint-order="stroke"'
+                )
+                labels.append(
+                    f'<text transform="translate({_xy(spot)})" dy="4" fill="{colour}" {halo}>'
+                    f"{arc.label}</text>"
+                )
+        for node, place in places.items():
+            circle = f'<circle r="{_PIXELS * _NODE:.0f}" fill="white" stroke="{_PLAIN}"/>'
+            lines.append(
+                f'<g transform="translate({_xy(place)})">{circle}<text dy="4">{node}</text></g>'
+            )
+        return (
+            '<svg xmlns="http://www.w3.org/2000/svg" '
+            f'width="{2 * reach:.0f}" height="{2 * reach:.0f}" '
+            f'viewBox="{-reach:.0f} {-reach:.0f} {2 * reach:.0f} {2 * reach:.0f}" '
+            'font-family="sans-serif" font-size="12" text-anchor="middle">\n'
+            f'<rect x="{-reach:.0f}" y="{-reach:.0f}" width="100%" height="100%" fill="white"/>\n'
+            + "\n".join([*lines, *labels, "</svg>\n"])
+        )
+
     def to_bytes(self, form: str) -> bytes:
         """As `svg`, `pdf`, `png` or `tikz`; the same graph gives the same bytes."""
-        if form in ("tikz", "tex"):
-            return self.to_tikz().encode()
-        undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
-        if form not in undated:
-            raise InputError.unknown("picture format", form, [*undated, "tikz", "tex"])
-        import matplotlib
-
-        with matplotlib.rc_context({"svg.hashsalt": "hullmark"}), io.BytesIO() as buffer:
-            self.figure().savefig(buffer, format=form, dpi=150, metadata=undated[form])
+        if form in ("svg", "tikz", "tex"):
+            return (self.to_svg() if form == "svg" else self.to_tikz()).encode()
+        if form not in ("pdf", "png"):
+            raise InputError.unknown("picture format", form, ["svg", "pdf", "png", "tikz", "tex"])
+        undated = {"CreationDate": None} if form == "pdf" else None
+        with io.BytesIO() as buffer:
+            self.figure().savefig(buffer, format=form, dpi=150, metadata=undated)
             return buffer.getvalue()
 
     def save(self, path: PathLike) -> Path:
@@ -155,7 +197,7 @@ class SupportGraph:
         return write_atomically(path, self.to_bytes(Path(path).suffix[1:].casefold()))
 
     def _repr_svg_(self) -> str:
-        return self.to_bytes("svg").decode()
+        return self.to_svg()
 
     @property
     def _radius(self) -> float:
@@ -169,6 +211,7 @@ class SupportGraph:
             for k, v in enumerate(self.nodes)
         }
 
+    @cached_property
     def _routes(self) -> list[tuple[float, _Place | None]]:
         """Each arc's bend, and a spot for its label away from other lines and labels."""
         places, present = self._places(), {arc[:2] for arc in self.arcs}
@@ -201,6 +244,15 @@ def _on_curve(a: _Place, b: _Place, bend: float, t: float) -> _Place:
     c = _control(a, b, bend)
     x, y = ((1 - t) ** 2 * a[k] + 2 * t * (1 - t) * c[k] + t**2 * b[k] for k in (0, 1))
     return x, y
+
+
+def _towards(a: _Place, b: _Place, distance: float) -> _Place:
+    share = distance / math.dist(a, b)
+    return a[0] + share * (b[0] - a[0]), a[1] + share * (b[1] - a[1])
+
+
+def _xy(place: _Place) -> str:
+    return f"{_PIXELS * place[0]:z.1f} {-_PIXELS * place[1]:z.1f}"
 
 
 def _at(place: _Place) -> str:

@@ -1,6 +1,7 @@
 """The rows of a family that a rational point violates, decided exactly."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from itertools import islice
 from typing import Any
 
@@ -22,7 +23,10 @@ class Violations:
         self, model: Model, declaration: Declaration, values: Mapping[Column, Number]
     ) -> None:
         self.model, self.declaration, self.values = model, declaration, values
-        self._scaled: Any = None
+
+    @cached_property
+    def scaled(self) -> Mapping[str, Any]:
+        return self.declaration.scaled(self.values)
 
     def of(self, name: str) -> list[str]:
         """The labels of violated rows of a family: at least one, if there is any.
@@ -32,8 +36,7 @@ class Violations:
         family = self.declaration.families[name]
         if not family.listable and (found := self.guessed(name)):
             return found
-        self._scaled = self._scaled or self.declaration.scaled(self.values)
-        return list(islice(self.declaration.violated_in(family, self._scaled), _MOST_ROWS))
+        return list(islice(self.declaration.violated_in(family, self.scaled), _MOST_ROWS))
 
     def guessed(self, name: str) -> list[str]:
         """The violated rows among those that floating point finds or suspects."""

@@ -5,7 +5,6 @@ from typing import Annotated
 import typer
 
 from hullmark.cli import common
-from hullmark.files import safe_file_name
 
 
 def check(
@@ -74,22 +73,9 @@ def check(
     else:
         common.emit(table[["formulation", "member", "reason"]], form)
     if out is not None:
-        from hullmark.compare.report.sections import Detail
+        from hullmark.compare.report import keep_checks
 
-        details = [
-            Detail(
-                f"{name}: {'inside' if found.member else 'outside'}",
-                text=found.proof,
-                svg=(out / "graphs" / f"{result.stem(name)}.svg").read_bytes()
-                if found.graph and not found.member
-                else b"",
-                latex=found.latex,
-                file=f"certificates/{result.stem(name)}.cert.json",
-            )
-            for name, found in result.items()
-        ]
-        stem = f"check-{safe_file_name(result.point)}"
-        common.keep(out, stem, f"The point {result.point}", table, details=details)
+        common.tell(f"report: {keep_checks(out, [result])}")
     asked_for_all = "all" in map(str.casefold, map(str, names))
     failures = [
         error

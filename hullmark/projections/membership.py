@@ -127,8 +127,8 @@ def decide(model: Model, point: Any, deadline: Deadline | None = None) -> Decisi
 
 def _violated_as_given(model: Model, declaration: Declaration, point: checked.Point) -> list[str]:
     """Among the rows and bounds that hold no open variable."""
-    violated = list(declaration.violated_bounds(point.values, point.families))
     search = Violations(model, declaration, point.values)
+    violated = list(declaration.violated_bounds(search.scaled, point.families))
     closed = [
         r for r in model.formulation.rows if all(v.name in point.families for v in r.variables)
     ]

@@ -5,6 +5,7 @@ variables' bounds limit that. A square in the objective is at least its tangent:
 `e^2 >= 2 t e - t^2` for any `t`. A feasible `point` that attains the value makes it the optimum.
 """
 
+from fractions import Fraction
 from typing import Any
 
 from . import strict
@@ -40,18 +41,17 @@ def check_bound_certificate(body: Any, audit: Audit) -> str:
 
 def proved_bound(declaration: Declaration, multipliers: Any, tangent: Any) -> Number:
     bounded = declaration.audit.bounded
-    linear, total = linearised(declaration, tangent), declaration.add_up(multipliers)
-    bound = -linear.rhs - total.rhs
+    linear = linearised(declaration, tangent)
+    total, scale = declaration.add_up_scaled(multipliers)
+    bound = -scale * linear.rhs - total.rhs
     for column in linear.terms | total.terms:
-        if reduced := bounded(linear.terms.get(column, 0) + total.terms.get(column, 0)):
+        if reduced := bounded(scale * linear.terms.get(column, 0) + total.terms.get(column, 0)):
             limit = declaration.bound("lower" if reduced > 0 else "upper", column)
             if limit is None:
-                raise Rejected(
-                    f"the multipliers leave the cost of {column_label(column)} unbounded"
-                )
+                raise Rejected(f"the multipliers leave {column_label(column)} unbounded")
             if limit:
                 bound = bounded(bound + reduced * limit)
-    return bound
+    return Fraction(bound, scale)
 
 
 def linearised(declaration: Declaration, tangent: Any) -> Row:

@@ -11,7 +11,7 @@ Every `Row` reads `terms <= rhs` or `terms == rhs`: a `>=` row is negated. So a 
 negative, except on an equation. Anything malformed raises `Rejected`.
 """
 
-from collections.abc import Container, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
@@ -149,10 +149,10 @@ class Declaration:
         code = self.variables[column[0]].bounds.get(end)
         if code is None:
             return None
-        if code.value is not None:
+        if type(code.value) is int:
             return code.value
         self.audit.spend(code.cost)
-        return code.run([*column[1], *new_env()])
+        return self.audit.bounded(code.run([*column[1], *new_env()]))
 
     def bounds(self, end: str, columns: Iterable[Column]) -> dict[Column, Number]:
         """The "lower" or "upper" bounds of those columns that have one."""
@@ -183,13 +183,14 @@ class Declaration:
         """The family's row at the index values in `env`."""
         self.audit.spend(10 + 3 * family.cost)
         sums: dict[Column, Number] = {}
+        bounded = self.audit.bounded
         for over, times, variable, at, _ in family.terms:
-            table = self._tables[variable]
+            table, subscripts, coefficient = self._tables[variable], at.run, times.run
             for _ in over.walk(env, 3 + times.cost + at.cost) if over else (None,):
-                column = table.get(at.run(env))
+                column = table.get(subscripts(env))
                 if column is None:
-                    raise absent(family, variable, at.run(env))
-                sums[column] = self.audit.bounded(sums.get(column, 0) + times.run(env))
+                    raise absent(family, variable, subscripts(env))
+                sums[column] = bounded(sums.get(column, 0) + coefficient(env))
         sign, constant = -1 if family.sense == ">=" else 1, sums.pop(_CONSTANT, 0)
         terms = {column: sign * value for column, value in sums.items() if value}
         return Row(terms, -sign * constant, family.sense == "==")
@@ -213,6 +214,13 @@ class Declaration:
 
     def add_up(self, multipliers: Any) -> Row:
         """The inequality that an object from labels to multipliers derives from the rows."""
+        (sums, rhs, _), scale = self.add_up_scaled(multipliers)
+        bounded = self.audit.bounded
+        terms = {column: bounded(Fraction(value, scale)) for column, value in sums.items()}
+        return Row(terms, bounded(Fraction(rhs, scale)))
+
+    def add_up_scaled(self, multipliers: Any) -> tuple[Row, int]:
+        """`add_up` times the multipliers' common denominator, which spares most fractions."""
         entries = strict.mapping(multipliers, "the multipliers").items()
         weights = {label: strict.number(value, "a multiplier") for label, value in entries}
         scale, bounded = self.audit.denominator(weights.values()), self.audit.bounded
@@ -220,14 +228,13 @@ class Declaration:
         rhs: Number = 0
         for label, weight in weights.items():
             row = self.row(label)
-            if weight < 0 and not row.equation:
+            if weight.numerator < 0 and not row.equation:
                 raise Rejected(f"the multiplier of the inequality {shown(label)} is negative")
             whole = weight.numerator * (scale // weight.denominator)
             rhs = bounded(rhs + whole * row.rhs)
             for column, value in row.terms.items():
                 sums[column] = bounded(sums.get(column, 0) + whole * value)
-        terms = {c: bounded(Fraction(value, scale)) for c, value in sums.items() if value}
-        return Row(terms, bounded(Fraction(rhs, scale)))
+        return Row({column: value for column, value in sums.items() if value}, rhs), scale
 
     @cached_property
     def objective(self) -> tuple[Row, dict[str, Row]]:
@@ -247,32 +254,31 @@ class Declaration:
 
         Of a family too large to list it gives at least one, if any fails.
         """
-        yield from self.violated_bounds(values, self.variables)
         point = self.scaled(values)
+        yield from self.violated_bounds(point, self.variables)
         for family in self.families.values():
             yield from self.violated_in(family, point)
 
-    def violated_bounds(
-        self, values: Mapping[Column, Number], names: Container[str]
-    ) -> Iterator[str]:
-        """The bounds that fail among the named families of variables."""
-        for column in self.columns:
-            if column[0] in names:
-                value = values.get(column, 0)
-                lower, upper = self.bound("lower", column), self.bound("upper", column)
-                if lower is not None and value < lower:
-                    yield bound_label("lower", column)
-                if upper is not None and value > upper:
-                    yield bound_label("upper", column)
+    def violated_bounds(self, point: Mapping[str, Any], names: Iterable[str]) -> Iterator[str]:
+        """The bounds that fail at a `scaled` point, among the named families of variables."""
+        scale = point[""][()]
+        for name in names:
+            for at, column in self.variables[name].columns.items():
+                if at == column[1]:
+                    value = point[name][at]
+                    lower, upper = self.bound("lower", column), self.bound("upper", column)
+                    if lower is not None and value < lower * scale:
+                        yield bound_label("lower", column)
+                    if upper is not None and value > upper * scale:
+                        yield bound_label("upper", column)
 
     def scaled(self, values: Mapping[Column, Number]) -> dict[str, dict[tuple[int, ...], int]]:
         """A point times its common denominator, by family and subscripts; 1 is at `[""][()]`."""
         scale = self.audit.denominator(values.values())
-        self.audit.spend(len(values) * (1 + scale.bit_length() // 8))
+        self.audit.spend((len(values) + len(self.columns)) * (2 + scale.bit_length() // 16))
         whole = {c: v.numerator * (scale // v.denominator) for c, v in values.items()}
         self.audit.bounded(max(map(abs, whole.values()), default=0))
         whole[_CONSTANT] = scale
-        self.audit.spend(len(self.columns))
         return {
             name: {at: whole.get(column, 0) for at, column in table.items()}
             for name, table in self._tables.items()

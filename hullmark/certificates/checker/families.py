@@ -1,15 +1,14 @@
 """Row families, and the pass that tests every row of one at a point."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from itertools import islice, repeat
-from operator import add, mul
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from operator import add
 from typing import Any, NamedTuple
 
 from .labels import column_label, row_label
 from .strict import Number, Rejected, shown
 from .terms import Code, Domain, Env, new_env
 
-_ROWS_AT_ONCE = 2_000
+_MOST_KEPT = 5_000_000
 
 
 class Term(NamedTuple):
@@ -24,6 +23,11 @@ class Term(NamedTuple):
     @property
     def cost(self) -> int:
         return self.times.cost + self.at.cost
+
+    @property
+    def reads(self) -> frozenset[int]:
+        tests = self.over.conditions if self.over else []
+        return self.times.reads.union(self.at.reads, *(test.reads for test in tests))
 
 
 class Family(NamedTuple):
@@ -54,45 +58,86 @@ class Family(NamedTuple):
 
 def failing(family: Family, point: Mapping[str, Any]) -> Iterator[str]:
     """The labels of all rows that fail at a point from `Declaration.scaled`."""
-    audit, env = family.over.scope.audit, new_env()
-    audit.afford(family.over.steps(family.full_cost))
-    envs = (env[:] for _ in family.over.walk(env, family.cost))
-    low, high = family.sense != "<=", family.sense != ">="
-    while rows := list(islice(envs, _ROWS_AT_ONCE)):
-        totals: list[Number] = [0] * len(rows)
-        for term in family.terms:
-            try:
-                totals = list(map(add, totals, _values(term, point[term.variable], rows, family)))
-            except KeyError as error:
-                raise absent(family, term.variable, error.args[0]) from None
-            if not _is_plain(term):
-                totals = list(map(audit.bounded, totals))
-        audit.spend(len(rows) * family.cost * (point[""][()].bit_length() // 200))
-        for row, total in zip(rows, totals, strict=True):
-            if (high and total > 0) or (low and total < 0):
-                yield family.label(family.over.key(row))
-
-
-def _is_plain(term: Term) -> bool:
-    """One variable times a small whole number, which is the same in every row."""
-    times = term.times.value
-    return term.over is None and type(times) is int and abs(times) < 2**60
-
-
-def _values(
-    term: Term, table: Mapping[Any, int], rows: list[Env], family: Family
-) -> Iterable[Number]:
-    if _is_plain(term):
-        return map(mul, repeat(term.times.value), map(table.__getitem__, map(term.at.run, rows)))
-    bounded, at, times = family.over.scope.audit.bounded, term.at.run, term.times.run
-    sums = []
-    for env in rows:
+    over, env, audit = family.over, new_env(), family.over.scope.audit
+    audit.afford(over.steps(family.full_cost))
+    audit.spend(over.count * family.cost * (point[""][()].bit_length() // 200))
+    terms = [_evaluator(family, term, point[term.variable]) for term in family.terms]
+    by_lines = over.binders and not over.exponential
+    for _ in _doubtful(family, terms, env) if by_lines else over.walk(env, family.cost):
         total: Number = 0
-        for _ in term.over.walk(env, term.cost) if term.over else (None,):
-            if value := table[at(env)]:
-                total = bounded(total + value * times(env))
-        sums.append(total)
-    return sums
+        for term in terms:
+            total = audit.bounded(total + term(env))
+        if (total > 0 and family.sense != ">=") or (total < 0 and family.sense != "<="):
+            yield family.label(over.key(env))
+
+
+def _evaluator(family: Family, term: Term, table: Mapping[Any, int]) -> Callable[[Env], Number]:
+    over, at, times = term.over, term.at.run, term.times.run
+    bounded = family.over.scope.audit.bounded
+
+    def single(env: Env) -> Number:
+        value = table.get(at(env))
+        if value is None:
+            raise absent(family, term.variable, at(env))
+        return value and bounded(value * times(env))
+
+    def summed(env: Env) -> Number:
+        total: Number = 0
+        for _ in over.walk(env, term.cost) if over else ():
+            if value := single(env):
+                total = bounded(total + value)
+        return total
+
+    return summed if over else single
+
+
+def _doubtful(family: Family, terms: list[Callable[[Env], Number]], env: Env) -> Iterator[None]:
+    """Like a walk over the family's domain, but it passes over rows that are seen to hold.
+
+    It adds up a line of rows at once, those that differ only in the last index. A line runs past
+    the domain's conditions, so a term may have no value there; such a place stays in doubt.
+    """
+    over, last = family.over, family.over.binders[-1]
+
+    def line_of(term: Callable[[Env], Number], places: Iterable[int]) -> tuple[list[int], set[int]]:
+        values, gaps = [], set()
+        for env[last.slot] in places:
+            try:
+                value = term(env)
+            except Rejected:
+                over.scope.audit.spend(20)
+                value = None
+            if type(value) is not int:
+                gaps.add(len(values))
+            values.append(value if type(value) is int else 0)
+        return values, gaps
+
+    reads = [sorted(slot for slot in term.reads if slot <= last.slot) for term in family.terms]
+    kept: list[dict[Any, Any]] = [{} for _ in terms]
+    for _ in over.walk(env, family.cost, but_last=True):
+        totals, shift, doubts = [0] * last.count, 0, set()
+        for term, slots, lines in zip(terms, reads, kept, strict=True):
+            if last.slot not in slots:
+                values, gaps = line_of(term, [0])
+                shift += values[0]
+                doubts.update(range(last.count) if gaps else ())
+                continue
+            key = tuple([env[slot] for slot in slots[:-1]])
+            values, gaps = lines.get(key) or line_of(term, last.members)
+            if len(slots) < len(over.binders) and len(lines) * last.count < _MOST_KEPT // len(
+                terms
+            ):
+                lines[key] = values, gaps
+            totals = list(map(add, totals, values))
+            doubts |= gaps
+        if family.sense != ">=" and max(totals, default=-shift) > -shift:
+            doubts.update(k for k, total in enumerate(totals) if total > -shift)
+        if family.sense != "<=" and min(totals, default=-shift) < -shift:
+            doubts.update(k for k, total in enumerate(totals) if total < -shift)
+        for k in sorted(doubts):
+            env[last.slot] = last.members[k]
+            if over.admits_last(env):
+                yield
 
 
 def absent(family: Family, variable: str, at: tuple[Any, ...]) -> Rejected:

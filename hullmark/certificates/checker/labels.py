@@ -10,6 +10,7 @@ Column: TypeAlias = tuple[str, tuple[int, ...]]
 """One variable, such as `("x", (2, 5))`."""
 
 _LABEL = re.compile(r"([A-Za-z_][A-Za-z0-9_]*)(?:\[([0-9,(){}]+)\])?")
+_NUMBERS = re.compile(r"[0-9]{1,9}(?:,[0-9]{1,9})*")
 _PART = re.compile(r"([0-9]{1,9})|((?:[({][0-9,]*[)}]?)+)")
 _GROUP = re.compile(r"[({]([0-9,]*)")
 _MEMBER = re.compile(r"[0-9]{1,9}")
@@ -43,6 +44,8 @@ def split_label(label: Any) -> tuple[str, tuple[Any, ...]]:
     match = _LABEL.fullmatch(label) if type(label) is str else None
     if match is None:
         raise Rejected(f"{shown(label)} is not a label")
+    if match[2] and _NUMBERS.fullmatch(match[2]):
+        return match[1], tuple(map(int, match[2].split(",")))
     parts = _PART.findall(match[2] or "")
     return match[1], tuple([int(single) if single else _sets(sets) for single, sets in parts])
 

@@ -105,11 +105,14 @@ class Scope:
         require(name in self.parameters, f"the parameter {name} is not given")
         table, at = self.parameters[name], self.subscripts(subscripts)
 
+        subscript = at.run
+
         def entry(env: Env) -> Any:
             value = table
-            for position in at.run(env):
-                inside = type(value) is list and type(position) is int
-                if not (inside and 1 <= position <= len(value)):
+            for position in subscript(env):
+                if not (
+                    type(value) is list and type(position) is int and 0 < position <= len(value)
+                ):
                     raise Rejected(f"the parameter {name} is read outside its table")
                 value = value[position - 1]
             if type(value) is list:
@@ -217,17 +220,21 @@ class Domain:
         """An upper limit on the steps of a walk that takes `cost` more at each tuple."""
         return self.count * (self._cost + cost)
 
-    def walk(self, env: Env, cost: int = 0) -> Iterator[None]:
-        """Put each tuple into `env` in turn, after paying `cost` steps for each."""
+    def walk(self, env: Env, cost: int = 0, but_last: bool = False) -> Iterator[None]:
+        """Put each tuple into `env` in turn, after paying `cost` steps for each.
+
+        With `but_last` the caller sets the last index, and asks `admits_last`.
+        """
         self.scope.audit.spend(self.steps(cost))
         for test in self._tests[0]:
             if not test(env):
                 return iter(())
-        return self._walk(env, 0) if self.binders else iter((None,))
+        depth = len(self.binders) - but_last
+        return self._walk(env, 0, depth) if depth else iter((None,))
 
-    def _walk(self, env: Env, level: int) -> Iterator[None]:
+    def _walk(self, env: Env, level: int, depth: int) -> Iterator[None]:
         binder, tests = self.binders[level], self._tests[level + 1]
-        slot, last = binder.slot, level + 1 == len(self.binders)
+        slot, last = binder.slot, level + 1 == depth
         for env[slot] in binder.values():
             for test in tests:
                 if not test(env):
@@ -236,7 +243,13 @@ class Domain:
                 if last:
                     yield
                 else:
-                    yield from self._walk(env, level + 1)
+                    yield from self._walk(env, level + 1, depth)
+
+    def admits_last(self, env: Env) -> bool:
+        for test in self._tests[-1]:  # noqa: SIM110 - twice as fast as all()
+            if not test(env):
+                return False
+        return True
 
     def key(self, env: Env) -> tuple[Any, ...]:
         """The tuple that stands in `env`."""

@@ -10,10 +10,13 @@ from flint import fmpq, fmpq_mat
 
 from hullmark.certificates.checker.strict import Number, simplest
 from hullmark.certificates.exact.program import Vector
+from hullmark.solvers.options import Deadline
 
 _LARGEST_DENOMINATOR = 10**5
 _LARGEST_COMMON = 10**9
 _SPARSE_LENGTH = 40
+# One denominator for all guesses, and a multiple of every number up to 16.
+_GRID = 720_720 * 10**4
 
 
 def reconstruct(values: Iterable[tuple[Any, float]]) -> Vector | None:
@@ -40,8 +43,9 @@ def reconstruct(values: Iterable[tuple[Any, float]]) -> Vector | None:
 def solve_equations(
     equations: Iterable[tuple[Mapping[Any, Number], Number]],
     guess: Mapping[Any, float] | None = None,
+    deadline: Deadline | None = None,
 ) -> Vector | None:
-    """A solution of `terms == rhs` for all equations, or None if there is none.
+    """A solution of `terms == rhs` for all equations, or None if there is none or no time.
 
     Unknowns that they leave open take a fraction near their guess, or 0. Short equations are
     eliminated one by one; FLINT gets the dense rest.
@@ -61,6 +65,8 @@ def solve_equations(
         row = rows[position]
         if position not in open_rows or length != len(row):
             continue
+        if deadline is not None and deadline.passed:
+            return None
         open_rows.remove(position)
         if not row:
             if sides[position]:
@@ -89,7 +95,7 @@ def solve_equations(
     pivots += dense
     solved = {unknown for unknown, *_ in pivots}
     values = {
-        unknown: _to_flint(Fraction(value).limit_denominator(10**9))
+        unknown: fmpq(round(value * _GRID), _GRID)
         for unknown, value in (guess or {}).items()
         if unknown not in solved
     }

@@ -42,29 +42,34 @@ class ExactProgram:
         return True
 
     def value(self, point: Vector) -> Fraction:
-        return Fraction(sum(self.cost.get(column, 0) * value for column, value in point.items()))
+        return Fraction(sum(self.cost[c] * value for c, value in point.items() if c in self.cost))
 
     def reduced_costs(self, multipliers: Vector) -> Vector:
         """The cost plus the rows times their multipliers, without its zeros."""
+        sums, scale = self.scaled_reduced_costs(multipliers)
+        return {column: simplest(Fraction(value, scale)) for column, value in sums.items()}
+
+    def scaled_reduced_costs(self, multipliers: Vector) -> tuple[Vector, int]:
+        """`reduced_costs` times the multipliers' common denominator, and that denominator."""
         whole, scale = in_integers(multipliers)
         sums = {column: scale * value for column, value in self.cost.items()}
         for position, weight in whole.items():
             for column, value in self.rows[position].terms.items():
                 sums[column] = sums.get(column, 0) + weight * value
-        return {c: simplest(Fraction(value, scale)) for c, value in sums.items() if value}
+        return {column: value for column, value in sums.items() if value}, scale
 
     def proved_bound(self, multipliers: Vector) -> Fraction | None:
         """The lower bound on the optimum that the multipliers prove, if they prove one."""
         if any(weight < 0 and not self.rows[k].equation for k, weight in multipliers.items()):
             return None
-        bound = -sum(weight * self.rows[k].rhs for k, weight in multipliers.items())
-        for column, value in self.reduced_costs(multipliers).items():
+        sums, scale = self.scaled_reduced_costs(multipliers)
+        bound = -sum(weight * self.rows[k].rhs for k, weight in in_integers(multipliers)[0].items())
+        for column, value in sums.items():
             limit = (self.lower if value > 0 else self.upper).get(column)
             if limit is None:
                 return None
-            if limit:
-                bound += value * limit
-        return Fraction(bound)
+            bound += value * limit
+        return Fraction(bound, scale)
 
 
 @dataclass(frozen=True)
