@@ -213,6 +213,10 @@ def test_the_ascent_reaches_the_lp_bound(objective, formulation):
     assert run("MR", instance).bound == outcome.bound
 
 
+def test_the_ascent_settles_where_an_undamped_one_cycles():
+    assert run("LP", generate(30, "uclp", 21, volumes="H")).status == "optimal"
+
+
 def test_the_lp_bound_is_valid_for_every_kind_of_cost():
     assert all(run("LP", one).bound <= brute_force(one) for one in map(seeded, range(28)))
 

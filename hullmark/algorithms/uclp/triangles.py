@@ -2,7 +2,7 @@
 
 For u < v, `x[pair(u, v)]` is 1 if u stands after v, and each u < v < t has the row
 0 <= x[uv] + x[vt] - x[ut] <= 1. A proximal term makes the dual smooth. Its centre follows the
-point after every pass, so that the limit is the LP's optimum. The multipliers only guide: a bound
+point after every pass, so a fixed point is the LP's optimum. The multipliers only guide: a bound
 is what they prove in integer arithmetic, however far the ascent has got.
 """
 
@@ -21,6 +21,7 @@ from hullmark.solvers.options import Deadline
 MAX_STATIONS = 500
 _PASSES_PER_ROUND = 12
 _ROWS_PER_PAIR = 12
+_MOST_LOOKS = 500
 _WORK_BETWEEN_CLOCKS = 20_000_000
 
 
@@ -48,7 +49,7 @@ class Triangles:
         self.constant = int(np.maximum(-self.cost, 0).sum())
         sizes = np.abs(self.cost)
         self._total = int(sizes.sum())
-        self._step = 1 / (sizes + (np.median(sizes[sizes > 0]) if self._total else 1.0))
+        self._step = 2 / (sizes + (np.median(sizes[sizes > 0]) if self._total else 1.0))
         self._listed = np.zeros((self.cost.size, n), dtype=np.bool_)
         self._most_rounds = max(1, _WORK_BETWEEN_CLOCKS // n**3)
 
@@ -88,7 +89,7 @@ def triangle_bound(weights: Weights, tolerance: float, deadline: Deadline) -> tu
     low, high = np.zeros(relaxation.cost.size), np.ones(relaxation.cost.size)
     at, best, converged = relaxation.start(), Fraction(0), False
     centre = relaxation.constant + relaxation.cost.sum() / 2
-    for _ in range(2000):
+    for _ in range(_MOST_LOOKS):
         if converged or deadline.passed:
             break
         at, _, cost = relaxation.ascend(at, low, high, rounds=50)
@@ -200,9 +201,10 @@ def _ascend(
                 free[b] -= step[b] * change
                 free[c] += step[c] * change
             for e in range(x.size):
-                moved = min(max(free[e], low[e]), high[e])
-                free[e] += moved - x[e]
-                x[e] = moved
+                # Going all the way can end in a cycle.
+                shift = 0.5 * (min(max(free[e], low[e]), high[e]) - x[e])
+                free[e] += shift
+                x[e] += shift
         kept = 0
         for r in range(count):
             for k in range(3):

@@ -1,0 +1,72 @@
+"""The default exact method for cyclic layout, in CPU seconds, with the compiled code loaded.
+
+python benchmarks/uclp.py [--data DIR] [--only integer-program|lolib|large] [--time-limit 600]
+"""
+
+import argparse
+import statistics
+import time
+from pathlib import Path
+from typing import Any
+
+import hullmark
+from hullmark.compare.solving import Result
+from hullmark.papers.layout_study import instances
+from hullmark.problems.uclp.optima import lolib
+
+
+def timed(instance: Any, method: str | None = None, **options: Any) -> tuple[Result, float]:
+    start = time.process_time()
+    return hullmark.solve(instance, method, problem="uclp", **options), time.process_time() - start
+
+
+def integer_program(arguments: argparse.Namespace) -> None:
+    print("| balanced30 by | cost | status | seconds | times the first |\n|---|--:|---|--:|--:|")
+    runs = [timed("balanced30", name, time_limit=arguments.time_limit) for name in (None, "LIP")]
+    for result, seconds in runs:
+        cells = result.method, result.cost, result.status, f"{seconds:.3f}"
+        print("|", " | ".join(map(str, cells)), f"| {seconds / runs[0][1]:.0f} |")
+
+
+def library(arguments: argparse.Namespace) -> None:
+    runs = [timed(arguments.data / "lolib" / entry.name) for entry in lolib()]
+    matched = sum(r.status == "optimal" and r.cost == r.instance.known_optimum() for r, _ in runs)
+    seconds = [seconds for _, seconds in runs]
+    print("| LOLIB optima matched | seconds in all | longest |\n|---|--:|--:|")
+    print(f"| {matched} of {len(runs)} | {sum(seconds):.1f} | {max(seconds):.2f} |")
+
+
+def large(arguments: argparse.Namespace) -> None:
+    print("| stations | solved | largest gap % | median nodes | median seconds | longest |")
+    print("|--:|--:|--:|--:|--:|--:|")
+    for n, each in ((40, 10), (50, arguments.each)):
+        tried = instances([n], ["balanced"], each)
+        results, seconds = zip(
+            *(timed(one, time_limit=arguments.time_limit) for one in tried), strict=True
+        )
+        solved = sum(result.status == "optimal" for result in results)
+        gap = max(100 * (1 - result.bound / result.cost) for result in results)
+        nodes = statistics.median(result.details["nodes"] for result in results)
+        print(
+            f"| {n} | {solved} of {len(results)} | {gap:.2f} | {nodes:.0f} "
+            f"| {statistics.median(seconds):.2f} | {max(seconds):.1f} |",
+            flush=True,
+        )
+
+
+def main() -> None:
+    parts = {"integer-program": integer_program, "lolib": library, "large": large}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--data", type=Path, default=Path("../shared/data"))
+    parser.add_argument("--only", choices=parts)
+    parser.add_argument("--time-limit", type=float, default=600, help="for each instance")
+    parser.add_argument("--each", type=int, default=2, help="50-station instances per volume range")
+    arguments = parser.parse_args()
+    timed("balanced30")  # Imports and compilation are not what is measured.
+    for name in [arguments.only] if arguments.only else parts:
+        parts[name](arguments)
+        print()
+
+
+if __name__ == "__main__":
+    main()
