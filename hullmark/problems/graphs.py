@@ -31,16 +31,37 @@ def best_side(network: Network, profit: np.ndarray, enough: float, side: np.ndar
     A profit of +inf or -inf forces a node in or out, and then counts as 0. Once the value is
     known to be at most `enough`, the search stops and returns a number no larger.
     """
-    starts, heads, reverse, capacity = network
-    residual, left = capacity.copy(), profit.copy()
+    return push(network, network[3].copy(), profit.copy(), gains(profit), enough, side)
+
+
+@njit(cache=True)
+def gains(profit: np.ndarray) -> float:
+    """The sum of the finite positive profits: the value of `best_side` before any flow is sent."""
     value = 0.0
     for gain in profit:
         if 0 < gain < np.inf:
             value += gain
-    queue, entered_by = np.empty(profit.size, np.int64), np.empty(profit.size, np.int64)
+    return value
+
+
+@njit(cache=True)
+def push(
+    network: Network,
+    residual: np.ndarray,
+    left: np.ndarray,
+    value: float,
+    enough: float,
+    side: np.ndarray,
+) -> float:
+    """`best_side`, going on from a flow that leaves `residual` on arcs and `left` on nodes.
+
+    Both are updated, so a search that differs in a node or two can start where this one ended.
+    """
+    starts, heads, reverse, _ = network
+    queue, entered_by = np.empty(left.size, np.int64), np.empty(left.size, np.int64)
     while value > enough:
         end = 0
-        for node in range(profit.size):
+        for node in range(left.size):
             side[node] = left[node] > 1e-12
             if side[node]:
                 queue[end], entered_by[node] = node, -1

@@ -1,31 +1,21 @@
 """The optimum of a model's continuous relaxation."""
 
-from dataclasses import dataclass
-
-import numpy as np
-
-from hullmark.algebra.model import Model, RowBlock, stack
+from hullmark.algebra import memory
+from hullmark.algebra.model import Model
 from hullmark.algebra.rows import Rows
-from hullmark.solvers.backends import Program, open_backend
-from hullmark.solvers.options import Deadline, Options, Status
+from hullmark.algebra.tuples import MOST_SETS
+from hullmark.solvers.engine.driver import solve_large
+from hullmark.solvers.engine.state import Unsettled
+from hullmark.solvers.options import Deadline, Options
+from hullmark.solvers.plain import listing_work, solve_plain, violated_rows
+from hullmark.solvers.result import LpResult
 
-_ROWS_PER_ROUND = 500
+__all__ = ["LpResult", "solve_lp", "violated_rows"]
 
+SMALL = 6_000
+"""Up to about this many rows and columns together, the solver alone is as quick as any method."""
 
-@dataclass(frozen=True)
-class LpResult:
-    """`value` is the optimum if the status says so, and otherwise the best valid lower bound.
-
-    `point` has every column and meets every row. `rows` are rows of the declaration that suffice
-    to prove `value`, with `duals` their multipliers in order. `method` says how it was reached.
-    """
-
-    status: Status
-    value: float
-    method: str
-    point: np.ndarray | None = None
-    rows: tuple[RowBlock, ...] = ()
-    duals: np.ndarray | None = None
+_MOST_LISTING_WORK = 20_000_000
 
 
 def solve_lp(model: Model, options: Options | None = None) -> LpResult:
@@ -33,37 +23,30 @@ def solve_lp(model: Model, options: Options | None = None) -> LpResult:
     options = options or Options()
     deadline = Deadline(options.time_limit)
     families = model.formulation.rows
-    lazy = [f for f in families if f.exponential or (options.method != "full" and _is_large(f))]
-    method = "row generation" if lazy else "full"
-    backend = open_backend(Program.of(model, relax=True), options)
-    rows: list[RowBlock] = []
-    fresh = [model.rows(family) for family in families if family not in lazy]
-    bound = -np.inf
-    while True:
-        backend.add_rows(*stack(fresh, model.columns.count))
-        rows += fresh
-        solved = backend.solve(deadline.remaining)
-        if solved.status is Status.UNBOUNDED and lazy:
-            fresh, lazy = [model.rows(family) for family in lazy], []
-            continue
-        if solved.point is None:
-            value = np.inf if solved.status is Status.INFEASIBLE else bound
-            return LpResult(solved.status, value, method, rows=tuple(rows))
-        bound = solved.value
-        fresh = violated_rows(model, lazy, solved.point)
-        if not fresh:
-            return LpResult(Status.OPTIMAL, bound, method, solved.point, tuple(rows), solved.duals)
+    if options.method == "full":
+        lazy = [f for f in families if f.exponential and not _can_be_listed(model, f)]
+        return solve_plain(model, options, deadline, lazy)
+    lazy = [family for family in families if family.exponential or _is_cubic(family)]
+    if options.solver.casefold() != "highs" or model.squares is not None:
+        return solve_plain(model, options, deadline, lazy)
+    if _is_small(model):
+        return solve_plain(model, options, deadline, [f for f in families if f.exponential])
+    try:
+        return solve_large(model, options, deadline)
+    except Unsettled as unsettled:
+        return solve_plain(model, options, deadline, lazy, unsettled.bound)
 
 
-def violated_rows(model: Model, families: list[Rows], point: np.ndarray) -> list[RowBlock]:
-    """The most violated rows of each family."""
-    blocks = []
-    for family in families:
-        tuples, amounts = model.violated(family, point, 1e-6)
-        if amounts.size:
-            blocks.append(model.rows(family, tuples[np.argsort(-amounts)[:_ROWS_PER_ROUND]]))
-    return blocks
+def _is_small(model: Model) -> bool:
+    polynomial = (family for family in model.formulation.rows if not family.exponential)
+    rows = sum(memory.grid_cells(family.over, model.scope) for family in polynomial)
+    return rows + model.columns.count <= SMALL and model.own_columns <= SMALL // 7
 
 
-def _is_large(family: Rows) -> bool:
+def _is_cubic(family: Rows) -> bool:
     return len(family.over.binders) >= 3 and family.sense != "=="
+
+
+def _can_be_listed(model: Model, family: Rows) -> bool:
+    few = memory.grid_cells(family.over, model.scope) <= MOST_SETS
+    return few and listing_work(model, family) <= _MOST_LISTING_WORK

@@ -16,8 +16,10 @@ from hullmark.problems.graphs import (
     Network,
     best_side,
     circuits_through,
+    gains,
     members,
     negative_circuits,
+    push,
     support_network,
 )
 
@@ -37,14 +39,21 @@ def weak_cliques(values: Values, data: Data) -> Iterator[Key]:
 
 def _dense_sets(x: np.ndarray, per_member: float, allowance: float) -> Iterator[Key]:
     """For each customer, the most violated set of which it is the least member."""
-    network, gain = support_network(x), _gain(x, per_member)
-    profit, side = gain.copy(), np.zeros(len(x), dtype=bool)
-    for least in range(2, len(x)):
+    sets = _worst_by_least_member(support_network(x), _gain(x, per_member), allowance + EPSILON)
+    return ((members(side),) for side in sets)
+
+
+@njit(cache=True)
+def _worst_by_least_member(network: Network, gain: np.ndarray, allowance: float) -> np.ndarray:
+    sets = np.zeros((gain.size, gain.size), np.bool_)
+    profit, found = gain.copy(), 0
+    for least in range(2, gain.size):
         profit[least] = np.inf
-        enough = allowance - gain[least] + EPSILON
-        if best_side(network, profit, enough, side) > enough and side.sum() > 1:
-            yield (members(side),)
+        enough = allowance - gain[least]
+        if best_side(network, profit, enough, sets[found]) > enough and sets[found].sum() > 1:
+            found += 1
         profit[least] = -np.inf
+    return sets[:found]
 
 
 def _gain(x: np.ndarray, per_member: float) -> np.ndarray:
@@ -54,7 +63,7 @@ def _gain(x: np.ndarray, per_member: float) -> np.ndarray:
 
 
 def clique_precedences(values: Values, data: Data) -> Iterator[Key]:
-    """(S, i, j, k) with x(S) + v[k, i] - v[k, j] > |S| - 1: for each (i, j), the worst."""
+    """(S, i, j, k) with x(S) + v[k, i] - v[k, j] > |S| - 1: for each (k, j), the worst."""
     x = values["x"]
     return _keys(*_clique_precedences(support_network(x), _gain(x, 1.0), values["v"]))
 
@@ -64,34 +73,31 @@ def _clique_precedences(
     network: Network, gain: np.ndarray, v: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     count = gain.size
-    third = np.zeros((count, count), np.int64)
+    worst, first = np.full((count, count), EPSILON), np.zeros((count, count), np.int64)
     sets = np.zeros((count, count, count), np.bool_)
     side, pair_side = np.zeros(count, np.bool_), np.zeros(count, np.bool_)
-    for i in range(2, count):
-        for j in range(2, count):
-            if i == j:
-                continue
-            profit = gain.copy()
-            profit[i] = profit[j] = np.inf
+    for p in range(2, count):
+        for q in range(2, p):
+            residual, left = network[3].copy(), gain.copy()
+            left[p] = left[q] = np.inf
+            start = gains(left) + gain[p] + gain[q] + 1
             # Keeping k out can only lower the value, and leaves it as it is if k is out anyway.
-            ceiling = best_side(network, profit, -np.inf, pair_side)
-            worst = EPSILON
+            ceiling = push(network, residual, left, start, -np.inf, pair_side)
             for k in range(2, count):
-                base = gain[i] + gain[j] + v[k, i] - v[k, j] + 1
-                if k in (i, j) or base + ceiling <= worst:
-                    continue
-                value, side[:] = ceiling, pair_side
-                if pair_side[k]:
-                    profit[k] = -np.inf
-                    value = best_side(network, profit, worst - base, side)
-                    profit[k] = gain[k]
-                if value > worst - base:
-                    worst, third[i, j], sets[i, j] = base + value, k, side
-    return third, sets
+                for i, j in ((p, q), (q, p)):
+                    enough = worst[k, j] - v[k, i] + v[k, j]
+                    if k in (i, j) or ceiling <= enough:
+                        continue
+                    value, side[:] = ceiling, pair_side
+                    if pair_side[k]:
+                        value = _forcing(network, residual, left, k, -np.inf, ceiling, enough, side)
+                    if value > enough:
+                        worst[k, j], first[k, j], sets[k, j] = value + v[k, i] - v[k, j], i, side
+    return first, sets
 
 
 def two_paths(values: Values, data: Data) -> Iterator[Key]:
-    """(S, i, j, k) that violate the generalised two-path rows: for each (i, j), the worst."""
+    """(S, i, j, k) that violate the generalised two-path rows: for each (k, j), the worst."""
     x = values["x"]
     return _keys(*_two_paths(support_network(x), _gain(x, 1.0), x, values["v"]))
 
@@ -100,29 +106,52 @@ def two_paths(values: Values, data: Data) -> Iterator[Key]:
 def _two_paths(
     network: Network, gain: np.ndarray, x: np.ndarray, v: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
+    """With T for S and k, a row is v[k, i] - v[k, j] + x[i, j] + x(i:T) + x(T) + x(T:j) <= |T|."""
     count = gain.size
-    third = np.zeros((count, count), np.int64)
+    worst, first = np.full((count, count), EPSILON), np.zeros((count, count), np.int64)
     sets = np.zeros((count, count, count), np.bool_)
-    side, profit = np.zeros(count, np.bool_), np.empty(count)
+    side, free_side = np.zeros(count, np.bool_), np.zeros(count, np.bool_)
     for i in range(2, count):
         for j in range(2, count):
-            worst = EPSILON
+            if i == j:
+                continue
+            residual, left = network[3].copy(), gain + x[i] + x[:, j]
+            left[i] = left[j] = -np.inf
+            ceiling = push(network, residual, left, gains(left) + x[i, j], -np.inf, free_side)
             for k in range(2, count):
-                if i == j or k in (i, j):
+                enough = worst[k, j] - v[k, i] + v[k, j]
+                if k in (i, j) or ceiling <= enough:
                     continue
-                base = v[k, i] - v[k, j] + x[i, j] + x[i, k] + x[k, j] - 1
-                for m in range(count):
-                    profit[m] = gain[m] + x[i, m] + x[k, m] + x[m, j] + x[m, k]
-                profit[i] = profit[j] = profit[k] = -np.inf
-                value = best_side(network, profit, worst - base, side)
-                if value > worst - base:
-                    worst, third[i, j], sets[i, j] = base + value, k, side
-    return third, sets
+                value, side[:] = ceiling, free_side
+                if not free_side[k]:
+                    value = _forcing(network, residual, left, k, np.inf, ceiling, enough, side)
+                if value > enough:
+                    side[k] = False
+                    worst[k, j], first[k, j], sets[k, j] = value + v[k, i] - v[k, j], i, side
+    return first, sets
 
 
-def _keys(third: np.ndarray, sets: np.ndarray) -> Iterator[Key]:
-    for i, j in np.argwhere(third).tolist():
-        yield members(sets[i, j]), i, j, int(third[i, j])
+@njit(cache=True)
+def _forcing(
+    network: Network,
+    residual: np.ndarray,
+    left: np.ndarray,
+    node: int,
+    way: float,
+    value: float,
+    enough: float,
+    side: np.ndarray,
+) -> float:
+    """The value of a finished search once `node` is forced in (`way` is +inf) or out (-inf)."""
+    value += min(left[node], 0.0) if way > 0 else -max(left[node], 0.0)
+    forced = left.copy()
+    forced[node] = way
+    return push(network, residual.copy(), forced, value, enough, side)
+
+
+def _keys(first: np.ndarray, sets: np.ndarray) -> Iterator[Key]:
+    for k, j in np.argwhere(first).tolist():
+        yield members(sets[k, j]), int(first[k, j]), j, k
 
 
 def circuits(values: Values, data: Data) -> Iterator[Key]:

@@ -17,15 +17,24 @@ _STATUSES = {
 }
 
 
+def quiet_highs() -> highspy.Highs:
+    """A silent solver on one thread, or on the threads that HiGHS already has in this process."""
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("threads", 1)
+    # The first run in a process fixes the number of threads, and any other number is refused.
+    if highs.run() == highspy.HighsStatus.kError:
+        highs.setOptionValue("threads", 0)
+    return highs
+
+
 class Highs(Backend):
     """`highs` is the solver itself, for methods that need its basis or its rays."""
 
     def __init__(self, program: Program, seed: int = 0) -> None:
         super().__init__(program)
-        self.highs = highspy.Highs()
-        settings = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "random_seed": seed}
-        for option, value in settings.items():
-            self.highs.setOptionValue(option, value)
+        self.highs = quiet_highs()
+        self.configure(mip_rel_gap=0.0, random_seed=seed)
         count = program.cost.size
         self._check(self.highs.addVars(count, program.lower, program.upper))
         self.set_cost(program.cost)
@@ -33,6 +42,27 @@ class Highs(Backend):
         if program.integer is not None:
             columns = np.arange(count, dtype=np.int32)
             self.highs.changeColsIntegrality(count, columns, program.integer.astype(np.uint8))
+
+    def configure(self, **options: object) -> None:
+        """Set options of HiGHS by their names."""
+        for option, value in options.items():
+            self.highs.setOptionValue(option, value)
+
+    def tune_for_resolves(self) -> None:
+        """For many short solves: presolve and exact edge weights would start over in each."""
+        self.configure(presolve="off", simplex_dual_edge_weight_strategy=1)
+
+    def add_columns(
+        self, cost: np.ndarray, lower: np.ndarray, upper: np.ndarray, matrix: sparse.csc_array
+    ) -> None:
+        """Append continuous columns, with their entries in the rows so far."""
+        entries = matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data
+        self._check(self.highs.addCols(cost.size, cost, lower, upper, matrix.nnz, *entries))
+
+    def dual_ray(self) -> np.ndarray | None:
+        """Multipliers, signed like duals, that show why the last solve was infeasible."""
+        _, found, ray = self.highs.getDualRay()
+        return np.array(ray) if found and np.any(ray) else None
 
     def add_rows(self, matrix: sparse.csr_array, lower: np.ndarray, upper: np.ndarray) -> None:
         starts, columns = matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32)
@@ -80,9 +110,10 @@ class Highs(Backend):
     def _run_cold(self) -> None:
         """A stale basis can stall, and presolve cannot tell infeasible from unbounded."""
         self.highs.clearSolver()
-        self.highs.setOptionValue("presolve", "off")
+        _, presolve = self.highs.getOptionValue("presolve")
+        self.configure(presolve="off")
         self.highs.run()
-        self.highs.setOptionValue("presolve", "choose")
+        self.configure(presolve=presolve)
 
     def _check(self, status: highspy.HighsStatus) -> None:
         if status == highspy.HighsStatus.kError:

@@ -1,0 +1,136 @@
+"""A primal-dual interior-point method: Mehrotra's (1992), with Gondzio's (1996) correctors.
+
+It solves for the columns and the equations only, so inequalities, however many, cost little. Both
+sides are regularised, since these LPs have dependent equations and no interior.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from hullmark.solvers.engine.cholesky import Factors, Plan
+from hullmark.solvers.engine.state import State
+
+_MOST_STEPS = 150
+_CORRECTORS = 3
+_REFINEMENTS = 2
+_TO_BOUNDARY = 0.99
+# Added to Newton's matrix only, so they damp a step and do not move the optimum.
+_COLUMN_SHIFT, _EQUATION_SHIFT, _INEQUALITY_SHIFT = 1e-8, 1e-9, 1e-10
+
+
+@dataclass(frozen=True)
+class Conic:
+    """Minimise `cost @ w` with `below @ w <= limit` and `equal @ w == target`."""
+
+    cost: np.ndarray
+    below: sparse.csr_array
+    limit: np.ndarray
+    equal: sparse.csr_array
+    target: np.ndarray
+
+    def system(self, weights: np.ndarray, primal: float, dual: float) -> sparse.csr_array:
+        """The matrix of Newton's equations in the columns and the equations' multipliers."""
+        weighted = self.below.copy()
+        weighted.data *= np.repeat(weights, np.diff(weighted.indptr))
+        normal = self.below.T.tocsr() @ weighted + primal * sparse.eye_array(
+            self.cost.size, format="csr"
+        )
+        corner = -dual * sparse.eye_array(self.target.size, format="csr")
+        return sparse.block_array(
+            [[normal, self.equal.T.tocsr()], [self.equal, corner]], format="csr"
+        )
+
+
+@dataclass(frozen=True)
+class Iterate:
+    """Columns `w` and slacks `s`; multipliers `z` of the inequalities and `y` of the equations."""
+
+    w: np.ndarray
+    s: np.ndarray
+    z: np.ndarray
+    y: np.ndarray
+
+    def moved(self, by: Iterate, primal: float, dual: float) -> Iterate:
+        return Iterate(
+            self.w + primal * by.w,
+            self.s + primal * by.s,
+            self.z + dual * by.z,
+            self.y + dual * by.y,
+        )
+
+    def room(self, by: Iterate) -> tuple[float, float]:
+        """The longest primal and dual steps, up to 1, that keep `s` and `z` positive."""
+        return 1 / max(1.0, -np.min(by.s / self.s)), 1 / max(1.0, -np.min(by.z / self.z))
+
+
+def iterates(lp: Conic, plan: Plan, state: State) -> Iterator[Iterate]:
+    """Points along the central path, until the caller has seen enough or no step is possible."""
+    ones = np.ones(lp.limit.size)
+    at = Iterate(np.zeros(lp.cost.size), ones, ones, np.zeros(lp.target.size))
+    for _ in range(_MOST_STEPS):
+        newton = _Newton(lp, at, plan, state)
+        product = at.s * at.z
+        step = newton.step(-product)
+        ahead = at.moved(step, *at.room(step))
+        goal = product.mean() * min(1.0, (ahead.s @ ahead.z) / product.sum()) ** 3
+        wanted = goal - product - step.s * step.z
+        step = newton.step(wanted)
+        primal, dual = at.room(step)
+        for _ in range(_CORRECTORS):
+            if min(primal, dual) > 0.9:
+                break
+            ahead = at.moved(step, min(1.0, primal + 0.25), min(1.0, dual + 0.25))
+            reached = ahead.s * ahead.z
+            wanted = wanted + np.maximum(
+                np.clip(reached, goal / 10, goal * 10) - reached, -10 * goal
+            )
+            other = newton.step(wanted)
+            if sum(at.room(other)) < 1.01 * (primal + dual):
+                break
+            step, (primal, dual) = other, at.room(other)
+        if not max(primal, dual) > 1e-6:
+            return
+        at = at.moved(step, _TO_BOUNDARY * primal, _TO_BOUNDARY * dual)
+        yield at
+
+
+class _Newton:
+    """Newton's equations at one iterate, factorised once for several right sides."""
+
+    def __init__(self, lp: Conic, at: Iterate, plan: Plan, state: State) -> None:
+        self.lp, self.at, self.order, self.state = lp, at, plan.order, state
+        self.weights = 1 / (at.s / at.z + _INEQUALITY_SHIFT)
+        matrix = lp.system(self.weights, _COLUMN_SHIFT, _EQUATION_SHIFT)
+        self.matrix = matrix[plan.order][:, plan.order]
+        self.factors = Factors(self.matrix, plan, state)
+        self.over = lp.below @ at.w + at.s - lp.limit
+        self.off = lp.equal @ at.w - lp.target
+        self._tolerance = max(1e-10, 1e-4 * min(1.0, at.s @ at.z))
+        self.reduced = lp.cost + at.z @ lp.below + at.y @ lp.equal
+
+    def step(self, change: np.ndarray) -> Iterate:
+        """The step that removes all infeasibility, and changes each `s * z` by `change`."""
+        self.state.check_time()
+        lp, at = self.lp, self.at
+        pull = self.weights * (self.over + change / at.z)
+        right = np.concatenate([-self.reduced - pull @ lp.below, -self.off])[self.order]
+        found = self.factors.solve(right)
+        error = right - self.matrix @ found
+        for _ in range(_REFINEMENTS):
+            if np.abs(error).max() < self._tolerance:
+                break
+            better = found + self.factors.solve(error)
+            left = right - self.matrix @ better
+            if not np.abs(left).max() < np.abs(error).max():
+                break
+            found, error = better, left
+        solution = np.empty_like(found)
+        solution[self.order] = found
+        w, y = np.split(solution, [lp.cost.size])
+        z = self.weights * (lp.below @ w) + pull
+        return Iterate(w, (change - at.s * z) / at.z, z, y)

@@ -1,0 +1,62 @@
+"""The LPs of single blocks, which find the least slack that their rows need."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import sparse
+
+from hullmark.solvers.backends import Program
+from hullmark.solvers.backends.highs import Highs
+from hullmark.solvers.engine.rows import Batch
+from hullmark.solvers.engine.state import State, Stopped, Unsettled
+from hullmark.solvers.options import Status
+
+
+class BlockLp:
+    """One block on some of its columns. `duals` are those of the rows numbered `rows`."""
+
+    def __init__(self, state: State, columns: np.ndarray, upper: np.ndarray) -> None:
+        self.state, self.columns = state, columns
+        name, lower = state.model.formulation.name, state.model.lower[columns]
+        self._lp = Highs(Program(name, np.zeros(columns.size), lower, upper[columns]), state.seed)
+        self._lp.tune_for_resolves()
+        self._lp.configure(primal_feasibility_tolerance=1e-9, dual_feasibility_tolerance=1e-9)
+        self.rows, self.duals, self.slack = np.zeros(0, dtype=int), np.zeros(0), 0.0
+
+    def add(self, rows: Batch, elastic: np.ndarray) -> None:
+        """Add rows over the block's own columns; the masked ones may fail, at a price of 1."""
+        self._lp.add_rows(rows.matrix, rows.lower, rows.upper)
+        raising = np.flatnonzero(elastic & np.isfinite(rows.lower))
+        lowering = np.flatnonzero(elastic & np.isfinite(rows.upper))
+        at = np.concatenate([raising, lowering]) + self.rows.size
+        self.rows = np.concatenate([self.rows, rows.ids])
+        signs = np.repeat([1.0, -1.0], [raising.size, lowering.size])
+        slacks = sparse.csc_array((signs, at, np.arange(at.size + 1)), (self.rows.size, at.size))
+        self._lp.add_columns(np.ones(at.size), np.zeros(at.size), np.full(at.size, np.inf), slacks)
+
+    def solve(self, point: np.ndarray) -> None:
+        """Write the block's values into `point`."""
+        self.state.check_time()
+        solved = self._lp.solve(self.state.deadline.remaining)
+        if solved.status is Status.TIME_LIMIT:
+            raise Stopped(solved.status)
+        if solved.point is None or solved.duals is None:
+            raise Unsettled
+        point[self.columns] = solved.point[: self.columns.size]
+        self.duals, self.slack = solved.duals, solved.value
+
+
+def diagonal_blocks(
+    rows: Batch, row_blocks: np.ndarray, column_blocks: np.ndarray
+) -> Iterator[tuple[int, slice, Batch]]:
+    """Each block, its columns and its rows over them, given rows and columns sorted by block."""
+    matrix = rows.matrix
+    blocks, starts = np.unique(row_blocks, return_index=True)
+    for block, start, stop in zip(blocks.tolist(), starts, [*starts[1:], len(rows)], strict=False):
+        first, last = np.searchsorted(column_blocks, (block, block + 1)).tolist()
+        pointers, span = matrix.indptr[start : stop + 1], slice(start, stop)
+        cells = slice(pointers[0], pointers[-1])
+        entries = matrix.data[cells], matrix.indices[cells] - first, pointers - pointers[0]
+        local = sparse.csr_array(entries, shape=(stop - start, last - first))
+        part = Batch(rows.ids[span], local, rows.lower[span], rows.upper[span])
+        yield block, slice(first, last), part

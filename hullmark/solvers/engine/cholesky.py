@@ -1,0 +1,160 @@
+"""Factorising the symmetric systems of the interior-point method, in an order that suits blocks.
+
+The matrix is positive definite on some nodes and negative definite on the others, so any order of
+pivots works. First come `stages` of nodes that do not touch each other, by sparse products; then
+`groups`, each as one dense front (the multifrontal method of Duff and Reid, 1983).
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numba import njit
+from scipy import sparse
+from scipy.linalg import blas, lapack
+
+from hullmark.solvers.engine.state import State, Unsettled
+
+Front = tuple[np.ndarray, np.ndarray, np.ndarray]
+"""The lower triangle of a front: its pivots, the part below them, and the update."""
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The order of elimination. `order` lists the stages, then the groups.
+
+    Group g holds the places `starts[g]:starts[g + 1]` after the stages, has pivots of sign
+    `signs[g]`, and changes the later places `reach[g]`.
+    """
+
+    order: np.ndarray
+    stages: list[int]
+    starts: np.ndarray
+    signs: list[float]
+    reach: list[np.ndarray]
+
+    @property
+    def work(self) -> float:
+        """Floating-point operations of one factorisation."""
+        sizes = zip(np.diff(self.starts).tolist(), map(len, self.reach), strict=True)
+        return sum(p**3 / 3 + p * p * q + p * q * q for p, q in sizes)
+
+    @property
+    def bytes(self) -> int:
+        sizes = list(zip(np.diff(self.starts).tolist(), map(len, self.reach), strict=True))
+        return 8 * (sum(p * (p + q) for p, q in sizes) + 2 * max((p + q) ** 2 for p, q in sizes))
+
+    def parent(self, group: int) -> int:
+        return int(np.searchsorted(self.starts, self.reach[group][0], side="right")) - 1
+
+
+class Factors:
+    """The factors of a matrix whose rows and columns are already in the plan's order."""
+
+    def __init__(self, matrix: sparse.csr_array, plan: Plan, state: State) -> None:
+        self._plan = plan
+        self._stages = []
+        # What rounding may take from a pivot grows with the entries that it is made from.
+        sizes = np.abs(matrix.diagonal())
+        for size in plan.stages:
+            pivots, top = matrix.diagonal()[:size], matrix[:size, size:]
+            scaled = top.copy()
+            scaled.data /= np.repeat(pivots, np.diff(top.indptr))
+            matrix = matrix[size:, size:] - top.T.tocsr() @ scaled
+            self._stages.append((pivots, scaled))
+            sizes = np.maximum(sizes[size:], np.abs(matrix.diagonal()))
+        self._groups: list[tuple[np.ndarray, np.ndarray]] = []
+        waiting: dict[int, Front] = {}
+        for group, sign in enumerate(plan.signs):
+            state.check_time()
+            head, side, update = waiting.pop(group, None) or self._front(group)
+            entries = matrix.indptr, matrix.indices, matrix.data
+            _assemble(*entries, plan.starts[group], self._places(group), head, side)
+            head *= sign
+            head = _cholesky(head, sizes[plan.starts[group] : plan.starts[group + 1]])
+            if side.size:
+                side = blas.dtrsm(1.0, head, side, side=1, lower=1, trans_a=1, overwrite_b=1)
+                update = blas.dsyrk(-sign, side, beta=1.0, c=update, lower=1, overwrite_c=1)
+                parent = plan.parent(group)
+                if parent not in waiting:
+                    waiting[parent] = self._front(parent)
+                _extend(update, self._places(parent)[plan.reach[group]], *waiting[parent])
+            self._groups.append((head, side))
+
+    def solve(self, right: np.ndarray) -> np.ndarray:
+        plan, solution = self._plan, right.copy()
+        rest, parts = solution, []
+        for pivots, scaled in self._stages:
+            part, rest = rest[: pivots.size], rest[pivots.size :]
+            rest -= part @ scaled
+            parts.append((part, rest))
+        spans = [slice(*ends) for ends in zip(plan.starts, plan.starts[1:], strict=False)]
+        steps = list(zip(self._groups, spans, plan.signs, plan.reach, strict=True))
+        for (head, side), span, sign, reach in steps:
+            rest[span] = sign * blas.dtrsv(head, rest[span], lower=1)
+            rest[reach] -= side @ rest[span]
+        for (head, side), span, sign, reach in reversed(steps):
+            known = rest[span] - sign * (rest[reach] @ side)
+            rest[span] = blas.dtrsv(head, known, lower=1, trans=1)
+        for (pivots, scaled), (part, rest) in zip(self._stages[::-1], parts[::-1], strict=True):
+            part[:] = part / pivots - scaled @ rest
+        return solution
+
+    def _front(self, group: int) -> Front:
+        p, q = np.diff(self._plan.starts)[group], self._plan.reach[group].size
+        return np.zeros((p, p), order="F"), np.zeros((q, p), order="F"), np.zeros((q, q), order="F")
+
+    def _places(self, group: int) -> np.ndarray:
+        """Where each place stands in the group's front."""
+        plan = self._plan
+        own = np.arange(plan.starts[group], plan.starts[group + 1])
+        places = np.zeros(plan.starts[-1], dtype=np.int64)
+        places[np.concatenate([own, plan.reach[group]])] = np.arange(
+            own.size + plan.reach[group].size
+        )
+        return places
+
+
+def _cholesky(matrix: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+    """The factor, after the least shift of the diagonal that makes up for rounding."""
+    diagonal = np.abs(matrix.diagonal())
+    for shift in 1e-14 * 100.0 ** np.arange(5):
+        np.fill_diagonal(matrix, diagonal + shift * np.maximum(diagonal, sizes))
+        factor, failed = lapack.dpotrf(matrix, lower=1, clean=0)
+        if not failed:
+            return factor
+    raise Unsettled
+
+
+@njit(cache=True)
+def _assemble(
+    starts: np.ndarray,
+    columns: np.ndarray,
+    values: np.ndarray,
+    first: int,
+    places: np.ndarray,
+    head: np.ndarray,
+    side: np.ndarray,
+) -> None:
+    size = len(head)
+    for j in range(size):
+        for at in range(starts[first + j], starts[first + j + 1]):
+            if columns[at] >= first + size:
+                side[places[columns[at]] - size, j] += values[at]
+            elif columns[at] >= first + j:
+                head[columns[at] - first, j] += values[at]
+
+
+@njit(cache=True)
+def _extend(
+    child: np.ndarray, places: np.ndarray, head: np.ndarray, side: np.ndarray, update: np.ndarray
+) -> None:
+    size = len(head)
+    own = np.searchsorted(places, size)
+    for j in range(own):
+        for i in range(j, own):
+            head[places[i], places[j]] += child[i, j]
+        for i in range(own, places.size):
+            side[places[i] - size, places[j]] += child[i, j]
+    for j in range(own, places.size):
+        for i in range(j, places.size):
+            update[places[i] - size, places[j] - size] += child[i, j]

@@ -1,0 +1,90 @@
+"""Choosing the order of elimination for `cholesky`, by counting the work of a few candidates."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from hullmark.solvers.engine.cholesky import Plan
+from hullmark.solvers.engine.rows import entry_rows
+
+_PASSES = 3
+_MOST_FILL = 2e8
+
+
+def best_plan(
+    pattern: sparse.csr_array,
+    positive: np.ndarray,
+    tiers: Sequence[np.ndarray],
+    labels: Sequence[np.ndarray],
+) -> Plan | None:
+    """The cheapest plan for a matrix with this pattern, positive on the masked nodes.
+
+    `tiers` mask nodes to take in stages, as far as they are independent; a plan may stop after any
+    tier. The negative nodes that are left form groups by their connected parts, or by one of the
+    `labels`, where -1 leaves a node to the end.
+    """
+    nodes, done, plans = np.arange(positive.size), [], []
+    for tier in tiers:
+        for _ in range(_PASSES):
+            stage = _independent(pattern, tier[nodes])
+            top = pattern[np.flatnonzero(stage)][:, np.flatnonzero(~stage)]
+            if not stage.any() or stage.all() or np.sum(np.diff(top.indptr) ** 2.0) > _MOST_FILL:
+                break
+            rest = np.flatnonzero(~stage)
+            pattern = pattern[rest][:, rest] + top.T.tocsr() @ top
+            done.append(nodes[stage])
+            nodes = nodes[rest]
+        if nodes.size < 200_000 and not (plans and len(plans[-1].stages) == len(done)):
+            for group in _groupings(pattern, positive[nodes], [label[nodes] for label in labels]):
+                plans.append(_plan(pattern, nodes, done, group, positive[nodes]))
+    return min(plans, key=lambda plan: plan.work, default=None)
+
+
+def _independent(pattern: sparse.csr_array, candidates: np.ndarray) -> np.ndarray:
+    """The candidates that touch no earlier one."""
+    rows, columns = entry_rows(pattern), pattern.indices
+    chosen = candidates.copy()
+    chosen[rows[(columns < rows) & candidates[columns]]] = False
+    return chosen
+
+
+def _groupings(
+    pattern: sparse.csr_array, positive: np.ndarray, labels: Sequence[np.ndarray]
+) -> Iterator[np.ndarray]:
+    negative = np.flatnonzero(~positive)
+    parts = np.full(positive.size, -1)
+    parts[negative] = connected_components(pattern[negative][:, negative], directed=False)[1]
+    # A front costs some Python, so a part of a few nodes waits for the end.
+    parts[negative[np.bincount(parts[negative])[parts[negative]] < 4]] = -1
+    for label in (parts, *labels):
+        last = label.max(initial=0) + 1
+        group = np.where(positive, last, np.where(label < 0, last + 1, label))
+        if np.unique(group).size <= 1000:
+            yield group
+
+
+def _plan(
+    pattern: sparse.csr_array,
+    nodes: np.ndarray,
+    stages: list[np.ndarray],
+    group: np.ndarray,
+    positive: np.ndarray,
+) -> Plan:
+    order = np.argsort(group, kind="stable")
+    place = np.argsort(order)
+    starts = np.append(np.unique(group[order], return_index=True)[1], order.size)
+    signs = [1.0 if positive[order[start]] else -1.0 for start in starts[:-1]]
+    sizes = [stage.size for stage in stages]
+    plan = Plan(np.concatenate([*stages, nodes[order]]), sizes, starts, signs, [])
+    inherited: dict[int, list[np.ndarray]] = {}
+    for at, stop in enumerate(starts[1:]):
+        touched = np.zeros(order.size, dtype=bool)
+        touched[place[pattern[order[starts[at] : stop]].indices]] = True
+        for reach in inherited.pop(at, []):
+            touched[reach] = True
+        plan.reach.append(stop + np.flatnonzero(touched[stop:]))
+        if plan.reach[at].size:
+            inherited.setdefault(plan.parent(at), []).append(plan.reach[at])
+    return plan

@@ -1,0 +1,270 @@
+"""Each method of the engine, forced on at small sizes, against the whole model."""
+
+import subprocess
+import sys
+from fractions import Fraction
+from functools import partial
+
+import numpy as np
+import pytest
+
+from hullmark.algebra import Formulation, Rows, Sum, Variables, distinct, each, increasing
+from hullmark.algebra.model import stack
+from hullmark.formulations import atsp
+from hullmark.formulations.atsp import AP, arcs, c, cities, customers, i, j, k, n, x
+from hullmark.problems.atsp.generators import generate_atsp
+from hullmark.problems.atsp.instance import AtspInstance
+from hullmark.solvers import lp
+from hullmark.solvers.backends import Program, open_backend
+from hullmark.solvers.engine import benders, driver, master
+from hullmark.solvers.engine.blocks import find_blocks
+from hullmark.solvers.engine.state import State
+from hullmark.solvers.lp import solve_lp
+from hullmark.solvers.options import Deadline, Options
+
+
+@pytest.fixture(autouse=True)
+def forced(monkeypatch):
+    """Start from so few arcs that pricing must work, and use each method whatever the size."""
+    monkeypatch.setattr(lp, "SMALL", 0)
+    monkeypatch.setattr(master, "_START_PER_ROW", 1)
+    monkeypatch.setattr(master, "_FEWEST_TO_PURGE", 1)
+    monkeypatch.setattr(master, "_IDLE_ROUNDS", 1)
+    monkeypatch.setattr(driver, "_ARCS_PER_ROW", 1)
+    monkeypatch.setattr(driver, "_BLOCKS_FROM", 0)
+    monkeypatch.setattr(benders, "FLOWS_FROM", 0)
+
+
+def clustered(size, seed):
+    """Cheap arcs within threes, so that subtours attract and the formulations differ."""
+    random = np.random.default_rng(seed)
+    group = np.arange(size) // 3
+    costs = random.integers(1, 30, (size, size)) + 25 * (group[:, None] != group[None, :])
+    return AtspInstance(f"clustered{seed}", costs)
+
+
+def solved_by(method, model):
+    """One method alone: it raises where `solve_lp` would go on to another."""
+    state = State(model, Options(), Deadline(None))
+    if method is None:
+        return driver.solve_by(driver.methods_for(state)[0], state)
+    if method is not driver.by_simplex:
+        method = partial(method, blocks=find_blocks(state))
+    return driver.solve_by(method, state)
+
+
+def proved(model, result):
+    """The Lagrangian bound of the result's multipliers, from the declaration's rows alone."""
+    matrix, lower, upper = stack(result.rows, model.columns.count)
+    cost, constant = model.objective
+    noise = 1e-7 * np.abs(cost).max()
+    duals = np.where(np.abs(result.duals) > 1e-6 * noise, result.duals, 0.0)
+    reduced = cost - duals @ matrix
+    at = np.where(reduced > 0, model.lower, model.upper)
+    at[np.isinf(at) & (np.abs(reduced) <= noise)] = 0
+    rhs = np.where(duals > 0, lower, np.where(duals < 0, upper, 0))
+    return duals @ rhs + reduced @ at + constant
+
+
+def check(model, result):
+    whole = solve_lp(model, Options(method="full"))
+    assert result.status == whole.status == "optimal"
+    close = pytest.approx(whole.value, rel=1e-7, abs=0)
+    assert result.value == close
+    assert proved(model, result) == close
+    assert model.objective[0] @ result.point + model.objective[1] == close
+    matrix, lower, upper = stack(whole.rows, model.columns.count)
+    assert np.all((lower - 1e-6 <= matrix @ result.point) & (matrix @ result.point <= upper + 1e-6))
+    assert np.all((model.lower - 1e-6 <= result.point) & (result.point <= model.upper + 1e-6))
+    labels = [block.label(row) for block in result.rows for row in range(len(block))]
+    assert len(labels) == len(set(labels)) == result.duals.size
+
+
+@pytest.mark.parametrize("formulation", atsp.CATALOGUE, ids=lambda f: f.name)
+def test_the_first_method_settles_every_formulation(formulation):
+    model = formulation.instantiate(clustered(7, seed=1))
+    check(model, solved_by(None, model))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("formulation", atsp.CATALOGUE, ids=lambda f: f.name)
+def test_more_instances(formulation, seed):
+    instance = clustered(9, seed) if seed % 2 else generate_atsp(9, seed, "euclidean")
+    model = formulation.instantiate(instance)
+    check(model, solved_by(None, model))
+
+
+@pytest.mark.parametrize(
+    ("method", "name", "says"),
+    [
+        (driver.by_simplex, "NEW4", "substitution"),
+        (driver.by_simplex, "GGP", "pricing"),
+        (driver.by_simplex, "LOULOU", "pricing"),
+        (driver.by_benders, "WONG", "minimum cuts"),
+        (driver.by_benders, "GP8", "Benders cuts"),
+        (driver.by_benders, "GGP", "Benders cuts"),
+        (driver.by_interior_point, "GP8", "interior point"),
+        (driver.by_interior_point, "LANGEVIN", "interior point"),
+    ],
+)
+def test_each_method_also_where_another_is_preferred(method, name, says):
+    model = getattr(atsp, name).instantiate(clustered(7, seed=2))
+    result = solved_by(method, model)
+    check(model, result)
+    assert says in result.method
+
+
+@pytest.mark.parametrize("name", ["CLAUS", "LOULOU"])
+def test_flow_blocks_as_lps(monkeypatch, name):
+    monkeypatch.setattr(benders, "FLOWS_FROM", np.inf)
+    model = getattr(atsp, name).instantiate(clustered(9, seed=3))
+    result = solved_by(driver.by_benders, model)
+    check(model, result)
+    assert "minimum cuts" not in result.method
+
+
+def test_a_users_flows_are_recognised_by_their_shape():
+    """The commodity comes last, flows have bounds of their own, and MTZ's rows stay outside."""
+    h = Variables("h", over=arcs & each(k, among=customers), upper=Fraction(3, 4))
+    net = Sum(h[i, j, k], j) - Sum(h[j, i, k], j)
+    mine = atsp.MTZ.extend(
+        Rows("source", Sum(h[1, j, k] - h[j, 1, k], j) == 1, over=each(k, among=customers)),
+        Rows("keep", net == 0, over=distinct(i, k, among=customers)),
+        Rows("sink", Sum(h[j, k, k] - h[k, j, k], j) == 1, over=each(k, among=customers)),
+        Rows("room", 3 * x[i, j] >= 2 * h[i, j, k], over=h.over),
+    )
+    model = mine.instantiate(clustered(9, seed=4))
+    result = solved_by(None, model)
+    check(model, result)
+    assert "minimum cuts" in result.method
+
+
+def test_pairs_with_costs_uneven_weights_and_a_constant():
+    before = Variables("before", over=arcs, upper=1)
+    ordering = AP.extend(
+        Rows("one", 2 * before[i, j] + 3 * before[j, i] == 2, over=increasing(i, j, among=cities)),
+        Rows(
+            "cycle",
+            before[i, j] + before[j, k] + before[k, i] + x[i, j] <= 2,
+            over=distinct(i, j, k, among=cities),
+        ),
+        objective=Sum(c[i, j] * x[i, j] - c[j, i] * before[i, j], over=arcs) + 7 * n,
+    )
+    model = ordering.instantiate(clustered(8, seed=5))
+    result = solved_by(None, model)
+    check(model, result)
+    assert "substitution" in result.method
+
+
+NAMES = ["DFJ", "GG", "NEW4", "CLAUS", "NEW5"]
+
+
+@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("factor", [1e-9, 1e12])
+def test_the_size_of_the_costs_does_not_matter(name, factor):
+    instance = clustered(7, seed=6)
+    formulation = getattr(atsp, name)
+    expected = factor * solve_lp(formulation.instantiate(instance), Options(method="full")).value
+    model = formulation.instantiate(AtspInstance("scaled", instance.costs * factor))
+    result = solved_by(None, model)
+    check(model, result)
+    assert result.value == pytest.approx(expected, rel=1e-7, abs=0)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_prohibitive_costs_act_as_forbidden_arcs(name):
+    costs = clustered(8, seed=7).costs - 20.0
+    banned = np.random.default_rng(1).random(costs.shape) < 0.4
+    formulation = getattr(atsp, name)
+    forbidden = formulation.instantiate(AtspInstance("a", np.where(banned, np.inf, costs)))
+    result = solved_by(None, forbidden)
+    check(forbidden, result)
+    dear = formulation.instantiate(AtspInstance("b", np.where(banned, 1e12, costs)))
+    assert solve_lp(dear).value == pytest.approx(result.value, rel=1e-7)
+
+
+@pytest.mark.parametrize("name", [*NAMES, "GGP"])
+def test_two_islands_are_infeasible(name):
+    side = np.arange(6) < 3
+    islands = AtspInstance("islands", np.where(side[:, None] == side[None, :], 1.0, np.inf))
+    model = getattr(atsp, name).instantiate(islands)
+    result = solve_lp(model)
+    assert (result.status, result.value, result.point) == ("infeasible", np.inf, None)
+    backend = open_backend(Program.of(model, relax=True), Options())
+    backend.add_rows(*stack(result.rows, model.columns.count))
+    assert backend.solve().status == "infeasible"
+
+
+def test_unbounded_at_first_or_for_good():
+    height = Variables("height", over=cities, lower=None)
+    goal = Sum(c[i, j] * x[i, j], over=arcs) - Sum(height[i], i)
+    triples = distinct(i, j, k, among=cities)
+    capped = AP.extend(Rows("cap", height[i] <= x[i, j] + x[j, k], over=triples), objective=goal)
+    model = capped.instantiate(clustered(6, seed=8))
+    check(model, solve_lp(model))
+    rising = AP.extend(Rows("floor", height[i] >= x[j, k], over=triples), objective=goal)
+    result = solve_lp(rising.instantiate(clustered(6, seed=8)))
+    assert (result.status, result.value) == ("unbounded", -np.inf)
+
+
+def test_no_rows_at_all():
+    model = Formulation("free", atsp.ATSP, rows=[]).instantiate(
+        AtspInstance("signed", clustered(6, seed=9).costs - 20)
+    )
+    assert solve_lp(model).value == np.minimum(model.objective[0], 0).sum()
+
+
+@pytest.mark.parametrize("name", ["DFJ", "SD", "GP4", "CLAUS", "GP7", "SST"])
+def test_a_stopped_solve_gives_a_valid_bound_whenever_it_stops(name):
+    model = getattr(atsp, name).instantiate(clustered(8, seed=10))
+    optimum = solve_lp(model, Options(method="full")).value
+    told, values = [], []
+
+    class Ticks(Deadline):
+        """A clock that runs out after it has been read so many times."""
+
+        def __init__(self, readings):
+            self.readings = readings
+
+        @property
+        def remaining(self):
+            self.readings -= 1
+            return 60.0 if self.readings > 0 else 0.0
+
+    for readings in (1, 4, 8, 16, 64, 256):
+        result = driver.solve_large(model, Options(on_bound=told.append), Ticks(readings))
+        values.append(result.value)
+        if result.status == "time-limit":
+            assert result.point is None
+            assert proved(model, result) >= result.value - 1e-6
+    assert values == sorted(values) and values[0] < values[-1]
+    assert max(values + told) <= optimum * (1 + 1e-9)
+
+
+def test_a_wrong_method_is_caught_and_the_next_takes_over(monkeypatch):
+    def forgets_the_triples(state):
+        everything = np.ones(state.model.columns.count, dtype=bool)
+        return driver._generate(master.Master(state, everything), [])
+
+    monkeypatch.setattr(driver, "methods_for", lambda state: [forgets_the_triples])
+    model = atsp.GP4.instantiate(clustered(9, seed=1))
+    result = solve_lp(model)
+    check(model, result)
+    assert result.method == "row generation"
+
+
+def test_highs_may_have_run_on_more_threads_before():
+    script = """
+import highspy
+first = highspy.Highs()
+first.setOptionValue("output_flag", False)
+first.setOptionValue("threads", 2)
+first.run()
+from hullmark.formulations.atsp import AP
+from hullmark.problems.atsp.instance import AtspInstance
+from hullmark.solvers.lp import solve_lp
+print(solve_lp(AP.instantiate(AtspInstance("t", [[0, 1, 5], [5, 0, 2], [3, 5, 0]]))).value)
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert done.stdout.strip() == "6.0", done.stderr
