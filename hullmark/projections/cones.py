@@ -87,7 +87,7 @@ def _least_ratios(rates: np.ndarray, slack: np.ndarray) -> np.ndarray:
         # Two such fractions that differ do so by more than a double's rounding.
         return (rates / slack).astype(float).argmin(axis=1)
     below = slack.tolist()
-    return np.array([np.argmin(list(map(Fraction, row, below))) for row in rates.tolist()])
+    return np.array([list(map(Fraction, row, below)) for row in rates.tolist()]).argmin(axis=1)
 
 
 def _adjacent_across(

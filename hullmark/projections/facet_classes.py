@@ -110,7 +110,7 @@ def proved_row(relaxation: Relaxation, vector: Vector, equation: bool, **marks: 
             )
         proofs.append(found)
     terms = {c: -value for c, value in zip(relaxation.columns, vector[1:], strict=False) if value}
-    return derived_row(relaxation.model, Row(terms, vector[0], equation), proofs, **marks)
+    return derived_row(relaxation.model, Row(dict(terms), vector[0], equation), proofs, **marks)
 
 
 class Describer:

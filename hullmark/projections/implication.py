@@ -8,13 +8,14 @@ from fractions import Fraction
 from hullmark.algebra.model import Model
 from hullmark.certificates.certificate import (
     Certificate,
+    forbidden_json,
     formulation_json,
     numbers_json,
     parameters_json,
 )
 from hullmark.errors import InputError
 from hullmark.projections import integers
-from hullmark.projections.facet_classes import ValidRow, negated, proved_row
+from hullmark.projections.facet_classes import ValidRow, certify, negated, proved_row
 from hullmark.projections.integers import Vector
 from hullmark.projections.relaxation import Relaxation, value_at
 from hullmark.projections.renamings import Renamings
@@ -25,7 +26,7 @@ class Gap:
     """A `row` of one projection that another formulation does not imply.
 
     At a point of the other, the row's left side `reaches` a value that it forbids: the farthest,
-    if there is a farthest. `certificate` is that point, as a counterexample.
+    if there is a farthest. `certificate` proves that the point lies in the other.
     """
 
     row: ValidRow
@@ -82,4 +83,7 @@ class Rival:
                 {"multipliers": multipliers, "formulation": formulation_json(ours.formulation)}
             ],
         }
+        if forbidden_json(ours):  # a counterexample speaks of formulations with nothing fixed to 0
+            inside = certify("inside", theirs, point=body["point"], witness=numbers_json(witness))
+            return Gap(row, row.left_side(point), inside)
         return Gap(row, row.left_side(point), Certificate.make("counterexample", body))

@@ -191,6 +191,14 @@ def test_what_another_formulation_does_not_imply():
     assert project("AP", 4, not_implied_by="NEW6").gaps[0].row.equation
 
 
+def test_forbidden_arcs_belong_to_the_projection():
+    costs = np.ones((4, 4))
+    costs[0, 1] = np.inf
+    found = project(DFJ, instance=costs, not_implied_by=AP)
+    assert "x[1,2] = 0" in map(str, found.equations) and found.evidence == "certified"
+    assert found.gaps and all("lies in" in gap.certificate.claim for gap in found.gaps)
+
+
 def test_linear_orders_of_four_stations():
     found = project("LIP", 5, problem="uclp")
     assert (found.dimension, found.evidence) == (6, "certified")

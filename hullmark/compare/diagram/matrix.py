@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -66,7 +66,7 @@ def relation_matrix(table: DataFrame) -> Figure:
     )
     middles = np.arange(len(names)) + 0.5
     _mark(axes, np.array(kinds))
-    plain = {"fontsize": 7, "parse_math": False, "usetex": False}
+    plain: dict[str, Any] = {"fontsize": 7, "parse_math": False, "usetex": False}
     axes.set_xticks(middles, labels, rotation=90, **plain)
     axes.set_yticks(middles, labels, **plain)
     axes.tick_params(length=0, labeltop=True, labelbottom=False)

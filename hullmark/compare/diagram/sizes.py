@@ -35,7 +35,7 @@ def colours(classes: Iterable[str]) -> dict[str, str]:
     """A colour for each class, smallest first. A degree has the same one in every diagram."""
     unused, spare = dict(_BY_DEGREE), cycle(_SPARE)
     ordered = sorted(set(classes), key=lambda g: (degree(g), g != "exponential", g))
-    return {growth: unused.pop(degree(growth), None) or next(spare) for growth in ordered}
+    return {growth: unused.pop(degree(growth), "") or next(spare) for growth in ordered}
 
 
 def caption(growth: str) -> tuple[str, str]:
