@@ -70,7 +70,7 @@ def certify_lp(model: Model, result: LpResult, options: Options | None = None) -
         if dual and point is not None and recovery.value(point) == dual.value:
             keys = model.columns.keys()
             try:
-                return _certified(model, dual, {keys[k]: v for k, v in sorted(point.items())})
+                return _certified(model, dual, {keys[k]: point[k] for k in sorted(point)})
             except TooLargeError:
                 return _certified(model, dual)
             except CertificateError:

@@ -43,7 +43,7 @@ def model_for(point: Point, formulation: Formulation, at: Any = None) -> Model:
     if isinstance(at, Mapping):
         at = {name: exact_array(v) if isinstance(v, list) else v for name, v in at.items()}
     elif at is None or isinstance(at, Integral):
-        parts = (*formulation.variables, *formulation.rows)
+        parts: tuple[Any, ...] = (*formulation.variables, *formulation.rows)
         read = {node.args[0] for part in parts for node in part.walk() if node.op == "parameter"}
         if needed := sorted(read - {"n"}):
             raise InputError(

@@ -48,7 +48,7 @@ def row_text(row: Row, notation: Notation = TEXT, align: bool = False) -> str:
     for k, (column, value) in enumerate(ordered):
         body = notation.subscripted(*column) if notation.latex else column_label(column)
         if abs(value) != 1:
-            body = notation.word("times", notation.number(Fraction(abs(value))), body)
+            body = notation.word("times", notation.number(abs(Fraction(value))), body)
         sign = "-" if turn * value < 0 else "+"
         wrap = r" \\ &\quad {}" if align and k and k % _TERMS_A_LINE == 0 else ""
         left += f"{wrap} {sign} {body}" if k else sign.strip("+") + body

@@ -35,6 +35,7 @@ class Recovery:
         ends = np.cumsum([0, *map(len, blocks)])
         for block, start, stop in zip(blocks, ends, ends[1:], strict=False):
             self.add(block, duals[start:stop])
+        self.constant: Number
         exact_cost, self.constant = (
             (_entries(cost), int(constant))
             if _whole(cost) and _whole(np.array(constant))
@@ -70,20 +71,15 @@ class Recovery:
         """Multipliers by the position of a row, and the bound that they prove."""
         guess = {k: weight for k, weight in enumerate(self._weights) if abs(weight) > self._noise}
         level = np.flatnonzero(np.abs(self._reduced) <= 100 * self._noise).tolist()
-        found = reconstruct(guess.items())
-        if found is None or not self.program.scaled_reduced_costs(found)[0].keys().isdisjoint(
-            level
-        ):
-            equations: dict[int, Vector] = {column: {} for column in level}
-            for position in guess:
-                for column, value in self._rows[position].terms.items():
-                    if column in equations:
-                        equations[column][position] = value
-            cost = self.program.cost
-            found = solve_equations(
-                ((terms, -cost.get(c, 0)) for c, terms in equations.items()), guess, deadline
-            )
-        return self._with_bound(found)
+        if nearby := self._with_bound(reconstruct(guess.items()), level):
+            return nearby
+        equations: dict[int, Vector] = {column: {} for column in level}
+        for position in guess:
+            for column, value in self._rows[position].terms.items():
+                if column in equations:
+                    equations[column][position] = value
+        system = ((terms, -self.program.cost.get(c, 0)) for c, terms in equations.items())
+        return self._with_bound(solve_equations(system, guess, deadline))
 
     def rounded_multipliers(self) -> tuple[Vector, Fraction] | None:
         """The floats as they are. They prove a bound if the columns that they miss are bounded."""
@@ -96,8 +92,10 @@ class Recovery:
             }
         )
 
-    def _with_bound(self, found: Vector | None) -> tuple[Vector, Fraction] | None:
-        bound = None if found is None else self.program.proved_bound(found)
+    def _with_bound(
+        self, found: Vector | None, level: Sequence[int] = ()
+    ) -> tuple[Vector, Fraction] | None:
+        bound = None if found is None else self.program.proved_bound(found, level)
         return None if found is None or bound is None else (found, bound + self.constant)
 
     def point(self, deadline: Deadline) -> Vector | None:

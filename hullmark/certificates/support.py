@@ -106,9 +106,8 @@ class SupportGraph:
                 axes.text(
                     *spot, arc.label, size=8, color=colour, ha="center", va="center", bbox=box
                 )
-        axes.scatter(
-            *zip(*places.values(), strict=True), s=330, c="white", edgecolors=_PLAIN, zorder=4
-        )
+        xs, ys = zip(*places.values(), strict=True)
+        axes.scatter(xs, ys, s=330, c="white", edgecolors=_PLAIN, zorder=4)
         for node, place in places.items():
             axes.text(*place, str(node), size=9, ha="center", va="center_baseline", zorder=5)
         return figure

@@ -37,7 +37,7 @@ def to_vipr(certificate: Certificate | PathLike) -> str:
     for column in linear.terms | total.terms:
         if reduced := linear.terms.get(column, 0) + total.terms.get(column, 0):
             label = bound_label("lower" if reduced > 0 else "upper", column)
-            weights[label] = weights.get(label, 0) + abs(reduced)
+            weights[label] = weights.get(label, 0) + abs(Fraction(reduced))
 
     columns, cost, rows = (
         list(declaration.columns),

@@ -43,6 +43,8 @@ from hullmark.certificates.violations import Violations, fails
 from hullmark.errors import TooLargeError
 from hullmark.solvers.options import Deadline, Status
 
+_STEPS_TO_LIST = 300
+
 
 @dataclass(frozen=True)
 class Decision:
@@ -145,12 +147,15 @@ def _complete(
     """Solve for the open variables, adding the rows of exponential families as they fail."""
     fixed = set(point.families)
     families = [r for r in model.formulation.rows if any(v.name not in fixed for v in r.variables)]
-    rows = {
-        label: row
-        for family in families
-        if not family.exponential
-        for label, row in declaration.rows_of(declaration.families[family.name])
-    }
+    late = TooLargeError(f"{model.formulation.name} was not decided within the time limit")
+    rows: dict[str, Row] = {}
+    for family in (declaration.families[f.name] for f in families if not f.exponential):
+        # Listing a row takes far longer, and far more memory, than testing it.
+        declaration.audit.afford(_STEPS_TO_LIST * family.over.count)
+        for label, row in declaration.rows_of(family):
+            rows[label] = row
+            if deadline.passed:
+                raise late
     columns = [column for column in declaration.columns if column[0] not in fixed]
     lower, upper = declaration.bounds("lower", columns), declaration.bounds("upper", columns)
     for column in columns:
@@ -171,10 +176,12 @@ def _complete(
             labels = list(rows)
             multipliers = {labels[k]: weight for k, weight in sorted(solved.multipliers.items())}
             for column, value in sorted(solved.reduced.items()):
-                multipliers[bound_label("lower" if value > 0 else "upper", column)] = abs(value)
+                multipliers[bound_label("lower" if value > 0 else "upper", column)] = max(
+                    value, -value
+                )
             return Decision(False, declaration, point, multipliers=multipliers)
         if solved.status is not Status.OPTIMAL or deadline.passed:
-            raise TooLargeError(f"{model.formulation.name} was not decided within the time limit")
+            raise late
         search = Violations(model, declaration, point.values | solved.point)
         fresh = [label for f in families if f.exponential for label in search.of(f.name)]
         if not fresh:
@@ -243,11 +250,11 @@ def _rounding_hint(declaration: Declaration, decision: Decision, total: Row) -> 
     mended = [label for label, row in rows.items() if not fails(row, repaired)]
     if not mended:
         return ""
-    hair = max(abs(rows[label].at(values) - rows[label].rhs) for label in mended)
+    hair = max(abs(float(rows[label].at(values) - rows[label].rhs)) for label in mended)
     names = list(dict.fromkeys(label.partition("[")[0] for label in mended))
     what = f"the rows {proofs.listed(names)} fail" if decision.violated else "it fails"
     guesses = [f"{simple} for {decimal}" for _, (decimal, simple) in sorted(meant.items())]
-    return f"{what} by a hair ({float(hair):.2g}): write {proofs.listed(guesses)}, if that is meant"
+    return f"{what} by a hair ({hair:.2g}): write {proofs.listed(guesses)}, if that is meant"
 
 
 def _size(declaration: Declaration) -> str:

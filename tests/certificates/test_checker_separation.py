@@ -103,3 +103,16 @@ def test_a_family_with_no_shortcut_is_refused_when_large():
     tour = {("x", (k, k % 40 + 1)): 1 for k in range(1, 41)}
     with pytest.raises(BeyondLimit):
         list(declaration_of(AP.extend(rounded).instantiate(40), steps=10**8).violated(tour))
+
+
+@pytest.mark.parametrize("name", ["DL", "SD", "NEW4", "LOULOU", "PQ", "NEW7"])
+def test_the_pass_by_lines_finds_the_rows_that_fail_one_by_one(name):
+    rng, declaration = random.Random(4), declaration_of(formulation(name).instantiate(5))
+    for _ in range(3):
+        values = {c: Fraction(rng.choice([-1, 0, 0, 0, 1, 2, 4]), 3) for c in declaration.columns}
+        expected = {
+            label
+            for label, row in declaration.rows()
+            if row.at(values) > row.rhs or (row.equation and row.at(values) < row.rhs)
+        }
+        assert sorted(declaration.violated(values)) == sorted(expected)

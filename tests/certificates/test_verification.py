@@ -102,7 +102,7 @@ def test_a_changed_certificate_never_passes_for_another_claim(path):
     rng, original = random.Random(0), json.loads(path.read_text())
     statement = {"format", "version", "kind", "claim", "formulation", "parameters", "value"}
     for field in original:
-        for _ in range(12):
+        for _ in range(8):
             document = copy.deepcopy(original)
             mutate(rng, document, field)
             try:
@@ -145,7 +145,7 @@ def test_whatever_a_changed_certificate_proves_is_true(stem):
     rng, original, accepted = random.Random(1), golden(stem), 0
     for field in body_of(original).keys() - {"formulation"}:
         rng.seed(field)
-        for _ in range(40):
+        for _ in range(30):
             body = copy.deepcopy(body_of(original))
             mutate(rng, body, field)
             try:

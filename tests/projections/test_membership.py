@@ -161,6 +161,8 @@ def test_a_point_of_absurd_size_is_refused():
         check({(1, 99_999): 1}, "MTZ")
     with pytest.raises(TooLargeError):
         check({(1, 1_999): 1}, "MTZ")
+    with pytest.raises(TooLargeError, match="time limit"):
+        check("dl-not-gp1", "GP4", time_limit=1e-9)
 
 
 def test_the_result_displays_names_as_text(tmp_path):

@@ -20,7 +20,8 @@ class Binder:
     """One index, at `slot` of `env`. `count` is at least the number of its values, or is huge."""
 
     def __init__(self, form: Any, slot: int, evaluate: Callable[[Any], Any]) -> None:
-        self.slot, self.kind = slot, strict.mapping(form, "an index").get("kind")
+        self.slot = slot
+        self.kind: str = strict.mapping(form, "an index").get("kind", "")
         require(self.kind in ("member", *SETS), "an index has an unknown kind")
         of_sets = self.kind != "member"
         fields(form, "an index", "index", "kind", "sort", "first", "last", *["at_least"] * of_sets)

@@ -52,7 +52,9 @@ def setting(declaration: Declaration) -> str:
     """`n = 6`; or `n = 6 with data #...` if there are other parameters or forbidden columns."""
 
     def spelled(value: Any) -> Any:
-        return [spelled(entry) for entry in value] if type(value) is list else str(value)
+        if type(value) is not list:
+            return str(value)
+        return [spelled(entry) if type(entry) is list else str(entry) for entry in value]
 
     parameters = declaration.parameters
     parts = [f"n = {parameters['n']}"] if "n" in parameters else []

@@ -139,8 +139,13 @@ class Declaration:
 
     def values(self, form: Any, what: str) -> dict[Column, Number]:
         """An object from columns' labels to numbers."""
-        entries = strict.mapping(form, what).items()
-        return {self.column(label): strict.number(value, what) for label, value in entries}
+        entries = strict.mapping(form, what)
+        texts = {value for value in entries.values() if type(value) is str}
+        numbers = {text: strict.number(text, what) for text in texts}  # Few are distinct.
+        return {
+            self.column(label): numbers[value] if type(value) is str else strict.number(value, what)
+            for label, value in entries.items()
+        }
 
     def bound(self, end: str, column: Column) -> Number | None:
         """A column's "lower" or "upper" bound, if it has one."""
@@ -190,7 +195,8 @@ class Declaration:
                 column = table.get(subscripts(env))
                 if column is None:
                     raise absent(family, variable, subscripts(env))
-                sums[column] = bounded(sums.get(column, 0) + coefficient(env))
+                value = coefficient(env)
+                sums[column] = bounded(sums[column] + value) if column in sums else value
         sign, constant = -1 if family.sense == ">=" else 1, sums.pop(_CONSTANT, 0)
         terms = {column: sign * value for column, value in sums.items() if value}
         return Row(terms, -sign * constant, family.sense == "==")
@@ -232,8 +238,11 @@ class Declaration:
                 raise Rejected(f"the multiplier of the inequality {shown(label)} is negative")
             whole = weight.numerator * (scale // weight.denominator)
             rhs = bounded(rhs + whole * row.rhs)
+            self.audit.spend(len(row.terms) * (whole.bit_length() // 32))
             for column, value in row.terms.items():
-                sums[column] = bounded(sums.get(column, 0) + whole * value)
+                value = sums.get(column, 0) + whole * value
+                # Adding integers barely lengthens them; adding fractions can.
+                sums[column] = value if type(value) is int else bounded(value)
         return Row({column: value for column, value in sums.items() if value}, rhs), scale
 
     @cached_property
@@ -263,14 +272,18 @@ class Declaration:
         """The bounds that fail at a `scaled` point, among the named families of variables."""
         scale = point[""][()]
         for name in names:
-            for at, column in self.variables[name].columns.items():
-                if at == column[1]:
-                    value = point[name][at]
-                    lower, upper = self.bound("lower", column), self.bound("upper", column)
-                    if lower is not None and value < lower * scale:
-                        yield bound_label("lower", column)
-                    if upper is not None and value > upper * scale:
-                        yield bound_label("upper", column)
+            family, table = self.variables[name], point[name]
+            for end, sign in (("lower", -1), ("upper", 1)):
+                limit = family.bounds[end].value if end in family.bounds else None
+                if not self.forbidden and (end not in family.bounds or not table):
+                    continue
+                if not self.forbidden and type(limit) is int:
+                    furthest = (max if sign > 0 else min)(table.values())
+                    if sign * furthest <= sign * limit * scale:
+                        continue
+                for column, limit in self.bounds(end, family.columns.values()).items():
+                    if sign * table[column[1]] > sign * limit * scale:
+                        yield bound_label(end, column)
 
     def scaled(self, values: Mapping[Column, Number]) -> dict[str, dict[tuple[int, ...], int]]:
         """A point times its common denominator, by family and subscripts; 1 is at `[""][()]`."""
@@ -309,7 +322,7 @@ def read_parameters(form: Any) -> dict[str, Any]:
 
     def read(value: Any) -> Any:
         if type(value) is list:
-            return [read(entry) for entry in value]
+            return [e if type(e) is int and -(2**60) < e < 2**60 else read(e) for e in value]
         return strict.number(value, "a parameter")
 
     entries = strict.mapping(form, "the parameters").items()

@@ -1,7 +1,7 @@
 """Row families, and the pass that tests every row of one at a point."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from operator import add
+from collections.abc import Callable, Iterator, Mapping
+from operator import add, itemgetter
 from typing import Any, NamedTuple
 
 from .labels import column_label, row_label
@@ -84,8 +84,8 @@ def _evaluator(family: Family, term: Term, table: Mapping[Any, int]) -> Callable
     def summed(env: Env) -> Number:
         total: Number = 0
         for _ in over.walk(env, term.cost) if over else ():
-            if value := single(env):
-                total = bounded(total + value)
+            if table.get(at(env)) != 0:
+                total = bounded(total + single(env))
         return total
 
     return summed if over else single
@@ -99,9 +99,11 @@ def _doubtful(family: Family, terms: list[Callable[[Env], Number]], env: Env) ->
     """
     over, last = family.over, family.over.binders[-1]
 
-    def line_of(term: Callable[[Env], Number], places: Iterable[int]) -> tuple[list[int], set[int]]:
-        values, gaps = [], set()
-        for env[last.slot] in places:
+    def line_of(term: Callable[[Env], Number]) -> tuple[list[int], set[int]]:
+        values: list[int] = []
+        gaps = set()
+        for member in last.members:
+            env[last.slot] = member
             try:
                 value = term(env)
             except Rejected:
@@ -112,24 +114,40 @@ def _doubtful(family: Family, terms: list[Callable[[Env], Number]], env: Env) ->
             values.append(value if type(value) is int else 0)
         return values, gaps
 
-    reads = [sorted(slot for slot in term.reads if slot <= last.slot) for term in family.terms]
-    kept: list[dict[Any, Any]] = [{} for _ in terms]
+    def line_source(term: Callable[[Env], Number], reads: frozenset[int]) -> Callable[[], Any]:
+        """A term's line depends only on the other indices that it reads, so it often recurs."""
+        slots = [slot for slot in reads if slot < last.slot]
+        key = itemgetter(*slots) if slots else lambda env: ()
+        room = _MOST_KEPT // (len(terms) * (last.count + 10)) if len(slots) < last.slot else 0
+        kept: dict[Any, Any] = {}
+
+        def line() -> Any:
+            found = kept.get(key(env))
+            if found is None:
+                found = line_of(term)
+                if len(kept) < room:
+                    kept[key(env)] = found
+            return found
+
+        return line
+
+    pairs = [(term, declared.reads) for term, declared in zip(terms, family.terms, strict=True)]
+    lines = [line_source(term, reads) for term, reads in pairs if last.slot in reads]
+    level = [term for term, reads in pairs if last.slot not in reads]
     for _ in over.walk(env, family.cost, but_last=True):
-        totals, shift, doubts = [0] * last.count, 0, set()
-        for term, slots, lines in zip(terms, reads, kept, strict=True):
-            if last.slot not in slots:
-                values, gaps = line_of(term, [0])
-                shift += values[0]
-                doubts.update(range(last.count) if gaps else ())
-                continue
-            key = tuple([env[slot] for slot in slots[:-1]])
-            values, gaps = lines.get(key) or line_of(term, last.members)
-            if len(slots) < len(over.binders) and len(lines) * last.count < _MOST_KEPT // len(
-                terms
-            ):
-                lines[key] = values, gaps
-            totals = list(map(add, totals, values))
+        doubts: set[int] = set()
+        added: Any = None
+        for line in lines:
+            values, gaps = line()
+            added = values if added is None else list(map(add, added, values))
             doubts |= gaps
+        totals = [0] * last.count if added is None else added
+        shift: Number = 0
+        try:
+            for term in level:
+                shift = over.scope.audit.bounded(shift + term(env))
+        except Rejected:
+            doubts.update(range(last.count))
         if family.sense != ">=" and max(totals, default=-shift) > -shift:
             doubts.update(k for k, total in enumerate(totals) if total > -shift)
         if family.sense != "<=" and min(totals, default=-shift) < -shift:

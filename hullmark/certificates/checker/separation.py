@@ -111,6 +111,7 @@ def _maximise(excess: Polynomial, decided: dict[int, bool], audit: Audit) -> tup
     For i < j, `b s[i] s[j]` is `b s[i]`, less `b` if the arc (i, j) leaves the set.
     """
     audit.spend(20 * len(excess))
+    outside = {member for member, side in decided.items() if not side}
     most: Any = 0
     gains: dict[int, Any] = {}
     room: dict[Any, dict[Any, Any]] = {"source": {}, "sink": {}}
@@ -120,8 +121,8 @@ def _maximise(excess: Polynomial, decided: dict[int, bool], audit: Audit) -> tup
         room.setdefault(tail, {})[head] = capacity
 
     for monomial, value in excess.items():
-        if all(decided.get(member, True) for member in monomial):
-            ends = sorted(member for member in monomial if member not in decided)
+        if outside.isdisjoint(monomial):
+            ends = sorted(monomial.difference(decided))
             if not ends:
                 most += value
                 continue
@@ -172,7 +173,7 @@ def _over_circuits(
         elif len(monomial) > 1:
             raise Undecided
     # Floyd and Warshall. With no positive circuit, length[i][i] ends as the longest through i.
-    path = {i: dict.fromkeys(length[i], (i,)) for i in nodes}
+    path: dict[int, Any] = {i: dict.fromkeys(length[i], (i,)) for i in nodes}
     for k in nodes:
         for i in nodes:
             if i != k:

@@ -16,8 +16,14 @@ from .strict import Audit, Rejected, fields, identifier, require, sequence, show
 
 Env: TypeAlias = list[Any]
 
-_ARITHMETIC = {"add": operator.add, "mul": operator.mul, "div": Fraction, "min": min, "max": max}
-_ROUNDING = {"floor": math.floor, "ceil": math.ceil}
+_ARITHMETIC: dict[str, Any] = {
+    "add": operator.add,
+    "mul": operator.mul,
+    "div": Fraction,
+    "min": min,
+    "max": max,
+}
+_ROUNDING: dict[str, Any] = {"floor": math.floor, "ceil": math.ceil}
 COMPARISONS = {"eq": operator.eq, "ne": operator.ne, "le": operator.le, "lt": operator.lt}
 
 
@@ -126,7 +132,7 @@ class Scope:
         addend = domain.scope.scalar(body)
 
         def added(env: Env) -> Any:
-            total = 0
+            total: Any = 0
             for _ in domain.walk(env, addend.cost):
                 total = self.audit.bounded(total + addend.run(env))
             return total

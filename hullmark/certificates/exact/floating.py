@@ -9,6 +9,7 @@ from scipy import sparse
 from hullmark.certificates.checker.strict import Number
 from hullmark.certificates.exact.program import Vector
 from hullmark.certificates.exact.simplex import Tableau
+from hullmark.solvers.backends.highs import quiet_highs
 from hullmark.solvers.options import Deadline
 
 _MODEL, _BASIS = highspy.HighsModelStatus, highspy.HighsBasisStatus
@@ -21,9 +22,7 @@ class Guesser:
 
     def __init__(self, tableau: Tableau, deadline: Deadline) -> None:
         self.tableau, self.deadline, self._has_slacks = tableau, deadline, False
-        self.highs = highspy.Highs()
-        for option, value in {"output_flag": False, "threads": 1}.items():
-            self.highs.setOptionValue(option, value)
+        self.highs = quiet_highs()
         width, rows = tableau.width, tableau.program.rows
         lower, upper = _floats(tableau.lower, -np.inf), _floats(tableau.upper, np.inf)
         self.highs.addVars(width, lower[:width], upper[:width])

@@ -1,6 +1,6 @@
 """A linear program in rational numbers, and the exact tests of a solution."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from math import lcm
@@ -58,11 +58,16 @@ class ExactProgram:
                 sums[column] = sums.get(column, 0) + weight * value
         return {column: value for column, value in sums.items() if value}, scale
 
-    def proved_bound(self, multipliers: Vector) -> Fraction | None:
-        """The lower bound on the optimum that the multipliers prove, if they prove one."""
+    def proved_bound(self, multipliers: Vector, level: Iterable[Any] = ()) -> Fraction | None:
+        """The lower bound on the optimum that the multipliers prove, if they prove one.
+
+        It counts only if they leave no reduced cost in the columns `level`.
+        """
         if any(weight < 0 and not self.rows[k].equation for k, weight in multipliers.items()):
             return None
         sums, scale = self.scaled_reduced_costs(multipliers)
+        if not sums.keys().isdisjoint(level):
+            return None
         bound = -sum(weight * self.rows[k].rhs for k, weight in in_integers(multipliers)[0].items())
         for column, value in sums.items():
             limit = (self.lower if value > 0 else self.upper).get(column)

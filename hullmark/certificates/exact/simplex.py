@@ -111,9 +111,9 @@ class Tableau:
                 return self.solution(Status.OPTIMAL, values, slopes)
             variable = min(entering)
             ray = self.values(
-                dict.fromkeys(self.resting, 0) | {variable: -1 if slopes[variable] > 0 else 1}
+                {**dict.fromkeys(self.resting, 0), variable: -1 if slopes[variable] > 0 else 1}
             )
-            stops = [
+            stops: list[tuple[Fraction, int, Number]] = [
                 (Fraction(end - values.get(v, 0)) / rate, v, end)
                 for v, rate in ray.items()
                 if (end := (self.upper if rate > 0 else self.lower)[v]) is not None

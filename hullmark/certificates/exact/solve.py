@@ -8,10 +8,12 @@ HiGHS solves in floating point. Then, until one passes the exact test: nearby fr
 solution of its basis, iterative refinement, and exact pivots.
 """
 
+from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
 
 from hullmark.certificates.checker.declaration import Row
+from hullmark.certificates.checker.strict import Number
 from hullmark.certificates.exact.floating import Guesser
 from hullmark.certificates.exact.linear import reconstruct
 from hullmark.certificates.exact.program import ExactProgram, ExactSolution, Vector
@@ -118,11 +120,15 @@ def _from_bases(tableau: Tableau, guesser: Guesser) -> ExactSolution | None:
     for _ in range(_REFINEMENTS):
         guesser.hand_over_basis()
         values, slopes = tableau.values(tableau.resting), tableau.slopes(tableau.program.cost)
-        primal_error = max(map(abs, tableau.infeasibilities(values).values()), default=0)
-        dual_error = max((abs(slopes[k]) for k in tableau.improving(slopes)), default=0)
+        primal_error = _largest(tableau.infeasibilities(values).values())
+        dual_error = _largest(slopes[k] for k in tableau.improving(slopes))
         if not primal_error and not dual_error:
             return tableau.solution(Status.OPTIMAL, values, slopes)
         guesser.magnify(values, primal_error, slopes, dual_error)
         if not guesser.run():
             break
     return None
+
+
+def _largest(errors: Iterable[Number]) -> Number:
+    return max((max(error, -error) for error in errors), default=0)
