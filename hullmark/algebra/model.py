@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from fractions import Fraction
@@ -215,15 +215,24 @@ class Model:
         return block.tuples[found], amounts[found]
 
     def _candidates(self, family: Rows, point: np.ndarray) -> RowBlock:
-        if family.separate is not None and memory.grid_cells(family.over, self.scope) > _FEW_ROWS:
-            keys = dict.fromkeys(family.separate(self.columns.arrays(point), self.scope.data))
-            return self.rows(family, self.tuples(family, list(keys)))
+        if family.name not in self._listed and (keys := self._separated(family, point)) is not None:
+            return self.rows(family, self.tuples(family, list(dict.fromkeys(keys))))
         if family.name not in self._listed:
             try:
                 self._listed[family.name] = self.rows(family)
             except TooLargeError as error:
                 raise TooLargeError(f"{error}; give the rows a `separate=` routine") from None
         return self._listed[family.name]
+
+    def _separated(self, family: Rows, point: np.ndarray) -> Iterable[Key] | None:
+        """Rows that may be violated; None if the family is better listed, or has to be."""
+        if memory.grid_cells(family.over, self.scope) <= _FEW_ROWS:
+            return None
+        if family.separate is not None:
+            return family.separate(self.columns.arrays(point), self.scope.data)
+        from hullmark.algebra.subset_search import search_subsets
+
+        return search_subsets(family, self.columns, self.scope, point)
 
     def to_gurobi(self) -> Any:
         """The whole model as a `gurobipy.Model`, with named rows and columns."""

@@ -28,7 +28,7 @@ _TRIAL_SIZE = 5
 class Rows:
     """A named family of rows, such as `Rows("leave", Sum(x[i, j], j) == 1, over=...)`.
 
-    A family over subsets or circuits brings `separate`, or else it is enumerated while small.
+    A family over sets needs `separate` unless it is small, or minimum cuts can separate it.
     """
 
     name: str

@@ -101,7 +101,7 @@ class _Search:
         for term in self.family.terms:
             self._add(term, 1.0 if self.family.sense == "<=" else -1.0)
         capacity, free = (self.pairs + self.pairs.T) / 2, ~self.held & ~self.out
-        self.constant += self.linear @ self.held + self.held @ capacity @ self.held
+        self.constant += float((self.linear + self.held @ capacity) @ self.held)
         self.linear = (self.linear + 2 * capacity @ self.held) * free
         capacity *= np.outer(free, free)
         if capacity.min() < -_EPSILON:

@@ -2,8 +2,10 @@
 
 import math
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from hullmark.algebra import Formulation
@@ -11,7 +13,7 @@ from hullmark.algebra.counting import count_at
 from hullmark.algorithms.base import Method
 from hullmark.compare.methods import Approach
 from hullmark.compare.worker import Failure, tell_parent
-from hullmark.errors import NotApplicableError
+from hullmark.errors import HullmarkError, NotApplicableError
 from hullmark.problems.base import Instance
 from hullmark.solvers.lp import solve_lp
 from hullmark.solvers.options import Deadline, Options, Status
@@ -78,9 +80,7 @@ def _by_relaxation(job: Job, formulation: Formulation) -> Cell:
         return cell
     from hullmark.certificates.bounds import certify_lp
 
-    tell_parent(replace(cell, status=Status.TIME_LIMIT, note="solved, but not certified in time"))
-    certified = certify_lp(model, result, deadline.limit(job.options))
-    return _with_certificate(cell, certified, "optimum" if certified.tight else "lower bound")
+    return _certified(cell, lambda: certify_lp(model, result, deadline.limit(job.options)), True)
 
 
 def _by_algorithm(job: Job, method: Method) -> Cell:
@@ -95,11 +95,17 @@ def _by_algorithm(job: Job, method: Method) -> Cell:
         return replace(cell, note="this bound has no certificate")
     from hullmark.certificates.walks import certify_witness
 
+    return _certified(cell, partial(certify_witness, job.instance, outcome.witness), False)
+
+
+def _certified(cell: Cell, certify: Callable[[], Any], of_lp: bool) -> Cell:
+    """The cell with its certificate; or with its floating-point bound, and why there is none."""
     tell_parent(replace(cell, status=Status.TIME_LIMIT, note="solved, but not certified in time"))
-    return _with_certificate(cell, certify_witness(job.instance, outcome.witness), "lower bound")
-
-
-def _with_certificate(cell: Cell, certified: Any, proved: str) -> Cell:
+    try:
+        certified = certify()
+    except HullmarkError as error:
+        return replace(cell, note=f"not certified: {error}")
+    proved = "optimum" if of_lp and certified.tight else "lower bound"
     files = {".cert.json": certified.certificate.to_text()}
     return replace(cell, exact=str(certified.value), proved=proved, files=files)
 

@@ -34,12 +34,14 @@ class Store:
             raise InputError.at(folder, None, f"cannot write: {error.strerror}") from None
 
     def load(self, job: Job) -> Cell | None:
-        """The stored cell, unless it ran out of time and this job has more."""
+        """The stored cell, unless more time may improve it and this job has more."""
         record = self._read(self._path(job))
         if record is None:
             return None
         cell, had, has = record["cell"], record["time_limit"], job.options.time_limit
-        if cell.status == Status.TIME_LIMIT and (has is None or had is None or has > had):
+        unproved = job.options.exact and cell.proved != "optimum"
+        more_time = had is not None and (has is None or has > had)
+        if more_time and (cell.status == Status.TIME_LIMIT or unproved):
             return None
         if cell.exact and not (self.folder / self.certificate(job)).is_file():
             return None
