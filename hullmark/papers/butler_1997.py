@@ -40,7 +40,7 @@ EVIDENCE = {
     ("butler100", "TREE1"): "Table 5.4 has 904",
     ("butler100", "LAG1"): "no multipliers give more than LAG1-MAX, 1075",
 }
-NOT_PRINTED = {
+NOT_PRINTED: dict[str, dict[str, float]] = {
     "2M": {"butler11": 334, "butler21": 566, "butler200": 1453},
     "2M-SYM": {"butler11": 342.5, "butler21": 566, "butler100": 1049},
     "AGG-VUB": {"butler11": 359, "butler21": 627, "butler200": 1604.5},
@@ -118,14 +118,14 @@ def bound_items() -> Iterator[Item]:
     yield Item(
         "Section 8.3.1: six days of butler11, with no third-day node",
         1218,
-        lambda: cost(replace(hullmark.read("butler11"), every_third_day=())),  # type: ignore[type-var]
+        lambda: cost(replace(hullmark.read("butler11"), every_third_day=())),
         full=True,
     )
 
 
 def tree_items() -> Iterator[Item]:
     def weight(node: int) -> float:
-        graph = Graph.of(hullmark.read("butler11")).duplicated()  # type: ignore[arg-type]
+        graph = Graph.of(hullmark.read("butler11")).duplicated()
         return graph.in_costs(one_tree(graph.costs, node - 1)[0])
 
     for line in table("one-tree"):

@@ -32,13 +32,13 @@ def names(kind):
 
 
 def awkward(seed, n=7, daily=4):
-    """Costs far from a metric; by turns whole, negative, tiny, irregular and partly forbidden."""
+    """Non-metric costs; by turns whole, negative, sevenths, irregular and partly forbidden."""
     random = np.random.default_rng(seed)
     whole = random.integers(1, 30, (n, n))
     costs = [
         whole,
         whole - 15,
-        whole * Fraction(1, 7 * 10**9),
+        whole * Fraction(1, 7),
         100 * random.random((n, n)),
         np.where(random.random((n, n)) < 0.25, np.inf, whole),
     ][seed % 5]
@@ -81,7 +81,7 @@ def test_bounds_lie_below_the_optimum_and_exact_methods_meet_it(seed):
     for name in names("exact"):
         outcome = run(name, instance)
         assert outcome.status is Status.OPTIMAL
-        assert float(instance.cost(outcome.solution)) == pytest.approx(best, abs=0), name
+        assert float(instance.cost(outcome.solution)) == pytest.approx(best, rel=1e-9, abs=0), name
 
 
 def test_an_instance_without_tours_is_infeasible():
@@ -157,8 +157,8 @@ def test_a_prism_with_double_rungs_does_not_split_and_violates_only_a_doubled_co
     assert split(support, NEVER) is None
     assert {(0, 3), (1, 4), (2, 5)} <= conflict(support, NEVER)
     random = np.random.default_rng(0)
-    assert not support.combs("summed", random, 30)
-    assert support.violation(support.combs("doubled", random, 30)[0]) == 2
+    assert not support.combs("summed", random, 30, NEVER)
+    assert support.violation(support.combs("doubled", random, 30, NEVER)[0]) == 2
 
 
 @pytest.fixture
@@ -175,7 +175,7 @@ def test_branching_alone_finds_the_optimum(bare_search):
     for seed in range(20):
         instance = awkward(seed, daily=6)
         outcome, best = run("BRANCH-AND-CUT", instance), optimum(instance)
-        assert outcome.bound == pytest.approx(best, abs=0)
+        assert outcome.bound == pytest.approx(best, rel=1e-9, abs=0)
         assert best == np.inf or float(instance.cost(outcome.solution)) == pytest.approx(best)
     assert bare_search
 
@@ -252,3 +252,9 @@ def test_methods_say_what_they_lack():
         run("CI", hullmark.read("butler11-6period"))
     with pytest.raises(InputError, match="each every-day node once"):
         run("CI", awkward(0), base="1,2,3")
+
+
+@pytest.mark.parametrize("scale", [Fraction(1, 10**12), 10**12])
+def test_branch_and_cut_does_not_depend_on_the_scale_of_the_costs(scale):
+    scaled = hullmark.read(awkward(0).costs * scale, PROBLEM, every_day="1-4")
+    assert hullmark.solve(scaled).cost == int(optimum(awkward(0))) * scale

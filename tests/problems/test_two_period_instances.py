@@ -1,6 +1,7 @@
 import io
 import pickle
 from fractions import Fraction
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -109,3 +110,9 @@ def test_decoding_names_a_subtour_and_a_wrong_day():
         instance.decode({**point, **side_tour})
     with pytest.raises(NotASolutionError, match=r"y\[4, 2\] disagrees"):
         instance.decode({**instance.encode(((1, 2, 3, 4, 5, 6), (1, 2, 3))), ("y", (4, 2)): 1})
+
+
+def test_the_best_known_cost_of_butler200_belongs_to_real_tours():
+    lines = (Path(__file__).parents[1] / "reference" / "butler200-tours.txt").read_text()
+    tours = tuple(tuple(map(int, line.split())) for line in lines.splitlines())
+    assert read("butler200").cost(tours) == read("butler200").best_known() == 1705

@@ -20,8 +20,10 @@ def _chapter(number: int) -> str:
 
 _SUMMED = "The rows of Butler (1997), added over the days"
 _BASE = "the tour of the every-day nodes, such as 1,4,2,5,3 (default: 2-opt from a random order)"
+_START = "a construction or RANDOM (MOVE's default: AI); FIX-Y also takes IP-2M, its default"
+_STEPS = "the number of steps (default 100 for LAG1 and LAG2; 25 n^2, up to a million, for ANNEAL)"
 _ASCENT = {
-    "steps": "the number of subgradient steps (default 100)",
+    "steps": _STEPS,
     "step": "the size of the first step (default 5)",
     "decay": "the factor from each step's size to the next (default 0.9), or harmonic for 1/k",
 }
@@ -93,7 +95,7 @@ _HEURISTICS = (
         deferred("two_period.heuristics:moved"),
         "Moves one node at a time, within its tour or to the other day.",
         _chapter(6),
-        {"start": "a construction's name, or RANDOM (default AI)", "base": _BASE},
+        {"start": _START, "base": _BASE},
     ),
     Method(
         "FIX-Y",
@@ -101,7 +103,7 @@ _HEURISTICS = (
         deferred("two_period.heuristics:fixed_days"),
         "Keeps the days of a first solution, and solves the two TSPs.",
         _chapter(4),
-        {"start": "IP-2M (the default), a construction's name, or RANDOM", "base": _BASE},
+        {"start": _START, "base": _BASE},
     ),
     Method(
         "ANNEAL",
@@ -109,7 +111,7 @@ _HEURISTICS = (
         deferred("two_period.heuristics:annealed"),
         "Simulated annealing that takes out strings of nodes and inserts them again.",
         "After Christiaens and Vanden Berghe (2020)",
-        {"steps": "the number of steps (default 25 n^2, at most a million)"},
+        {"steps": _STEPS},
     ),
 )
 

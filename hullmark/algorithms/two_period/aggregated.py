@@ -152,7 +152,8 @@ def relax(
         before = values[-_STALLED_ROUNDS] if len(values) >= _STALLED_ROUNDS else -np.inf
         if cuts or combs is None or values[-1] - before <= 2e-5 * abs(values[-1]):
             return cuts
-        return support.combs(combs, random, 20) or support.combs(combs, random, min(graph.n, 200))
+        cuts = support.combs(combs, random, 20, deadline)
+        return cuts or support.combs(combs, random, min(graph.n, 200), deadline)
 
     cuts: list[Cut] = []
     while not deadline.passed:

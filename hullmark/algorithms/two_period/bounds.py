@@ -94,6 +94,7 @@ def matching_ascent(instance: TwoPeriodInstance, options: Options) -> Outcome:
 def _step_sizes(graph: Graph, options: Options) -> np.ndarray:
     given = options.parameters
     counts = np.arange(as_int("steps", given.get("steps", 100), 0, 10**6))
+    shares: np.ndarray
     if str(given.get("decay", "")).casefold() == "harmonic":
         first, shares = given.get("step", 1), 1 / (counts + 1)
     else:

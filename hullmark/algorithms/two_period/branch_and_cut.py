@@ -138,7 +138,8 @@ class _Search:
             if not _fractional(z).size:
                 # A doubled comb may cut off a new conflict, which spares the branching on it.
                 tries = 10 * _COMB_TRIES if self._meets_new_conflict(np.rint(z)) else 0
-            if not lp.add(support.combs(self.combs, self.random, tries)[:_COMBS_A_ROUND]):
+            combs = support.combs(self.combs, self.random, tries, self.deadline)
+            if not lp.add(combs[:_COMBS_A_ROUND]):
                 lp.retire(solved.duals, z)
                 return value, z
         return value, None
@@ -184,7 +185,8 @@ class _Search:
         distance = np.abs(targets - z)
         usual = (self.gains.sum() + 1) / (self.trials.sum() + 1)
         expected = (distance * (self.gains + usual) / (self.trials + 1)).prod(axis=0)
-        best, children = -1.0, []
+        best = -1.0
+        children: list[Child] = []
         for edge in edges[np.argsort(-expected[edges], kind="stable")[:_TRIED_BRANCHES]].tolist():
             steps = [(edge, end, float(targets[end, edge])) for end in (0, 1)]
             bounds = np.array([max(value, self._probe(step, box)) for step in steps])

@@ -18,6 +18,7 @@ import numpy as np
 from hullmark.algorithms.two_period.cut_search import odd_cuts, shrink
 from hullmark.problems.graphs import best_side, support_network
 from hullmark.problems.two_period.separation import summed_subtours
+from hullmark.solvers.options import Deadline
 
 COMB_KINDS = ("thesis", "summed", "doubled")
 """Each includes those before it. The first two hold for all integer z that meet the summed rows."""
@@ -79,11 +80,15 @@ class Support:
             cuts.append(Cut(sets, int(least_cut(sets, self.visits)[0])))
         return [cut for cut in cuts if self.violation(cut) > 1e-6]
 
-    def combs(self, kind: str, random: np.random.Generator, tries: int) -> list[Cut]:
+    def combs(
+        self, kind: str, random: np.random.Generator, tries: int, deadline: Deadline
+    ) -> list[Cut]:
         """Violated combs: blossoms of the graph after random shrinking. A heuristic."""
         found: dict[bytes, Cut] = {}
         tight = self._tight_sets(random) if tries else np.zeros(0)
         for _ in range(tries):
+            if deadline.passed:
+                break
             group, small = self._shrunk(_some_merged(tight, random), random)
             for doubled in (False, True)[: 1 + (kind == "doubled" and self.visits.max() == 2)]:
                 for handle, teeth in small._blossoms(doubled):

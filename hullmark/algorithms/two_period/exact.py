@@ -133,7 +133,8 @@ class _Stages:
         tails, heads = np.nonzero(z > 1e-9)
         support = Support(tails, heads, z[tails, heads], self.instance.visits)
         keys = []
-        for cut in support.combs("thesis", self.random, 50 * (self.comb_rounds <= _COMB_ROUNDS)):
+        tries = 50 if self.comb_rounds <= _COMB_ROUNDS else 0
+        for cut in support.combs("thesis", self.random, tries, self.deadline):
             handle, *teeth = map(members, np.pad(cut.sets, ((0, 0), (1, 0))))
             keys.append((handle, tuple(sorted(teeth))))
         return [self.model.rows(COMB, self.model.tuples(COMB, keys))] if keys else []

@@ -34,7 +34,7 @@ class Graph:
 
     @classmethod
     def of(cls, instance: TwoPeriodInstance) -> Graph:
-        if reason := instance.lacks("two days"):
+        if reason := instance.lacks("two days long"):
             raise NotApplicableError(f"this method does not apply to {instance.name}: {reason}")
         values, positions = np.unique(instance.costs, return_inverse=True)
         exact = [Fraction(exact_number(value)) for value in values.tolist()]

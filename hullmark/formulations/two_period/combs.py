@@ -57,7 +57,7 @@ COMB = Rows("comb", comb_limit, over=each(H, T).where(each_meets_H_once, none_ho
 TWO_M_COMB = TWO_M_SEC.extend(
     COMB,
     name="2M-COMB",
-    requires=(*TWO_DAYS, "few nodes"),
+    requires=(*TWO_DAYS, "small"),
     source=f"{THESIS}, chapter 3, with a side condition added",
     summary="2M-SEC and every two-day comb, listed. On larger instances use the bound AGG-COMB.",
 )

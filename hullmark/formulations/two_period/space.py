@@ -19,7 +19,7 @@ from hullmark.algebra import (
 )
 
 THESIS = "Butler (1997)"
-TWO_DAYS = ("two days",)
+TWO_DAYS = ("two days long",)
 
 n, p, c, w = map(Parameter, "npcw")
 i, j, k = indices("i j k")

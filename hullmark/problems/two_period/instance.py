@@ -108,9 +108,9 @@ class TwoPeriodInstance(Instance[Tours]):
         return tuple(("x", (*edge, day)) for edge in edges for day in range(1, self.days + 1))
 
     def lacks(self, requirement: str) -> str | None:
-        if requirement == "two days":
+        if requirement == "two days long":
             return None if self.days == 2 else "it plans six days; use the formulation 6P"
-        if requirement == "few nodes":
+        if requirement == "small":
             return (
                 None
                 if self.n <= MOST_NODES_FOR_ALL_COMBS

@@ -9,7 +9,7 @@ _KNOWN = {
     "e0ba1be057982cfc7b506613e700b07f": (1725, True),  # butler42
     "34ee4540e17ece4da670e4836dc1e53f": (1221, True),  # butler100; the thesis has 1224
     "fd41536bc4604b370c895b3b0cfc19ea": (1220, True),  # butler100-as-printed
-    "103a8b50e5e061eac9bc055066bcc6fe": (1711, False),  # butler200
+    "103a8b50e5e061eac9bc055066bcc6fe": (1705, False),  # butler200; the lower bound is 1704
     "975d4b4044a1d3154f68705541e9577f": (1217, True),  # butler11-6period
 }
 
