@@ -7,18 +7,18 @@ one LP over A for each orbit of them gives the multipliers.
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from hullmark.certificates.certificate import numbers_json
 from hullmark.certificates.checker import containment as checked
-from hullmark.certificates.checker.declaration import Declaration
+from hullmark.certificates.checker.declaration import Declaration, Row
 from hullmark.certificates.checker.labels import column_label
 from hullmark.certificates.checker.strict import Audit, BeyondLimit, Number
 from hullmark.certificates.exact.linear import reconstruct
-from hullmark.certificates.exact.solve import ExactProgram, solve_exactly
+from hullmark.certificates.exact.solve import ExactProgram, find_point
 from hullmark.projections.affine_maps import affine_map
 from hullmark.projections.shadow import TOLERANCE, Wall, solve_patiently
 from hullmark.projections.views import View
@@ -33,17 +33,21 @@ _MOST_DERIVATIONS = 1_500
 
 @dataclass(frozen=True)
 class Attempt:
-    """`case` is a certificate's, less its parameters. `wall` is one of B's that A breaks."""
+    """`case` is a certificate's, less its parameters. `wall` is one of B's that A breaks.
+
+    `too_large` says that the method cannot list its projection, whatever the other formulation.
+    """
 
     case: dict[str, Any] | None = None
     wall: Wall | None = None
+    too_large: bool = False
 
 
 def by_map(a: View, b: View) -> Attempt:
     """Multipliers alone if B has no auxiliary variables, and otherwise an affine map too."""
     renamed = _renamed(a, b)
     if len(b.place) == b.model.own_columns:
-        return _complete(a, b, renamed, {})
+        return replace(_complete(a, b, renamed, {}), too_large=False)
     if renamed is not None and a.members.size > _MOST_RENAMED:
         return Attempt()
     images = affine_map(a, b, symmetric=renamed is not None)
@@ -81,7 +85,7 @@ def _complete(a: View, b: View, renamed: Any, images: dict[str, Any]) -> Attempt
     """Derive all that the map leaves to prove."""
     unproved = _obligations(a, b, renamed, images)
     if unproved is None:
-        return Attempt()
+        return Attempt(too_large=not images)
     moves, goals = checked.renamings(a.declaration, renamed), []
     for left, rhs in sorted(unproved.items(), key=lambda goal: (len(goal[0]), goal[1])):
         if checked.strike_orbit(unproved, left, rhs, moves):
@@ -101,21 +105,13 @@ def _complete(a: View, b: View, renamed: Any, images: dict[str, Any]) -> Attempt
     return Attempt({"renamed": renamed, "map": images, "derivations": derivations})
 
 
-_too_large: set[tuple[str, str]] = set()
-
-
 def _obligations(a: View, b: View, renamed: Any, images: dict[str, Any]) -> checked.Limits | None:
-    """None beyond a limit that keeps the check short; without a map, that depends on B alone."""
-    key = b.formulation.fingerprint, str(b.parameters)
-    if not images and key in _too_large:
-        return None
+    """None beyond a limit that keeps the check short."""
     limited = Declaration(a.formulation.to_json(), a.parameters, audit=Audit(_ELIMINATION_STEPS))
     try:
         spread = checked.read_map(limited, b.declaration, images, renamed)
         return checked.obligations(limited, b.declaration, spread, a.stated)
     except BeyondLimit:
-        if not images:
-            _too_large.add(key)
         return None
 
 
@@ -147,12 +143,16 @@ class _Prover:
         return self._derive_exactly(left, rhs)
 
     def _derive_exactly(self, left: checked.Left, rhs: Number) -> dict[str, str] | None:
-        cost = {column: -value for column, value in left}
-        solved = solve_exactly(ExactProgram(list(self._view.rows.values()), cost))
-        if solved.value is None or -solved.value > rhs:
+        """With the multipliers as unknowns, so that it works for an empty relaxation too."""
+        rows, wanted = self._view.rows, dict(left)
+        uses: dict[Any, dict[str, Number]] = {column: {} for column in self._view.place}
+        for label, row in rows.items():
+            for column, value in row.terms.items():
+                uses[column][label] = value
+        system = [Row(terms, wanted.get(c, 0), equation=True) for c, terms in uses.items()]
+        system.append(Row({label: row.rhs for label, row in rows.items() if row.rhs}, rhs))
+        signed = {label: 0 for label, row in rows.items() if not row.equation}
+        solved = find_point(ExactProgram(system, lower=signed))
+        if solved.status is not Status.OPTIMAL:
             return None
-        return numbers_json({self._labels[k]: w for k, w in solved.multipliers.items()})
-
-
-METHODS = {"map": by_map, "elimination": by_elimination}
-"""In the order in which they are tried."""
+        return numbers_json({label: w for label, w in solved.point.items() if label in rows})

@@ -189,6 +189,8 @@ def _factors(coefficients: list[int]) -> list[str]:
 
 def method_of(b: Formulation, case: Mapping[str, Any]) -> str:
     """How a case of a certificate deals with B's auxiliary variables."""
+    if "lifts" in case:
+        return "lifting every vertex"
     auxiliary = [family.name for family in b.variables[len(b.problem.variables) :]]
     mapped = {label.partition("[")[0] for label in case["map"]}
     if eliminated := [name for name in auxiliary if name not in mapped]:
@@ -203,6 +205,13 @@ def proof_at_cases(
     out = Writer(notation)
     for case in cases:
         data = " with one instance's data" * (len(case["parameters"]) > 1)
+        if "lifts" in case:
+            out.say(
+                f"At \0{data}, the projection of {a.name} has {len(case['lifts'])} vertices up to "
+                f"renaming, since each of their edges leads to another, and each lies in {b.name}.",
+                f"n = {case['parameters']['n']}",
+            )
+            continue
         count, renamed = len(case["derivations"]), " up to renaming" * bool(case["renamed"])
         out.say(
             f"At \0{data}, {a.name} is within {b.name}, by {method_of(b, case)}. This leaves "
@@ -210,7 +219,9 @@ def proof_at_cases(
             f"{a.name}.",
             f"n = {case['parameters']['n']}",
         )
-    case = next((case for case in cases if case["derivations"]), cases[0])
+    case = next((case for case in cases if case.get("derivations")), {})
+    if not case:
+        return str(out)
     size = f"n = {case['parameters']['n']}"
     for entries, what in (
         (list(case["map"].items()), "The map"),

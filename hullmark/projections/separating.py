@@ -6,6 +6,7 @@ projections. A point found beyond a wall is then traded for a simple one.
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 
@@ -66,6 +67,34 @@ def _wall_beside(
         if (wall := b.wall_before(share * far + (1 - share) * near)) is not None:
             return wall
     return None
+
+
+def fractional_vertices(a: Shadow, steps: int, rng: np.random.Generator) -> Iterator[np.ndarray]:
+    """A walk among the fractional vertices, which random costs seldom reach.
+
+    Each step takes a vertex of a kind that has been used little, allows a few more variables
+    than it has, and optimises at random over that face.
+    """
+    kinds: dict[bytes, np.ndarray] = {}
+    uses: Counter[bytes] = Counter()
+    seen = set()
+    for step in range(steps):
+        direction = rng.normal(size=a.dimension)
+        if kinds and step % 10:
+            weights = np.array([(1.0 + uses[kind]) ** -2 for kind in kinds])
+            kind = list(kinds)[rng.choice(len(kinds), p=weights / weights.sum())]
+            uses[kind] += 1
+            allowed = rng.random(a.dimension) < rng.uniform(1.5, 6) / a.dimension
+            direction -= 30 * ((np.abs(kinds[kind]) < 1e-9) & ~allowed)
+            direction -= max(rng.uniform(-3, 3), 0) * kinds[kind]
+        vertex = a.farthest(direction)
+        if vertex is None:
+            return
+        rounded = np.round(vertex, 6) + 0.0
+        if (rounded % 1).any() and rounded.tobytes() not in seen:
+            seen.add(rounded.tobytes())
+            kinds[np.sort(rounded).tobytes()] = vertex
+            yield vertex
 
 
 def beyond(a: Shadow, wall: Wall) -> np.ndarray | None:

@@ -19,6 +19,7 @@ from hullmark.formulations import atsp
 from hullmark.formulations.atsp import AP, DFJ, DL, GG, MTZ, arcs, customers, i, j, n, x
 from hullmark.projections.all_sizes import prove_for_all_n, read_patterns
 from hullmark.projections.containment import by_elimination, by_map
+from hullmark.projections.lifting import by_vertices
 from hullmark.projections.views import view
 
 FOR_ALL_N = "containment-for-all-n"
@@ -56,6 +57,7 @@ def example(name):
         "multipliers": lambda: ("containment", at_size(atsp.CLAUS, DFJ, by_map, 4)),
         "circuits": lambda: ("containment", at_size(atsp.CP, MTZ, by_elimination)),
         "cuts": lambda: ("containment", at_size(DFJ, GG, by_elimination, 4)),
+        "vertices": lambda: ("containment", at_size(GG, MTZ, by_vertices, 4)),
         "patterns": lambda: (FOR_ALL_N, pair(GG, MTZ) | prove_for_all_n(GG, MTZ, 4)),
         "shared": lambda: ("shared-rows", pair(atsp.GP4, atsp.GP2) | {"sample": {"n": 4}}),
     }[name]()
@@ -67,7 +69,7 @@ def numbers_in(tree, path=()):
     for key, entry in entries:
         if isinstance(entry, dict | list):
             yield from numbers_in(entry, (*path, key))
-        elif {"map", "derivations", "values"} & set(path):
+        elif {"map", "derivations", "values", "lifts", "vertices"} & set(path):
             yield (*path, key)
 
 
@@ -79,14 +81,16 @@ def changed(body, path, change):
     return body
 
 
-@pytest.mark.parametrize("name", ["map", "multipliers", "circuits", "cuts", "patterns", "point"])
+@pytest.mark.parametrize(
+    "name", ["map", "multipliers", "circuits", "cuts", "vertices", "patterns", "point"]
+)
 def test_every_changed_coefficient_is_refused(name):
     kind, body = example(name)
     assert verify_one(Certificate.make(kind, body)).valid
     paths = list(numbers_in(body))
     assert len(paths) > 2
     for path in paths[:: 1 + len(paths) // 25]:
-        refused(kind, changed(body, path, lambda value: str(-3 * Fraction(value) - 7)))
+        refused(kind, changed(body, path, lambda v: type(v)(-3 * Fraction(v) - 7)))
 
 
 @pytest.mark.parametrize("name", ["map", "multipliers", "circuits", "cuts"])
@@ -100,7 +104,7 @@ def test_no_derivation_can_be_left_out_or_moved_to_another_size(name):
     refused(kind, changed(body, ("cases",), lambda _: []), "no case")
 
 
-@pytest.mark.parametrize("name", ["map", "circuits", "cuts", "patterns", "shared"])
+@pytest.mark.parametrize("name", ["map", "circuits", "cuts", "vertices", "patterns", "shared"])
 def test_the_converse_and_a_stronger_b_are_refused(name):
     kind, body = example(name)
     refused(kind, body | {"a": body["b"], "b": body["a"]})
@@ -114,6 +118,21 @@ def test_the_own_variables_must_be_the_same(name):
     kind, body = example(name)
     own = ("b", "declaration", "variables", 0, "upper")
     refused(kind, changed(body, own, lambda _: ["number", "1/2"]), "own variables")
+
+
+def test_no_vertex_can_be_left_out_and_b_must_share_the_symmetries():
+    kind, body = example("vertices")
+    for k in range(len(body["cases"][0]["lifts"])):
+        fewer = copy.deepcopy(body)
+        del fewer["cases"][0]["lifts"][k]
+        refused(kind, fewer, "its lift")
+        del fewer["cases"][0]["projection"]["vertices"][k]
+        refused(kind, fewer)
+    refused(kind, changed(body, ("cases", 0, "symmetries", 0), lambda _: {}), "differ on the own")
+    refused(kind, changed(body, ("cases", 0, "symmetries"), lambda _: []), "needs one of B")
+    lopsided = MTZ.extend(Rows("lopsided", x[2, 3] + x[2, 4] <= 3))
+    refused(kind, body | {"b": formulation_json(lopsided)}, "changes the rows")
+    assert by_vertices(view(MTZ, {"n": 4}), view(DL, {"n": 4})).wall is not None
 
 
 def test_a_claim_that_is_not_the_proved_one_is_refused(tmp_path):

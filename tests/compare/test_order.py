@@ -22,6 +22,7 @@ from hullmark.formulations.atsp import AP, DFJ, DL, GG, MTZ, NEW1, NEW2, custome
 from hullmark.papers import oncan_order
 from hullmark.papers.items import DataFolder
 from hullmark.papers.reproduction import judge
+from hullmark.projections.containment import Attempt
 
 BOUNDS = Path(__file__).parent.parent / "reference" / "atsp-bounds.csv"
 PAIRS = each(i, j, among=customers).where(i != j)
@@ -140,8 +141,8 @@ def test_rows_without_the_symmetry_and_an_empty_relaxation():
 
 
 def test_what_is_neither_proved_nor_refuted_stays_open(monkeypatch):
-    monkeypatch.setattr(tasks, "certify", lambda *_: (None, None))
-    monkeypatch.setattr("hullmark.compare.order.search._MORE_RAYS", 5)
+    monkeypatch.setattr(tasks, "certify", lambda *_: (Attempt(), None))
+    monkeypatch.setattr(tasks, "_STEPS", 50)
     relation = compare_formulations([NEW1, NEW2], max_n=4, fresh=True)["NEW1", "NEW2"]
     assert grade(relation) == ("open", "searched", "4")
     assert not relation.certificates

@@ -6,6 +6,8 @@ A, or follow from one of the `derivations`, perhaps after a renaming.
 
 Only A has to be symmetric for that, and this is checked on its rows. Renaming also spreads the
 map from one variable to its orbit, but any map whatever is sound.
+
+A case may instead list every vertex of A's projection, up to symmetry, and lift each into B.
 """
 
 from collections.abc import Iterable, Mapping
@@ -18,11 +20,17 @@ from .claims import read_formulation, setting
 from .declaration import Declaration, Row
 from .elimination import Sum, eliminate
 from .labels import Column, column_label
+from .membership import Point, check_inside
 from .pairs import comparable, within
+from .projection import check_projection
 from .strict import Audit, Number, Rejected, fields, mapping, require, sequence, shown
 
 ONE: Column = ("1", ())
 """Stands for the constant among the columns of a sum."""
+
+_MAPPED, _LIFTED = ("renamed", "map", "derivations"), ("projection", "symmetries", "lifts")
+_PROJECTION = "rows", "symmetries", "vertices"
+_accepted_projections: set[str] = set()
 
 Left: TypeAlias = frozenset[tuple[Column, int]]
 Limits: TypeAlias = dict[Left, Number]
@@ -37,18 +45,57 @@ def check_containment(body: Any, audit: Audit) -> str:
     require(sequence(cases, "`cases`"), "there is no case")
     settings = []
     for case in cases:
-        parameters, *proof = fields(case, "a case", "parameters", "renamed", "map", "derivations")
+        lifted = "lifts" in mapping(case, "a case")
+        parameters, *proof = fields(case, "a case", "parameters", *(_LIFTED if lifted else _MAPPED))
         inner, outer = comparable([a, b], parameters)
-        _check_case(inner, outer, *proof)
+        if lifted:
+            _, symmetries, vertices = fields(proof[0], "`projection`", *_PROJECTION)
+            subject = {"formulation": first, "parameters": parameters, "forbidden": []}
+            _check_projection_once(proof[0] | subject, audit)
+            _check_lifts(outer, symmetries, vertices, proof[1], proof[2])
+        else:
+            _check_map(inner, outer, *proof)
         settings.append(setting(inner))
     return f"At {' and at '.join(settings)}, {within(a, b)}"
 
 
-def _check_case(a: Declaration, b: Declaration, renamed: Any, form: Any, derivations: Any) -> None:
+def _check_projection_once(body: Any, audit: Audit) -> None:
+    """This check is long, and certificates with the same A repeat it word for word."""
+    if strict.fingerprint(body) not in _accepted_projections:
+        check_projection(body, audit)
+        audit.spend(0)
+        _accepted_projections.add(strict.fingerprint(body))
+
+
+def _check_lifts(b: Declaration, of_a: Any, vertices: Any, of_b: Any, lifts: Any) -> None:
+    """A's projection is the hull of the vertices and their images under the symmetries `of_a`.
+    Each of those must move the own variables as a symmetry of B does."""
+    own, stated = [column for column in b.columns if column[0] in b.own], stated_rows(b)
+    require(len(sequence(of_b, "`symmetries`")) == len(of_a), "each symmetry needs one of B")
+    for in_a, in_b in zip(of_a, of_b, strict=True):
+        b.audit.spend(len(b.columns) + sum(map(len, stated)))
+        move = {column: column for column in b.columns}
+        move |= {b.column(old): b.column(new) for old, new in mapping(in_b, "a symmetry").items()}
+        require(len(set(move.values())) == len(move), "a symmetry is no permutation")
+        alike = (column_label(move[c]) == in_a.get(column_label(c), column_label(c)) for c in own)
+        require(all(alike), "two symmetries differ on the own variables")
+        require(_keeps(stated, move), "a symmetry changes the rows of the second formulation")
+    require(len(sequence(lifts, "`lifts`")) == len(vertices), "each vertex needs its lift")
+    for (scale, *entries), witness in zip(vertices, lifts, strict=True):
+        require(scale > 0, "the projection is not bounded")
+        values = {c: Fraction(entry, scale) for c, entry in zip(own, entries, strict=False)}
+        check_inside(b, Point(b.own, dict(values)), witness)
+
+
+def _keeps(stated: Limits, move: Renaming) -> bool:
+    return all(stated.get(_moved(left, move)) == rhs for left, rhs in stated.items())
+
+
+def _check_map(a: Declaration, b: Declaration, renamed: Any, form: Any, derivations: Any) -> None:
     stated, moves = stated_rows(a), renamings(a, renamed)
     for move in moves:
-        symmetric = all(stated.get(_moved(left, move)) == rhs for left, rhs in stated.items())
-        require(symmetric, "renaming changes the rows of the first formulation")
+        a.audit.spend(sum(map(len, stated)))
+        require(_keeps(stated, move), "renaming changes the rows of the first formulation")
     unproved = obligations(a, b, read_map(a, b, form, renamed), stated)
     for multipliers in sequence(derivations, "`derivations`"):
         total = a.add_up(multipliers)

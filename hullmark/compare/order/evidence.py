@@ -207,9 +207,9 @@ class Relation:
         if self.separation is not None:
             return self.separation.written(self.a, notation)
         parts = [link.latex if notation.latex else link.proof for link in self.links]
-        if len(parts) != 1:
+        if len(parts) != 1 or self.within == "open":
             opening, (a, b) = Writer(notation), (self.a.name, self.b.name)
-            if parts:
+            if self.within == "yes":
                 opening.say(f"{a} is within {b} at n {self._sizes}, {self.note}.")
             else:
                 opening.say(f"Whether {a} is within {b} is open: {self.note}.")

@@ -9,16 +9,18 @@ from functools import partial
 from itertools import groupby
 from typing import Any
 
-from hullmark.algebra import Formulation
 from hullmark.certificates.certificate import Certificate, formulation_json
 from hullmark.certificates.checker.strict import fingerprint
 from hullmark.compare.order.cases import MIN_N, Case, reads_data, tag
 from hullmark.compare.order.evidence import Link, Relation, Separation
 from hullmark.compare.order.findings import PoolPoint
 from hullmark.compare.order.network import Chains, Network, Pair
-from hullmark.compare.order.search import RAYS, search_mark
+from hullmark.compare.order.search import search_mark
 from hullmark.files import safe_file_name
 from hullmark.projections.views import needed
+
+# Containments that fail later often hold by chance at smaller sizes, so those alone say nothing.
+_TELLING_SIZE = 6
 
 _Step = tuple[Pair, bool]
 """A link of a chain, and whether it is the one for all n."""
@@ -167,10 +169,11 @@ class Relations:
     def _unrefuted(self, pair: Pair, links: list[Link]) -> Relation:
         (a, b), plan = self.network.of(pair), self._plans[pair]
         searched = self._searched(pair)
-        if not links:
-            return Relation(
-                a, b, "open", "searched", span(searched), self._open_note(pair, searched)
-            )
+        sizes = {case.n for case in self.cases if case.suits(a, b)}
+        missing = {n for n in sizes if n <= _TELLING_SIZE} - set(plan.sizes)
+        if plan.start is None and (missing or not links):
+            note = _open_note(sizes, searched, plan.sizes)
+            return Relation(a, b, "open", "searched", span(searched), note, tuple(links))
         through = list(dict.fromkeys(link.b.name for link in links if link.b is not b))
         methods = " and ".join(dict.fromkeys(link.method for link in links))
         notes = [f"through {', '.join(through)}" if through else f"by {methods}"]
@@ -182,7 +185,7 @@ class Relations:
             )
         if reads_data(a, b):
             notes.append("only for the data of the problem's small instances")
-        if rest := sorted(set(searched) - set(plan.sizes)):
+        if rest := sizes - set(plan.sizes):
             notes.append(f"neither a proof nor a counterexample at n = {span(rest)}")
         return Relation(a, b, "yes", "certified", span(plan.sizes), "; ".join(notes), tuple(links))
 
@@ -191,17 +194,17 @@ class Relations:
         finished: dict[int, bool] = {}
         for at, case in enumerate(self.cases):
             if case.suits(*self.network.of(pair)):
-                mark = search_mark(self.network, case, pair, RAYS, self.seed)
+                mark = search_mark(self.network, case, pair, False, self.seed)
                 done = mark in self.findings.tried or self._by(case.n, at).within[pair]
                 finished[case.n] = finished.get(case.n, True) and bool(done)
         return [n for n, done in finished.items() if done]
 
-    def _open_note(self, pair: Pair, searched: list[int]) -> str:
-        both: Sequence[Formulation] = self.network.of(pair)
-        sizes = {case.n for case in self.cases if case.suits(*both)}
-        if not sizes:
-            return "no small instance meets the requirements of both"
-        notes = [f"no counterexample found at n = {span(searched)}, and no proof"] * bool(searched)
-        if unfinished := sizes - set(searched):
-            notes.append(f"the search at n = {span(unfinished)} was not finished")
-        return "; ".join(notes)
+
+def _open_note(sizes: set[int], searched: list[int], certified: list[int]) -> str:
+    if not sizes:
+        return "no small instance meets the requirements of both"
+    notes = [f"no counterexample found at n = {span(searched)}"] * bool(searched)
+    notes.append(f"certified only at n = {span(certified)}" if certified else "no proof")
+    if unfinished := sizes - set(searched):
+        notes.append(f"the search at n = {span(unfinished)} was not finished")
+    return "; ".join(notes)

@@ -22,17 +22,15 @@ from hullmark.compare.order.findings import PoolPoint
 from hullmark.compare.order.network import Network, Pair
 from hullmark.compare.workers import Failure, Progress, Workers
 from hullmark.errors import DeclarationError, InputError
-from hullmark.projections.containment import METHODS
 from hullmark.projections.views import view
 from hullmark.solvers.options import Deadline
 
-RAYS, _MORE_RAYS = 40, 400
 _SECONDS_BETWEEN_SAVES = 5.0
 
 
-def search_mark(network: Network, case: Case, pair: Pair, rays: int, seed: int) -> str:
+def search_mark(network: Network, case: Case, pair: Pair, thorough: bool, seed: int) -> str:
     """What `Findings.tried` holds once a search for a point is finished."""
-    return f"search {network.case_key(case, pair)} {rays} {seed}"
+    return f"{'thorough' if thorough else 'quick'} {network.case_key(case, pair)} {seed}"
 
 
 class _OutOfTime(Exception):
@@ -63,14 +61,20 @@ class Search:
         small = [case for case in self.cases if case.n <= MIN_N + 1]
         stages = [
             ("known points", self._classify),
-            *((f"points at n = {c.n}", partial(self._separate, c, RAYS)) for c in small),
+            *((f"points at n = {c.n}", partial(self._separate, c, False)) for c in small),
             ("proofs for all n", self._prove),
         ]
         for case in self.cases[len(small) :]:
-            stages.append((f"points at n = {case.n}", partial(self._separate, case, RAYS)))
+            stages.append((f"points at n = {case.n}", partial(self._separate, case, False)))
         for case in self.cases:
-            stages.append((f"proofs at n = {case.n}", partial(self._certify, case)))
-            stages.append((f"points at n = {case.n}", partial(self._separate, case, _MORE_RAYS)))
+            stages.append(
+                (f"proofs at n = {case.n}", partial(self._certify, case, ("map", "elimination")))
+            )
+            stages.append((f"points at n = {case.n}", partial(self._separate, case, True)))
+        for case in self.cases:
+            stages.append(
+                (f"vertices at n = {case.n}", partial(self._certify, case, ("vertices",)))
+            )
         self._stages = len(stages)
         try:
             for done, (what, stage) in enumerate(stages):
@@ -84,15 +88,15 @@ class Search:
         finally:
             self._save()
 
-    def _separate(self, case: Case, rays: int) -> None:
+    def _separate(self, case: Case, thorough: bool) -> None:
         """Search until every pair at this case is refuted, implied, or searched in vain."""
         network, tried = self.network, self.findings.tried
         chains = network.chains(case.n, [case])
         # The longer search is only for the pairs that are about to stay open.
-        up_to = case.n if rays == RAYS else np.inf
+        up_to = np.inf if thorough else case.n
 
         def mark(pair: Pair) -> str:
-            return search_mark(network, case, pair, rays, self.seed)
+            return search_mark(network, case, pair, thorough, self.seed)
 
         def unsettled() -> list[Pair]:
             return self._open(case, network.refuted(up_to), chains.within)
@@ -106,7 +110,9 @@ class Search:
                 tried.update(mark(pair) for pair in unsettled() if mark(pair) not in self._failed)
             wave, nodes = list(suspects.items())[: self.width], network.nodes
             jobs = [
-                partial(tasks.search, case, nodes[b], [nodes[a] for a in inner], rays, self.seed)
+                partial(
+                    tasks.search, case, nodes[b], [nodes[a] for a in inner], thorough, self.seed
+                )
                 for b, inner in wave
             ]
             marks = [[mark((a, b)) for a in inner] for b, inner in wave]
@@ -137,17 +143,22 @@ class Search:
                 if proof is not None:
                     self.findings.always[network.pair_key(wave[at])] = proof
 
-    def _certify(self, case: Case) -> None:
+    def _certify(self, case: Case, methods: Sequence[str]) -> None:
         network = self.network
 
         def mark(pair: Pair, method: str) -> str:
             return f"{method} {network.case_key(case, pair)}"
 
+        def too_large(pair: Pair, method: str, n: int) -> str:
+            return f"large {method} {network.tags[pair[method != 'vertices']]} {n}"
+
+        def worth_trying(pair: Pair, method: str) -> bool:
+            marks = [too_large(pair, method, n) for n in range(MIN_N, case.n + 1)]
+            return all(map(self._is_new, [mark(pair, method), *marks]))
+
         def waiting() -> list[tuple[Pair, str]]:
             pairs = self._open(case, network.refuted(), network.chains(case.n, [case]).within)
-            return [
-                (p, method) for method in METHODS for p in pairs if self._is_new(mark(p, method))
-            ]
+            return [(p, method) for method in methods for p in pairs if worth_trying(p, method)]
 
         while attempts := waiting():
             closeness = self._closeness(case)
@@ -156,9 +167,11 @@ class Search:
             method = nearest[0][1]
             wave = sorted((p for p, m in nearest if m == method), key=closeness)[: self.width]
             jobs = [partial(tasks.certify, case, *network.of(pair), method) for pair in wave]
-            for at, (proof, values) in self._run(jobs, [[mark(pair, method)] for pair in wave]):
-                if proof is not None:
-                    self.findings.at_case[network.case_key(case, wave[at])] = proof
+            for at, (attempt, values) in self._run(jobs, [[mark(pair, method)] for pair in wave]):
+                if attempt.case is not None:
+                    self.findings.at_case[network.case_key(case, wave[at])] = attempt.case
+                if attempt.too_large:
+                    self.findings.tried.add(too_large(wave[at], method, case.n))
                 if values is not None:
                     self.findings.add_point(PoolPoint(case, values))
             self._classify()

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from fractions import Fraction
+from functools import lru_cache
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -17,14 +20,26 @@ from hullmark.certificates.certificate import (
 )
 from hullmark.certificates.checker.labels import split_label
 from hullmark.compare.order.cases import MIN_N, Case, tag
-from hullmark.projections import containment
+from hullmark.errors import HullmarkError
+from hullmark.problems.registry import problem_kind
 from hullmark.projections.all_sizes import prove_for_all_n
+from hullmark.projections.containment import Attempt, by_elimination, by_map
+from hullmark.projections.lifting import by_vertices
 from hullmark.projections.membership import decide
-from hullmark.projections.separating import beyond, simple_point, surroundings, walls
+from hullmark.projections.separating import (
+    beyond,
+    fractional_vertices,
+    simple_point,
+    surroundings,
+    walls,
+)
 from hullmark.projections.shadow import Wall
 from hullmark.projections.views import View, view
 
 Values = dict[str, str]
+
+_RAYS, _STEPS = 40, 3000
+_METHODS = {"map": by_map, "elimination": by_elimination, "vertices": by_vertices}
 
 
 def perform(task: Callable[[], Any]) -> Any:
@@ -32,20 +47,46 @@ def perform(task: Callable[[], Any]) -> Any:
 
 
 def search(
-    case: Case, b: Formulation, suspects: Sequence[Formulation], rays: int, seed: int
+    case: Case, b: Formulation, suspects: Sequence[Formulation], thorough: bool, seed: int
 ) -> list[Values]:
     """Points outside B, each in one or more of the suspects."""
-    outer, around = view(b, case.parameters), view(surroundings(b), case.parameters)
-    left = {tag(a): view(a, case.parameters).shadow for a in suspects}
-    rng = np.random.default_rng([seed % 2**64, rays, case.n, int(tag(b), 16)])
+    outer, around = view(b, case.parameters).shadow, view(surroundings(b), case.parameters).shadow
+    views = {tag(a): view(a, case.parameters) for a in suspects}
+    left = {name: inner.shadow for name, inner in views.items()}
+    rng = np.random.default_rng([seed % 2**64, thorough, case.n, int(tag(b), 16)])
+
+    def candidates() -> Iterator[Wall]:
+        yield from walls(outer, around, left, _RAYS * (10 if thorough else 1), rng)
+        for name, inner in views.items():
+            # A step costs about as much as the model is large.
+            steps = min(_STEPS, _STEPS * 100 // len(inner.place)) * thorough
+            for vertex in chain(_optima(inner), fractional_vertices(inner.shadow, steps, rng)):
+                if name not in left:
+                    break
+                if (wall := outer.wall_before(vertex)) is not None:
+                    yield wall
+
     points = []
-    for wall in walls(outer.shadow, around.shadow, left, rays, rng):
-        for a in suspects:
-            if tag(a) in left and (point := _point_beyond(view(a, case.parameters), wall)):
+    for wall in candidates():
+        for name, inner in views.items():
+            if name in left and (point := _point_beyond(inner, wall)):
                 points.append(point[0])
-                for name in [name for name, shadow in left.items() if point[1] in shadow]:
-                    del left[name]
+                for settled in [key for key, shadow in left.items() if point[1] in shadow]:
+                    del left[settled]
     return points
+
+
+@lru_cache(maxsize=128)
+def _optima(a: View) -> list[np.ndarray]:
+    """The LP optima on the problem's small instances, which its author chose for being awkward."""
+    found = []
+    with suppress(HullmarkError):
+        for instance in problem_kind(a.formulation.problem.name).small(a.parameters["n"]):
+            with suppress(HullmarkError):
+                cost = a.formulation.instantiate(instance).objective[0]
+                if cost.size == len(a.place):
+                    found.append(a.shadow.farthest(-cost[: a.model.own_columns]))
+    return [point for point in found if point is not None]
 
 
 def _point_beyond(a: View, wall: Wall) -> tuple[Values, np.ndarray] | None:
@@ -98,9 +139,9 @@ def prove(a: Formulation, b: Formulation) -> dict[str, Any] | None:
 
 def certify(
     case: Case, a: Formulation, b: Formulation, method: str
-) -> tuple[dict[str, Any] | None, Values | None]:
-    """A proof at one case; or a point that shows that there is none; or neither."""
+) -> tuple[Attempt, Values | None]:
+    """An attempt at a proof for one case, and perhaps a point that shows that there is none."""
     inner = view(a, case.parameters)
-    attempt = containment.METHODS[method](inner, view(b, case.parameters))
+    attempt = _METHODS[method](inner, view(b, case.parameters))
     point = attempt.wall and _point_beyond(inner, attempt.wall)
-    return attempt.case, point[0] if point else None
+    return attempt, point[0] if point else None
