@@ -24,6 +24,7 @@ def certify_witness(instance: Instance[Any], witness: Mapping[str, Any]) -> Cert
         *((k, k) for k in range(1, instance.n + 1)),
     ]:
         costs[i - 1][j - 1] = None
+    vehicles: int | None
     if instance.problem == "atsp":
         weights, capacity, vehicles = witness["weights"], sum(witness["weights"]), 1
     else:

@@ -151,8 +151,8 @@ def _tour_examples() -> Iterator[Item]:
         ),
         ("B3", tours.two_paths, 8, "the thesis gives vertex 1 no weight for B3; here it is 1"),
     ):
-        compute = partial(evaluations, relaxation)
-        yield Item(f"lee9, evaluations until {name} is 152", 9, compute, corrected=count, note=note)
+        title = f"lee9, evaluations until {name} is 152"
+        yield Item(title, 9, partial(evaluations, relaxation), corrected=count, note=note)
     yield Item(
         "Edge elimination may test one orientation",
         True,

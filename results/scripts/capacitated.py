@@ -23,7 +23,7 @@ from hullmark.solvers.options import Options
 FOLDER = Path(__file__).parent.parent / "capacitated"
 
 BOUNDS = "SCF,LB1-NL,LB2-NL,LB2*-L,LB2*-NL,LB2-M*-NL,LB1*-NL"
-SECONDS_FOR_A_BOUND = 60
+SECONDS_FOR_A_BOUND = 300
 SMALL_TREES = 50
 """Up to this size the trees also get EW-7.7 and an LP bound."""
 
@@ -77,7 +77,9 @@ def route_savings(data: DataFolder) -> Iterator[dict[str, Any]]:
 def route_bounds(data: DataFolder) -> Iterator[dict[str, Any]]:
     for path in route_files(data):
         instance = hullmark.read(path)
-        yield from (bound(instance, instance.best_known(), name) for name in BOUNDS.split(","))
+        for name in BOUNDS.split(","):
+            if name != "SCF" or not instance.name.startswith("CMT"):
+                yield bound(instance, instance.best_known(), name)
 
 
 def tree_savings(data: DataFolder) -> Iterator[dict[str, Any]]:
@@ -138,6 +140,7 @@ def summary() -> str:
         render(means(routes, "deviation_percent"), "markdown"),
         "## Routes: mean percent below the best known cost\n\n"
         "With the file's fleet; that of CMT is free. LB1-NL and LB2-NL have 30 evaluations. "
+        "SCF was not run on CMT. "
         f"Cells stopped by the limit of {SECONDS_FOR_A_BOUND} s: {stopped}.",
         render(means(route_gaps, "gap_percent"), "markdown"),
         "## Trees: mean percent above the best known cost\n\n"

@@ -52,7 +52,7 @@ class Grid:
         )
 
     def point(self, position: int) -> dict[str, float]:
-        at = np.unravel_index(position, self.shape)
+        at = map(int, np.unravel_index(position, self.shape))
         return {key: float(axis[k]) for (key, axis), k in zip(self.axes.items(), at, strict=True)}
 
 

@@ -103,7 +103,7 @@ def priced_shares(network: Network, penalties: np.ndarray) -> Evaluation:
     )
     if np.isinf(rates[1:]).any():
         return NO_SOLUTION
-    walks = [joined_walk(out, back, *split, i) for i, split in enumerate(splits.tolist()) if i]
+    walks = [joined_walk(out, back, a, b, i) for i, (a, b) in enumerate(splits.tolist()) if i]
     parts = weights[1:] / (splits.sum(axis=1) - weights)[1:]
     visited = np.fromiter(chain(*walks), np.int64)
     excess = np.bincount(visited, np.repeat(parts, list(map(len, walks))), network.n) - 1

@@ -43,8 +43,8 @@ class Network:
             costs[i - 1, j - 1] = np.inf
         if isinstance(instance, CvrpInstance):
             return cls(costs, instance.units, instance.room, instance.vehicles, loops)
-        chosen = [1] * (instance.n - 1) if weights is None else list(weights)
-        return cls(costs, np.array([0, *chosen], dtype=np.int64), sum(chosen), 1, loops)
+        chosen = np.array([0, *([1] * (instance.n - 1) if weights is None else weights)], np.int64)
+        return cls(costs, chosen, 0, 1, loops).with_weights(chosen)
 
     @property
     def n(self) -> int:
@@ -72,7 +72,8 @@ class Network:
         return float(2 * (dearest[1:].sum() + (self.vehicles or self.n) * dearest[0]) + 1)
 
     def with_weights(self, weights: np.ndarray) -> Network:
-        """A TSP under other weights."""
+        """A TSP under other weights, in their common unit as the checker has them."""
+        weights = weights // np.gcd.reduce(weights)
         return replace(self, weights=weights, capacity=int(weights.sum()))
 
     def penalised(self, penalties: np.ndarray) -> np.ndarray:

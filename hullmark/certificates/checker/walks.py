@@ -184,8 +184,7 @@ def _circuits(graph: Graph, root: int, nodes: list[int], goal: int = -1) -> dict
             for i in nodes
             for there, before in ends.get(i, ())
             for home, after in back.get(total - load + graph.weights[i], {}).get(i, ())
-            # The root on both sides is a route with one customer, and no loop.
-            if graph.loops or before != after or before == root
+            if graph.loops or before != after
         ]
         if offers:
             circuits[load] = min(offers)

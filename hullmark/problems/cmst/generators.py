@@ -23,6 +23,6 @@ def small_instances(n: int) -> list[CmstInstance]:
     fields = random_fields(n, 0, "euclidean", 3)
     capacities = {"tight": max(fields["demands"]) + n // 2, "loose": sum(fields["demands"])}
     return [
-        CmstInstance(**fields | {"name": f"{name}-n{n}"}, capacity=capacity)
+        CmstInstance(f"{name}-n{n}", fields["costs"], fields["demands"], capacity=capacity)
         for name, capacity in capacities.items()
     ]

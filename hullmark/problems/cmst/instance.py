@@ -38,7 +38,7 @@ class CmstInstance(CapacitatedInstance[Tree]):
             raise self._error(
                 "a tree needs symmetric costs, but {0} to {1} differs from {1} to {0}".format(*ends)
             )
-        for node in np.flatnonzero(~self.allowed.any(axis=0)):
+        for node in np.flatnonzero(~self.allowed.any(axis=0)).tolist():
             raise self._error(f"every edge at node {self.label(node + 1)} is forbidden")
 
     @property

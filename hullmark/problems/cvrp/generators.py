@@ -48,6 +48,8 @@ def small_instances(n: int) -> list[CvrpInstance]:
         "loose": (sum(demands), max(1, n // 2)),
     }
     return [
-        CvrpInstance(**fields | {"name": f"{name}-n{n}"}, capacity=capacity, vehicles=vehicles)
+        CvrpInstance(
+            f"{name}-n{n}", fields["costs"], fields["demands"], capacity=capacity, vehicles=vehicles
+        )
         for name, (capacity, vehicles) in cases.items()
     ]

@@ -43,7 +43,7 @@ class CvrpInstance(CapacitatedInstance[Routes]):
     def __post_init__(self) -> None:
         super().__post_init__()
         for axis, direction in ((1, "out of"), (0, "into")):
-            for node in np.flatnonzero(~self.allowed.any(axis=axis)):
+            for node in np.flatnonzero(~self.allowed.any(axis=axis)).tolist():
                 raise self._error(f"every arc {direction} node {self.label(node + 1)} is forbidden")
         if self.vehicles is None:
             return
