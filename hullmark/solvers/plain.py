@@ -9,6 +9,7 @@ from hullmark.algebra import memory
 from hullmark.algebra.model import Model, RowBlock, stack
 from hullmark.algebra.rows import Rows
 from hullmark.algebra.violation import excess
+from hullmark.errors import SolverError
 from hullmark.solvers.backends import Program, open_backend
 from hullmark.solvers.options import Deadline, Options, Status
 from hullmark.solvers.result import FEASIBLE, LpResult
@@ -38,6 +39,7 @@ def solve_plain(
     rows: list[RowBlock] = []
     fresh = [model.rows(family) for family in given]
     bound = max(bound, _box_bound(model))
+    cut_off = None
     while True:
         backend.add_rows(*stack(fresh, model.columns.count))
         rows += fresh
@@ -48,7 +50,12 @@ def solve_plain(
         if solved.point is None:
             value = {Status.INFEASIBLE: np.inf, Status.UNBOUNDED: -np.inf}.get(solved.status, bound)
             return LpResult(solved.status, value, method, rows=tuple(rows))
-        bound = max(bound, solved.value / scale)
+        if cut_off is not None and np.array_equal(cut_off, solved.point):
+            raise SolverError(
+                f"{options.solver} cannot meet the rows {fresh[0].family.name} of "
+                f"{program.name} to within {FEASIBLE:g}: divide them by their largest coefficient"
+            )
+        cut_off, bound = solved.point, max(bound, solved.value / scale)
         options.on_bound(bound)
         fresh = _violated_in(pool, solved.point) + violated_rows(model, lazy, solved.point)
         if not fresh:

@@ -1,9 +1,11 @@
 """Each method of the engine, forced on at small sizes, against the whole model."""
 
+import csv
 import subprocess
 import sys
 from fractions import Fraction
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -14,6 +16,7 @@ from hullmark.formulations import atsp
 from hullmark.formulations.atsp import AP, arcs, c, cities, customers, i, j, k, n, x
 from hullmark.problems.atsp.generators import generate_atsp
 from hullmark.problems.atsp.instance import AtspInstance
+from hullmark.problems.loading import read
 from hullmark.solvers import lp
 from hullmark.solvers.backends import Program, open_backend
 from hullmark.solvers.engine import benders, driver, master
@@ -124,6 +127,27 @@ def test_flow_blocks_as_lps(monkeypatch, name):
     assert "minimum cuts" not in result.method
 
 
+@pytest.mark.parametrize("name", ["PQ", "FGG4"])
+def test_highs_interior_point_takes_over_from_a_long_simplex(monkeypatch, name):
+    monkeypatch.setattr(master, "_MOST_PIVOTS", 5)
+    model = getattr(atsp, name).instantiate(clustered(9, seed=3))
+    result = solved_by(None, model)
+    check(model, result)
+    assert "interior point" in result.method
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["GP4", "NEW4", "CLAUS", "GP7", "NEW5", "PQ"])
+def test_reference_values_at_full_size(monkeypatch, benchmark_file, name):
+    monkeypatch.undo()
+    with (Path(__file__).parent.parent / "reference" / "atsp-bounds.csv").open() as file:
+        known = {(instance, label): bound for instance, label, bound in csv.reader(file)}
+    model = getattr(atsp, name).instantiate(read(benchmark_file("tsplib", "ftv35.atsp")))
+    result = solved_by(None, model)
+    assert result.value == pytest.approx(float(known["ftv35", name]), abs=2e-6)
+    assert proved(model, result) == pytest.approx(result.value, rel=1e-8)
+
+
 def test_a_users_flows_are_recognised_by_their_shape():
     """The commodity comes last, flows have bounds of their own, and MTZ's rows stay outside."""
     h = Variables("h", over=arcs & each(k, among=customers), upper=Fraction(3, 4))
@@ -191,6 +215,7 @@ def test_two_islands_are_infeasible(name):
     model = getattr(atsp, name).instantiate(islands)
     result = solve_lp(model)
     assert (result.status, result.value, result.point) == ("infeasible", np.inf, None)
+    assert "pricing" in result.method or "cuts" in result.method or "interior" in result.method
     backend = open_backend(Program.of(model, relax=True), Options())
     backend.add_rows(*stack(result.rows, model.columns.count))
     assert backend.solve().status == "infeasible"

@@ -34,6 +34,9 @@ class Highs(Backend):
     def __init__(self, program: Program, seed: int = 0) -> None:
         super().__init__(program)
         self.highs = quiet_highs()
+        self.most_pivots: int | None = None
+        """After so many pivots in one solve, start again by interior point and crossover."""
+        self.went_interior = False
         self.configure(mip_rel_gap=0.0, random_seed=seed)
         count = program.cost.size
         self._check(self.highs.addVars(count, program.lower, program.upper))
@@ -48,10 +51,6 @@ class Highs(Backend):
         for option, value in options.items():
             self.highs.setOptionValue(option, value)
 
-    def tune_for_resolves(self) -> None:
-        """For many short solves: presolve and exact edge weights would start over in each."""
-        self.configure(presolve="off", simplex_dual_edge_weight_strategy=1)
-
     def add_columns(
         self, cost: np.ndarray, lower: np.ndarray, upper: np.ndarray, matrix: sparse.csc_array
     ) -> None:
@@ -61,6 +60,8 @@ class Highs(Backend):
 
     def dual_ray(self) -> np.ndarray | None:
         """Multipliers, signed like duals, that show why the last solve was infeasible."""
+        if not self.highs.getDualRayExist()[1]:
+            return None
         _, found, ray = self.highs.getDualRay()
         return np.array(ray) if found and np.any(ray) else None
 
@@ -89,7 +90,7 @@ class Highs(Backend):
         # For an LP the limit is on the clock of all runs together.
         spent = self.highs.getRunTime() if self.program.integer is None else 0.0
         self.highs.setOptionValue("time_limit", spent + seconds)
-        self.highs.run()
+        self._run()
         if self.highs.getModelStatus() not in _STATUSES:
             self._run_cold()
         outcome = self.highs.getModelStatus()
@@ -106,6 +107,20 @@ class Highs(Backend):
             return Solved(status)
         point, duals = np.array(solution.col_value), np.array(solution.row_dual)
         return Solved(status, value, value, point, duals)
+
+    def _run(self) -> None:
+        if self.most_pivots is None:
+            self.highs.run()
+            return
+        self.configure(simplex_iteration_limit=self.most_pivots)
+        self.highs.run()
+        self.configure(simplex_iteration_limit=highspy.kHighsIInf)
+        if self.highs.getModelStatus() == _MODEL.kIterationLimit:
+            self.went_interior = True
+            self.highs.clearSolver()
+            self.configure(solver="ipm")
+            self.highs.run()
+            self.configure(solver="choose")
 
     def _run_cold(self) -> None:
         """A stale basis can stall, and presolve cannot tell infeasible from unbounded."""

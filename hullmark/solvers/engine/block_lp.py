@@ -19,7 +19,7 @@ class BlockLp:
         self.state, self.columns = state, columns
         name, lower = state.model.formulation.name, state.model.lower[columns]
         self._lp = Highs(Program(name, np.zeros(columns.size), lower, upper[columns]), state.seed)
-        self._lp.tune_for_resolves()
+        self._lp.configure(presolve="off")
         self._lp.configure(primal_feasibility_tolerance=1e-9, dual_feasibility_tolerance=1e-9)
         self.rows, self.duals, self.slack = np.zeros(0, dtype=int), np.zeros(0), 0.0
 

@@ -76,7 +76,7 @@ def _block_variables(state: State) -> list[str]:
             parents = level.parent[
                 (spans[name].start <= first_child) & (first_child < spans[name].stop)
             ]
-            if parents.size >= _FEWEST_COPIES * max(1, np.count_nonzero(np.bincount(parents))):
+            if parents.size >= _FEWEST_COPIES * int(np.count_nonzero(np.bincount(parents))) > 0:
                 names.add(name)
     for _ in allowed:
         for family in model.formulation.rows:

@@ -14,6 +14,8 @@ from scipy.linalg import blas, lapack
 
 from hullmark.solvers.engine.state import State, Unsettled
 
+_ROUNDING = 1e-14
+
 Front = tuple[np.ndarray, np.ndarray, np.ndarray]
 """The lower triangle of a front: its pivots, the part below them, and the update."""
 
@@ -54,9 +56,11 @@ class Factors:
         self._plan = plan
         self._stages = []
         # What rounding may take from a pivot grows with the entries that it is made from.
-        sizes = np.abs(matrix.diagonal())
+        sizes, signs = np.abs(matrix.diagonal()), np.sign(matrix.diagonal())
         for size in plan.stages:
-            pivots, top = matrix.diagonal()[:size], matrix[:size, size:]
+            least, top = _ROUNDING * sizes[:size], matrix[:size, size:]
+            pivots = signs[:size] * np.maximum(np.abs(matrix.diagonal()[:size]), least)
+            signs = signs[size:]
             scaled = top.copy()
             scaled.data /= np.repeat(pivots, np.diff(top.indptr))
             matrix = matrix[size:, size:] - top.T.tocsr() @ scaled
@@ -66,7 +70,7 @@ class Factors:
         waiting: dict[int, Front] = {}
         for group, sign in enumerate(plan.signs):
             state.check_time()
-            head, side, update = waiting.pop(group, None) or self._front(group)
+            head, side, update = waiting.pop(group) if group in waiting else self._front(group)
             entries = matrix.indptr, matrix.indices, matrix.data
             _assemble(*entries, plan.starts[group], self._places(group), head, side)
             head *= sign
@@ -117,7 +121,7 @@ class Factors:
 def _cholesky(matrix: np.ndarray, sizes: np.ndarray) -> np.ndarray:
     """The factor, after the least shift of the diagonal that makes up for rounding."""
     diagonal = np.abs(matrix.diagonal())
-    for shift in 1e-14 * 100.0 ** np.arange(5):
+    for shift in _ROUNDING * 100.0 ** np.arange(5):
         np.fill_diagonal(matrix, diagonal + shift * np.maximum(diagonal, sizes))
         factor, failed = lapack.dpotrf(matrix, lower=1, clean=0)
         if not failed:

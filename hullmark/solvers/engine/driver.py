@@ -78,6 +78,9 @@ def solve_by(method: Method, state: State) -> LpResult:
 
 def by_simplex(state: State) -> np.ndarray:
     """Generate rows and columns of the model as it is."""
+    if state.structure.layered:
+        # A quick first bound, whose reduced costs choose the columns better than the costs do.
+        _generate(Master(state, ~state.structure.child), [])
     everything = np.ones(state.model.columns.count, dtype=bool)
     return _generate(Master(state, everything), state.ledger.lazy)
 
@@ -108,8 +111,11 @@ def by_interior_point(state: State, blocks: Blocks) -> np.ndarray:
 
 def _generate(master: Master, lazy: list[Rows], benders: "Benders | None" = None) -> np.ndarray:
     """Add violated rows and promising columns until there are none."""
+    cut_off = None
     while True:
         master.solve()
+        if cut_off is not None and np.array_equal(cut_off, master.point):
+            raise Unsettled  # The solver takes the new rows for met, so they would come for ever.
         entering, point = master.price(), master.point
         rows = violated(master, lazy)
         if rows:
@@ -118,6 +124,7 @@ def _generate(master: Master, lazy: list[Rows], benders: "Benders | None" = None
             rows, point = benders.separate(point)
         if not rows and not entering.any():
             return point
+        cut_off = master.point if rows else None
         master.purge()
         if rows:
             master.add_rows(Batch.join(rows))

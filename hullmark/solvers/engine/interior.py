@@ -108,7 +108,9 @@ def solve_interior(state: State, chosen: np.ndarray) -> np.ndarray:
 
 def _follow_path(part: _Restriction, absent: np.ndarray) -> tuple[np.ndarray | None, Bound]:
     """The optimal point; or none, and the bound whose reduced costs ask for more columns."""
-    state, plan = part.state, part.plan()
+    state = part.state
+    state.check_time()
+    plan = part.plan()
     bound, best, least, since = state.best, None, np.inf, 0
     for at in iterates(part.lp, plan, state):
         point, bound = part.point(at), part.bound(at)

@@ -14,6 +14,7 @@ from hullmark.solvers.options import Status
 _START_PER_ROW = 5
 _ENTER_PER_ROW = 2
 _IDLE_ROUNDS = 3
+_MOST_PIVOTS = 2000
 _FEWEST_TO_PURGE = 200
 
 
@@ -27,12 +28,14 @@ class Master:
         """The listed rows that belong here, but are not in the LP."""
         self.waiting[structure.pairs.rows] = False
         self._usable = structure.priced & (model.upper > 0)
-        self.chosen = state.cheapest(state.cost, self._usable, _START_PER_ROW)
+        self.chosen = state.cheapest(state.best.reduced, self._usable, _START_PER_ROW)
         self.present = structure.present(self.chosen) & columns
         self._moves, self._origin, lower, upper = structure.substitution(self.present, centre=True)
         program = Program(model.formulation.name, state.cost @ self._moves, lower, upper)
         self._lp = Highs(program, state.seed)
-        self._lp.tune_for_resolves()
+        self._lp.configure(presolve="off")
+        if structure.layered and columns.all():
+            self._lp.most_pivots = _MOST_PIVOTS
         self.rows = listed[np.zeros(0, dtype=int)]
         self.duals = np.zeros(0)
         self.point, self.value = self._origin, -np.inf
@@ -86,6 +89,8 @@ class Master:
             raise Stopped(solved.status)
         if solved.point is None or solved.duals is None:
             raise Unsettled
+        if self._lp.went_interior:
+            self.state.used("interior point")
         self.point = self._origin + self._moves @ solved.point
         self.value = float(self.state.cost @ self.point)
         self.duals = self.rows.signed(solved.duals)

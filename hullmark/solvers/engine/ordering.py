@@ -25,7 +25,8 @@ def best_plan(
     tier. The negative nodes that are left form groups by their connected parts, or by one of the
     `labels`, where -1 leaves a node to the end.
     """
-    nodes, done, plans = np.arange(positive.size), [], []
+    nodes, done = np.arange(positive.size), []
+    plans: list[Plan] = []
     for tier in tiers:
         for _ in range(_PASSES):
             stage = _independent(pattern, tier[nodes])

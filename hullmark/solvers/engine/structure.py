@@ -99,6 +99,11 @@ class Structure:
             parents[level.children.indices] = True
             self.child |= parents
 
+    @property
+    def layered(self) -> bool:
+        """Whether each priced column stands for many, as an arc for its copies in time or load."""
+        return bool(self.child.sum() > 4 * self.priced.sum())
+
     def present(self, chosen: np.ndarray) -> np.ndarray:
         """The columns that can be positive when only the `chosen` ones of the priced are."""
         present = np.where(self.priced, chosen, True)

@@ -5,6 +5,7 @@ Such sums are built from the columns that are present, and priced by a matrix pr
 """
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -80,7 +81,7 @@ class SubsetRows:
         trial = self._factors(term, tuples[np.zeros(2, dtype=int)])
         each = max((factor.size // 2 for factor in trial if factor.shape[0] == 2), default=1)
         for some in np.array_split(np.arange(duals.size), duals.size * each // _CELLS_AT_ONCE + 1):
-            operands: list[object] = [duals[some], [0]]
+            operands: list[Any] = [duals[some], [0]]
             fixed = np.ones(shape)
             for factor in self._factors(term, tuples[some]):
                 if factor.shape[0] == 1:
@@ -96,7 +97,7 @@ class SubsetRows:
         rank = len(term.over.binders) + 1
         widen = (..., *(None,) * (rank - 1))
         values = {name: value[widen] for name, value in tuples.scope.values.items()}
-        grid = np.ix_([0], *(self.model.scope.members(b.range) for b in term.over.binders))
+        grid = np.ix_(np.arange(1), *(self.model.scope.members(b.range) for b in term.over.binders))
         values |= dict(zip(term.over.names, grid[1:], strict=True))
         scope = Scope(tuples.scope.data, values, lenient=True)
         factors = [scope.floats(term.coefficient), *map(scope.holds, term.over.conditions)]
