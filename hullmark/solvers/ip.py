@@ -7,8 +7,11 @@ import numpy as np
 from hullmark.algebra import memory
 from hullmark.algebra.model import Model, stack
 from hullmark.solvers.backends import Backend, Program, open_backend
+from hullmark.solvers.backends.highs import Highs
 from hullmark.solvers.lp import solve_lp, violated_rows
 from hullmark.solvers.options import Deadline, Options, Status
+from hullmark.solvers.outer import OuterApproximation
+from hullmark.solvers.scaling import cost_scale
 
 
 @dataclass(frozen=True)
@@ -23,13 +26,19 @@ class IpResult:
 class IntegerSearch:
     """A model in a solver. Its exponential families are added as integer points violate them."""
 
-    def __init__(self, model: Model, options: Options, feasibility: bool = False) -> None:
-        """With `feasibility` there is no objective, so any integer point ends the search."""
+    def __init__(
+        self, model: Model, options: Options, feasibility: bool = False, gap: float = 0.0
+    ) -> None:
+        """With `feasibility` there is no objective, so any integer point ends the search.
+
+        HiGHS may stop at the relative `gap`, and the status then says `optimal` too.
+        """
         self.model = model
         program = Program.of(model, relax=False)
         if feasibility:
             program = replace(program, cost=np.zeros_like(program.cost), squares=None)
-        self.backend: Backend = open_backend(program, options)
+        program, self._scale = _scaled(program)
+        self.backend = _open(program, options, gap)
         self._lazy = [family for family in model.formulation.rows if family.exponential]
         listed = [family for family in model.formulation.rows if not family.exponential]
         memory.check_rows(model.formulation, listed, model.scope)
@@ -41,7 +50,8 @@ class IntegerSearch:
             if start is not None:
                 self.backend.suggest(start)
             solved = self.backend.solve(deadline.remaining)
-            bound = np.inf if solved.status is Status.INFEASIBLE else max(bound, solved.bound)
+            infeasible = solved.status is Status.INFEASIBLE
+            bound = np.inf if infeasible else max(bound, solved.bound / self._scale)
             if solved.point is None:
                 return IpResult(solved.status, bound)
             cuts = violated_rows(self.model, self._lazy, solved.point)
@@ -50,6 +60,26 @@ class IntegerSearch:
             if solved.status is not Status.OPTIMAL:
                 return IpResult(solved.status, bound)
             self.backend.add_rows(*stack(cuts, self.model.columns.count))
+
+
+def _scaled(program: Program) -> tuple[Program, float]:
+    """A linear objective brought into the solvers' range, and the factor that did it."""
+    if program.squares is not None and program.squares[0].nnz:
+        return program, 1.0
+    fixed = 0.0 if program.squares is None else float(program.squares[1] @ program.squares[1])
+    scale = cost_scale(program.cost)
+    constant = (program.constant + fixed) * scale
+    return replace(program, cost=program.cost * scale, constant=constant, squares=None), scale
+
+
+def _open(program: Program, options: Options, gap: float) -> Backend:
+    if options.solver.casefold() != "highs" or program.integer is None:
+        return open_backend(program, options)
+    if program.squares is not None:
+        return OuterApproximation(program, options.seed, gap)
+    backend = Highs(program, options.seed)
+    backend.configure(mip_rel_gap=gap)
+    return backend
 
 
 def solve_ip(

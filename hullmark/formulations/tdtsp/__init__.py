@@ -20,6 +20,23 @@ GGP = replace(timed.GGP, problem=TDTSP)
 CATALOGUE = (FGG2, FGG3, FGG4, PQ, GGP)
 
 __all__ = [
-    *("CATALOGUE", "FGG2", "FGG3", "FGG4", "GGP", "PQ", "TDTSP"),
-    *("c", "cities", "customers", "i", "j", "k", "n", "positions", "t", "timed_arcs", "x", "y"),
+    "CATALOGUE",
+    "FGG2",
+    "FGG3",
+    "FGG4",
+    "GGP",
+    "PQ",
+    "TDTSP",
+    "c",
+    "cities",
+    "customers",
+    "i",
+    "j",
+    "k",
+    "n",
+    "positions",
+    "t",
+    "timed_arcs",
+    "x",
+    "y",
 ]
