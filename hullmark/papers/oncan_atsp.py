@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 import hullmark
-from hullmark import Rows, Sum
+from hullmark import Formulation, Rows, Sum
 from hullmark.formulations.atsp import GG, GP3_X, TWO_CYCLE, i, j
 from hullmark.formulations.atsp.flows import each_customer, w
 from hullmark.papers.items import DataFolder, Item
@@ -17,13 +17,16 @@ GAPS = Path(__file__).parent / "published" / "oncan-2004-compact-gaps.csv"
 
 SMALL = ("gr21", "gr24", "bayg29", "bays29", "ftv33", "ftv35", "ftv38", "ftv44", "ftv47")
 
-_MISPRINT = "the other entries of this line match"
-_OTHER_DATA = "TSPLIB's distances, rounded or not, do not give the printed line"
+_MISPRINT = "the bound is certified, and the rest of this line matches"
+_OTHER_DATA = "the bound is certified; several entries of this line do not fit TSPLIB's distances"
 CORRECTED_GAPS = {
-    ("gr21", "MTZ"): (9.54, _MISPRINT),
-    ("gr24", "MTZ"): (16.14, _MISPRINT),
-    ("bayg29", "SD"): (3.69, _MISPRINT),
-    ("ftv38", "NEW7"): (3.48, "a digit is missing"),
+    "gr21": ({"MTZ": 9.54}, _MISPRINT),
+    "gr24": ({"MTZ": 16.14}, _MISPRINT),
+    "bayg29": ({"SD": 3.69}, _MISPRINT),
+    "ftv38": ({"NEW7": 3.48}, _MISPRINT),
+    "eil51": ({"MTZ": 11.38, "SD": 2.15, "NEW6": 13.85}, _OTHER_DATA),
+    "st70": ({"MTZ": 22.80, "DL": 7.63, "SD": 6.93, "NEW6": 27.56, "NEW7": 7.63}, _OTHER_DATA),
+    "eil76": ({"MTZ": 9.81, "DL": 0.74, "SD": 0.67, "NEW6": 18.77, "NEW7": 0.74}, _OTHER_DATA),
 }
 
 _BOTH = ("ftv35", "ftv38", "ftv55", "ftv64", "ftv70", "ft70", "ft53")
@@ -47,9 +50,13 @@ POINTS = {
 
 def items(data: DataFolder) -> Iterator[Item]:
     @cache
-    def cell(column: str, instance: str, name: str) -> float:
+    def cell(column: str, instance: str, name: str, exact: bool = False) -> float:
         kind = "atsp" if instance.startswith(("ft", "kro124")) else "tsp"
-        return hullmark.bounds(data.file("tsplib", f"{instance}.{kind}"), name)[column][0]
+        table = hullmark.bounds(data.file("tsplib", f"{instance}.{kind}"), name, exact=exact)
+        row = table.iloc[0]
+        if row["status"] != "optimal" or (exact and row["proved"] != "optimum"):
+            raise hullmark.HullmarkError(row["note"] or "the optimum was not proved")
+        return row[column]
 
     bound, gap = partial(cell, "bound"), partial(cell, "gap_percent")
 
@@ -57,15 +64,15 @@ def items(data: DataFolder) -> Iterator[Item]:
         lines = list(csv.DictReader(file))
     for line in lines:
         instance = line.pop("instance")
+        corrected, evidence = CORRECTED_GAPS.get(instance, ({}, ""))
         for name, printed in line.items():
-            corrected, note = CORRECTED_GAPS.get((instance, name), (None, ""))
             yield Item(
                 f"Tables 5.6 and 5.7: gap of {name} on {instance}",
                 float(printed),
-                partial(gap, instance, name),
-                0.02,
-                corrected,
-                note,
+                partial(gap, instance, name, exact=name in corrected),
+                tolerance=0.02,
+                corrected=corrected.get(name),
+                note=evidence if name in corrected else "",
                 full=name == "NEW6" and instance not in SMALL,
             )
 
@@ -139,7 +146,7 @@ def _rows() -> Iterator[Item]:
         yield Item(title, printed, partial(_largest, name, 6, lifted_circuit))
 
 
-def _largest(formulation: object, n: int, weights: dict[tuple[int, int], int]) -> float:
+def _largest(formulation: Formulation | str, n: int, weights: dict[tuple[int, int], int]) -> float:
     costs = np.zeros((n, n), dtype=int)
     for (tail, head), weight in weights.items():
         costs[tail - 1, head - 1] = -weight

@@ -81,9 +81,7 @@ def _recognised(path: Path) -> ProblemKind:
     for problem in PROBLEMS:
         try:
             kind = problem_kind(problem)
-        except ModuleNotFoundError as error:  # TEMPORARY: until every problem has its package.
-            if error.name != f"hullmark.problems.{problem.replace('-', '_')}":
-                raise
+        except (ImportError, AttributeError):  # TEMPORARY: until every problem has its package.
             continue
         if kind.recognises is not None and kind.recognises(path):
             return kind
