@@ -172,8 +172,10 @@ def bare_search(monkeypatch):
 
 
 def test_branching_alone_finds_the_optimum(bare_search):
-    for seed in range(20):
-        instance = awkward(seed, daily=6)
+    # The cheapest integer point of the first is the prism with double rungs.
+    prism = np.where(np.kron(np.eye(2), np.ones((3, 3))), 1, 10) * (1 - np.tile(np.eye(3), (2, 2)))
+    instances = [hullmark.read(prism, PROBLEM, every_day="1-6")]
+    for instance in instances + [awkward(seed, daily=6) for seed in range(10)]:
         outcome, best = run("BRANCH-AND-CUT", instance), optimum(instance)
         assert outcome.bound == pytest.approx(best, rel=1e-9, abs=0)
         assert best == np.inf or float(instance.cost(outcome.solution)) == pytest.approx(best)

@@ -94,7 +94,7 @@ def test_infeasible_tours_are_not_priced(tours, message):
 
 
 def test_solutions_are_counted_encoded_and_decoded():
-    two_days, *_, six_days = KIND.small(5)
+    two_days, six_days = KIND.small(5)[0], generate(5, "two-period", every_third_day="5")
     # Both other nodes on one day, or one on each; six days have every mixture.
     assert len(set(two_days.solutions())) == 2 * (12 * 1) + 2 * (3 * 3)
     assert len(set(six_days.solutions())) == 6 * (12 * 3 * 3 * 3)

@@ -38,12 +38,13 @@ def generate_two_period(
 
 
 def small_instances(n: int) -> list[TwoPeriodInstance]:
-    """One for each number of every-day nodes, and one of six days while its solutions are few."""
+    """Each number of every-day nodes, and plans of six days, as far as their solutions are few."""
     fewest = generate_two_period(n, share=0)
     instances = [
         replace(fewest, name=f"n{n}-every-day-1-{daily}", every_day=tuple(range(1, daily + 1)))
-        for daily in range(3, n + 1)
+        for daily in range(3, (n if n <= 5 else 4) + 1)
     ]
-    if 4 <= n <= 5:
-        instances.append(replace(fewest, name=f"n{n}-six-days", every_third_day=(n,)))
+    if n == 4:
+        instances.append(replace(fewest, name="n4-six-days-second", every_third_day=()))
+        instances.append(replace(fewest, name="n4-six-days-third", every_third_day=(4,)))
     return instances
