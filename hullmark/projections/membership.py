@@ -223,9 +223,11 @@ def _explain_outside(
         refutation.in_one_line(),
     )
     if violated:
+        row = declaration.row(violated[0])
+        reading = f"{row.at(values)} = {row.rhs}" if row.equation else refutation.falsehood()
         opening += f" It violates {proofs.listed(violated, most=None)}."
         reason = f"violates {proofs.listed(violated, most=50)}"
-        reason += f": {'the first' if violated[1:] else 'it'} reads {refutation.falsehood()}"
+        reason += f": {'the first' if violated[1:] else 'it'} reads {reading}"
     if hint := _rounding_hint(declaration, decision, total):
         opening, reason = f"{opening} Note: {hint}.", f"{reason}; {hint}"
     return Membership(

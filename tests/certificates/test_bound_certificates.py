@@ -53,7 +53,7 @@ def test_every_problem_is_certified(problem):
             bound = certified(chosen, instance)
         except NotApplicableError:
             continue
-        tight += [] if chosen.goal.squares else [bound.tight]
+        tight.append(bound.tight)
     assert tight and all(tight)
 
 
