@@ -56,7 +56,7 @@ def optimum(instance):
         orders = permutations([*daily[1:].tolist(), *nodes])
         return min(sum(costs[a][b] for a, b in zip((0, *o), (*o, 0), strict=True)) for o in orders)
 
-    sides = map(np.array, product([False, True], repeat=others.size))
+    sides = [np.array(side, dtype=bool) for side in product([0, 1], repeat=others.size)]
     return min(tour(tuple(others[side])) + tour(tuple(others[~side])) for side in sides)
 
 
