@@ -99,8 +99,9 @@ class Variables:
     __iter__ = None  # or Python would iterate through __getitem__ without end
 
     def walk(self) -> Iterator[Node]:
-        for part in (self.over, *self.bounds):
-            yield from part.walk()
+        yield from self.over.walk()
+        for bound in self.bounds:
+            yield from bound.walk()
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -134,8 +135,9 @@ class Term:
         return used - set(self.over.names)
 
     def walk(self) -> Iterator[Node]:
-        for part in (self.coefficient, *self.subscripts, self.over):
+        for part in (self.coefficient, *self.subscripts):
             yield from part.walk()
+        yield from self.over.walk()
 
     def to_json(self) -> dict[str, Any]:
         form: dict[str, Any] = {"times": self.coefficient.to_json()}

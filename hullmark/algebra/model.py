@@ -33,8 +33,8 @@ _FEW_ROWS = 15_000
 class InstanceLike(Protocol):
     """What the algebra needs of an instance."""
 
-    name: str
-
+    @property
+    def name(self) -> str: ...
     @property
     def problem(self) -> str: ...
     @property

@@ -71,7 +71,8 @@ class Rows:
         return {node.args[0] for node in self.walk() if node.op == "parameter"}
 
     def walk(self) -> Iterator[Node]:
-        for part in (self.over, *self.terms, *self.variables):
+        parts: list[Domain | Term | Variables] = [self.over, *self.terms, *self.variables]
+        for part in parts:
             yield from part.walk()
 
     def label(self, key: Key) -> str:

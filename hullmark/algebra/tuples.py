@@ -44,7 +44,7 @@ class Tuples:
             members = scope.members(binder.range)
             if binder.kind == "member":
                 values[binder.name] = np.array(column, dtype=np.int64)
-                inside = np.isin(values[binder.name], members).all()
+                inside = bool(np.isin(values[binder.name], members).all())
             else:
                 allowed = set(members.tolist())
                 inside = all(_is_value(binder, allowed, chosen) for chosen in column)

@@ -122,7 +122,7 @@ def _searches(instance: Instance[Any], options: Options) -> list[Job]:
     if instance.n <= problem_kind(problem).solvable_size:
         names = default_method(problem)
     elif instance.best_known() is None:
-        names = getattr(problem_module("algorithms", problem), "UPPER_BOUND", ())
+        names = getattr(problem_module("algorithms", problem), "UPPER_BOUND", "")
     else:
         return []
     limit = min(options.time_limit or _SECONDS_FOR_AN_OPTIMUM, _SECONDS_FOR_AN_OPTIMUM)

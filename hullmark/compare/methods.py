@@ -75,7 +75,7 @@ def approaches(names: Names, problem: str, kinds: Sequence[str]) -> list[Approac
 
 
 def _check_known(name: str, problem: str, algorithms: Iterable[Method]) -> None:
-    known = [entry.name for entry in (*lookup.catalogue(problem), *algorithms)]
+    known = [entry.name for entry in lookup.catalogue(problem)] + [m.name for m in algorithms]
     if name.casefold() in map(str.casefold, known):
         return
     for method in methods(problem):

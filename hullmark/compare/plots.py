@@ -2,6 +2,7 @@
 
 import io
 from pathlib import Path
+from typing import Any
 
 import matplotlib as mpl
 import pandas as pd
@@ -13,7 +14,7 @@ from hullmark.errors import InputError
 from hullmark.files import PathLike, write_atomically
 
 # Names are the user's text, so a dollar sign in one does not start mathematics.
-_STYLE = {"text.parse_math": False, "font.size": 9}
+_STYLE: Any = {"text.parse_math": False, "font.size": 9}
 
 
 def plot_gaps(table: pd.DataFrame) -> Figure:
@@ -76,7 +77,8 @@ def plot_gap_against_time(table: pd.DataFrame) -> Figure:
 
 def _label_points(figure: Figure, means: pd.DataFrame) -> None:
     """Name each point at the first place beside it that no other name has taken."""
-    axes, taken = figure.axes[0], []
+    axes = figure.axes[0]
+    taken: list[Any] = []
     figure.draw_without_rendering()
     for name, (seconds, gap) in means.iterrows():
         label = axes.annotate(str(name), (seconds, gap), (0, 0), textcoords="offset points", size=7)

@@ -122,6 +122,9 @@ class _Trial:
     def _admits(self, vector: np.ndarray) -> bool:
         if np.any(vector < self.lower) or np.any(vector > self.upper):
             return False
+        if vector.size == self.model.columns.count:  # no auxiliary variable, so nothing to solve
+            families = self.model.formulation.rows
+            return not any(self.model.violated(rows, vector)[1].size for rows in families)
         self.search.backend.set_bounds(self.own, vector, vector)
         return self._integer_point() is not None
 

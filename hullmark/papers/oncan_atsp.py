@@ -64,15 +64,15 @@ def items(data: DataFolder) -> Iterator[Item]:
         lines = list(csv.DictReader(file))
     for line in lines:
         instance = line.pop("instance")
-        corrected, evidence = CORRECTED_GAPS.get(instance, ({}, ""))
+        errata, evidence = CORRECTED_GAPS.get(instance, ({}, ""))
         for name, printed in line.items():
             yield Item(
                 f"Tables 5.6 and 5.7: gap of {name} on {instance}",
                 float(printed),
-                partial(gap, instance, name, exact=name in corrected),
+                partial(gap, instance, name, exact=name in errata),
                 tolerance=0.02,
-                corrected=corrected.get(name),
-                note=evidence if name in corrected else "",
+                corrected=errata.get(name),
+                note=evidence if name in errata else "",
                 full=name == "NEW6" and instance not in SMALL,
             )
 

@@ -69,7 +69,7 @@ def judge(item: Item) -> dict[str, str]:
     if isinstance(computed, DataMissingError):
         computed, verdict, note = None, "skipped", str(computed)
     elif isinstance(computed, Failure):
-        computed, verdict, note = None, "differs", f"the computation failed: {computed.message}"
+        note, computed, verdict = f"the computation failed: {computed.message}", None, "differs"
     elif item.corrected is not None and not _agree(computed, item.corrected, item.tolerance):
         verdict, note = "differs", f"expected {_text(item.corrected)}. {note}".strip()
     elif item.published is None:
