@@ -77,7 +77,7 @@ def _routes(data: DataFolder) -> Iterator[Item]:
         return cost(hullmark.read(data.file("cvrplib", f"{name}.vrp")), method, **settings)
 
     for name, (plain, improved) in TABLE_6_1.items():
-        corrected, note = (889.00, "no route set comes near it") if name == "CMT3" else (None, "")
+        corrected, note = (889.00, "its neighbours are near 880") if name == "CMT3" else (None, "")
         yield Item(f"Table 6.1, {name}, CW", plain, partial(cmt, name, "CW"), 0.1, corrected, note)
         compute = partial(cmt, name, "CW", improve=True)
         yield Item(

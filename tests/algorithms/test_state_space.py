@@ -217,6 +217,11 @@ def test_demands_that_cannot_be_packed_have_no_solution():
         assert run(instance, name).status is Status.INFEASIBLE
 
 
+def test_an_absurd_upper_bound_does_not_drown_the_costs():
+    lee = hullmark.read("lee9", "atsp")
+    assert 121 <= run(lee, "B1-L", upper="1e40", evaluations=200).bound <= 152 + 1e-6
+
+
 def test_what_does_not_apply_is_refused():
     seven = hullmark.read("seven", "atsp")
     with pytest.raises(NotApplicableError, match="symmetric"):

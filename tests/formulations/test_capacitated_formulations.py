@@ -5,7 +5,7 @@ from fractions import Fraction
 import pytest
 
 import hullmark
-from hullmark.errors import NotApplicableError, TooLargeError
+from hullmark.errors import NotApplicableError
 from hullmark.formulations import cmst, cvrp
 from hullmark.problems.cmst import CmstInstance
 from hullmark.problems.cvrp import CvrpInstance
@@ -50,7 +50,7 @@ def test_what_cannot_be_built_is_refused(monkeypatch):
     with pytest.raises(NotApplicableError, match="fleet is free"):
         cvrp.LAY1_L.instantiate(hullmark.generate(5, "cvrp", vehicles="free"))
     monkeypatch.setattr("hullmark.problems.cvrp.instance.MOST_ROUTES", 100)
-    with pytest.raises(TooLargeError, match="more than 100 routes"):
+    with pytest.raises(NotApplicableError, match="more than 100 routes"):
         cvrp.VRP_SP.instantiate(hullmark.read("lee-n9-k3", "cvrp"))
 
 

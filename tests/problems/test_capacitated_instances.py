@@ -24,7 +24,7 @@ LEE = example_file("lee-n9-k3").read_text()
 @pytest.fixture
 def saved(tmp_path):
     def save(text, name="instance.txt"):
-        (tmp_path / name).write_text(text)
+        (tmp_path / name).write_text(text, encoding="utf-8")
         return tmp_path / name
 
     return save
@@ -37,6 +37,7 @@ def saved(tmp_path):
         ("0 3 4 5\n3 2 5 4\n4 5 1 3\n5 4 3 2", {"demands": "diagonal"}),
         ("0 5 4 3\n5 0 3 4\n4 3 0 5\n3 4 5 0", {"demands": "2 1 2 0", "depot": "4"}),
         ("Costs\n;D;a;b;c;Demand\nD;;3;4;5;0\na;3;;5;4;2\nb;4;5;;3;1\nc;5;4;3;;2", {}),
+        ("demand D a b c\nD 0 0 3 4 5\na 2 3 0 5 4\nb 1 4 5 0 3\nc 2 5 4 3 0", {}),
         ("Name,X,Y,Demand\na,3,0,2\nD,0,0,0\nb,0,4,1\nc,3,4,2", {"depot": "D"}),
     ],
 )
@@ -81,6 +82,7 @@ def test_the_fleet_comes_from_the_file_unless_it_is_given(saved):
     fleets = [read("lee-n9-k3", vehicles=given).vehicles for given in (None, 4, 0, "Free")]
     assert fleets == [3, 4, None, None]
     assert read(saved(LEE.replace("No of trucks: 3", ""))).vehicles is None
+    assert read(saved(LEE.replace("No of ", "No\u00a0of\u00a0"))).vehicles == 3
 
 
 OR_LIBRARY = """ priz4r.dat
@@ -118,6 +120,7 @@ def test_or_library_files_hold_several_instances_with_the_root_last(saved):
         (OR_LIBRARY[:-8], {"capacity": 3}, "line 10: cm4r2 has 12 costs"),
         (OR_LIBRARY.replace("4 4 3", "4 x 3"), {"capacity": 3}, "line 8, entry 2"),
         (OR_LIBRARY.replace(" 2 1\n", " 2\n"), {"capacity": 3}, "of 3 demands"),
+        ("name,x,y,demand\nD,0,0,0\na,1,1,1\nTotal,1,1,1", {"capacity": 3}, "row of totals"),
         ("a.txt\n999999999\n1 2", {"capacity": 3}, "must start with a size"),
         ("0 1 2\n1 0 2\n3 2 0", {"capacity": 3}, "1 to 3 differs from 3 to 1"),
     ],

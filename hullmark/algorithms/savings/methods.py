@@ -48,13 +48,13 @@ ROUTE_METHODS = (
     _method(
         "CW1",
         "CW at 20 values of the route shape.",
-        "Gaskell (1967); Yellow (1970)",
+        "Gaskell and Yellow, as in Öncan (2004), equation 6.2",
         {"lambda": _SHAPE},
     ),
     _method(
         "CW2",
         "CW1 with a term for unequal distances to the depot: 420 runs.",
-        "Paessens (1988)",
+        "Paessens, as in Öncan (2004), equation 6.3",
         {"lambda": _SHAPE, "mu": _WEIGHT},
     ),
     _method(

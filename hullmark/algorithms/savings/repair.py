@@ -7,7 +7,7 @@ import numpy as np
 from hullmark.algorithms.savings.improve import or_opt
 from hullmark.solvers.options import Deadline
 
-_MOVES_PER_NODE = 40
+_MOVES_PER_NODE, _MOST_MOVES = 40, 4000
 _TENURE = 7
 
 
@@ -30,7 +30,7 @@ def fit_fleet(
         _insert(costs, min(routes, key=lambda route: _detours(costs, route)[node].min()), node)
     price = float(np.median(np.abs(costs))) / units.mean() / 10 or 1.0
     rests = np.zeros(len(units))
-    for move in range(_MOVES_PER_NODE * len(units)):
+    for move in range(min(_MOVES_PER_NODE * len(units), _MOST_MOVES)):
         loads = np.array([units[route].sum() for route in routes])
         if loads.max() <= room:
             return [shortened(costs, route) for route in routes]

@@ -69,8 +69,9 @@ def ascend(
             status = Status.TIME_LIMIT
             break
         guess = best.value + max(0.1 * abs(best.value), network.scale)
-        target = upper if upper < np.inf else guess
+        target = min(upper, network.ceiling) if upper < np.inf else guess
         penalties = penalties + step(network, current, target, 2.0 ** (1 - count // period))
+        penalties = penalties.clip(-network.largest_penalty, network.largest_penalty)
     if best.value >= network.ceiling:
         status = Status.INFEASIBLE
     return Raised(network, best, best_penalties, status, tuple(values))

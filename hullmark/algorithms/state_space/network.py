@@ -71,6 +71,11 @@ class Network:
         dearest = np.where(np.isfinite(self.costs), np.abs(self.costs), 0).max(axis=1)
         return float(2 * (dearest[1:].sum() + (self.vehicles or self.n) * dearest[0]) + 1)
 
+    @property
+    def largest_penalty(self) -> float:
+        """Larger ones would drown the costs in rounding errors."""
+        return 1000 * self.ceiling
+
     def with_weights(self, weights: np.ndarray) -> Network:
         """A TSP under other weights, in their common unit as the checker has them."""
         weights = weights // np.gcd.reduce(weights)

@@ -192,7 +192,8 @@ def _penalties(given: Any, instance: Routing, bound: str) -> np.ndarray | None:
     if len(entries) not in (n - 1, n):
         cause = f"one number for each of the nodes 2 to {n}, not {len(entries)} numbers"
         raise InputError(f"penalties must be ascent, none, or {cause}")
-    values = [float(as_fraction("a penalty", entry, -(10**15), 10**15)) for entry in entries]
+    limit = int(Network.of(instance).largest_penalty)
+    values = [float(as_fraction("a penalty", entry, -limit, limit)) for entry in entries]
     penalties = np.array([0.0] * (n - len(values)) + values)
     if bound == "LB2" or (isinstance(instance, CvrpInstance) and instance.vehicles is None):
         penalties[0] = 0  # Only a fixed number of routes can be priced.

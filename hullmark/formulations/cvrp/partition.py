@@ -3,6 +3,7 @@
 from hullmark.algebra import Formulation, Parameter, Range, Rows, Sum, Variables, each, indices
 from hullmark.formulations.atsp.space import arcs, i, j
 from hullmark.formulations.cvrp.space import CVRP, FLEET, each_customer, x
+from hullmark.problems.cvrp.instance import FEW_ROUTES
 
 (r,) = indices("r")
 after = Parameter("next")
@@ -26,5 +27,6 @@ VRP_SP = Formulation(
         *FLEET,
     ],
     source="Lee (1990), equations 2-14 to 2-17",
-    summary="A variable for each route that fits a vehicle. For small instances only.",
+    summary="A variable for each route that fits a vehicle.",
+    requires=[FEW_ROUTES],
 )

@@ -122,6 +122,8 @@ def _site_of_points(path: PathLike, rounded: bool) -> Site:
     records = read_records(path, ["x", "y", "demand"], ["name"], _POINT_ALIASES)
     if len(records) > MAX_DIMENSION:
         raise InputError.at(path, None, f"more than the limit of {MAX_DIMENSION} points")
+    if records[-1].text("name", "").casefold() in ("total", "sum"):
+        raise records[-1].error("this seems to be a row of totals; remove it", "name")
     points = np.array([[float(record.number(axis)) for axis in "xy"] for record in records])
     if np.abs(points).max() > 1e12:
         raise InputError.at(path, None, "a coordinate is beyond the limit of 1e+12")
@@ -133,15 +135,21 @@ def _site_of_points(path: PathLike, rounded: bool) -> Site:
 
 
 def _take_demands(rows: list[Row]) -> tuple[list[Row], list[Number] | None]:
-    """The rows without their last column, and that column, if it is headed `demand`."""
+    """The rows without the column that is headed `demand`, and that column, if there is one."""
     for at, header in enumerate(rows[:-1]):
-        if len(header.cells) > 2 and header.cells[-1].casefold() in _DEMAND[:2]:
+        named = [k for k, cell in enumerate(header.cells) if cell.casefold() in _DEMAND[:2]]
+        if named and len(header.cells) > 2:
             body = [row for row in rows[at + 1 :] if any(map(looks_numeric, row.cells[1:]))]
-            column = max((len(row.cells) for row in body), default=1) - 1
-            demands = [row.number(column) for row in body]
-            kept = [replace(row, cells=row.cells[:column]) for row in body]
-            return [replace(header, cells=header.cells[:-1]), *kept], demands
+            # R gives the column of labels no heading.
+            shift = any(len(row.cells) > len(header.cells) for row in body)
+            demands = [row.number(named[0] + shift) for row in body]
+            kept = [_without(row, named[0] + shift) for row in body]
+            return [_without(header, named[0]), *kept], demands
     return rows, None
+
+
+def _without(row: Row, column: int) -> Row:
+    return replace(row, cells=row.cells[:column] + row.cells[column + 1 :])
 
 
 def _node(label: str, labels: Sequence[str]) -> int:

@@ -26,7 +26,7 @@ from hullmark.problems.reading import (
 )
 from hullmark.problems.settings import as_bool, as_int
 
-_TRUCKS = re.compile(r"(?i)no\.? of trucks\s*:\s*(\d{1,9})")
+_TRUCKS = re.compile(r"(?i)no\.?\s+of\s+trucks\s*:\s*(\d{1,9})")
 _FRACTIONAL_COST = re.compile(r"(?i)(?:^|value\s*:)\s*\d+\.\d*[1-9]\d*\s*\)?$")
 
 

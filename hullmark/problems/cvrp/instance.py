@@ -28,6 +28,7 @@ Route: TypeAlias = tuple[int, ...]
 Routes: TypeAlias = tuple[Route, ...]
 
 FIXED_FLEET = "served by a fixed fleet"
+FEW_ROUTES = "small enough to list their routes"
 MOST_ROUTES = 150_000
 
 
@@ -85,6 +86,12 @@ class CvrpInstance(CapacitatedInstance[Routes]):
     def lacks(self, requirement: str) -> str | None:
         if requirement == FIXED_FLEET:
             return None if self.vehicles else "its fleet is free; fix it with --vehicles"
+        if requirement == FEW_ROUTES:
+            try:
+                self.derived("R")
+            except TooLargeError as error:
+                return str(error)
+            return None
         return super().lacks(requirement)
 
     def cost(self, solution: Routes) -> Fraction:
@@ -145,8 +152,8 @@ class CvrpInstance(CapacitatedInstance[Routes]):
         for route in self.routes():
             if len(table) == most:
                 raise TooLargeError(
-                    f"{self.name} has more than {most:,} routes, too many to list for set "
-                    "partitioning; LB2-M* bounds it over q-routes instead"
+                    f"it has more than {most:,} routes, too many to list; "
+                    "LB2-M* is the same LP over q-routes"
                 )
             table.append([0] * self.n)
             for tail, head in tour_arcs((1, *route)):
