@@ -12,7 +12,7 @@ from hullmark.solvers.result import LpResult
 
 __all__ = ["LpResult", "solve_lp", "violated_rows"]
 
-SMALL = 6_000
+SMALL = 6_500
 """Up to about this many rows and columns together, the solver alone is as quick as any method."""
 
 _MOST_LISTING_WORK = 20_000_000
@@ -38,9 +38,11 @@ def solve_lp(model: Model, options: Options | None = None) -> LpResult:
 
 
 def _is_small(model: Model) -> bool:
-    polynomial = (family for family in model.formulation.rows if not family.exponential)
-    rows = sum(memory.grid_cells(family.over, model.scope) for family in polynomial)
-    return rows + model.columns.count <= SMALL and model.own_columns <= SMALL // 7
+    families = model.formulation.rows
+    rows = sum(memory.grid_cells(f.over, model.scope) for f in families if not f.exponential)
+    # Rows over sets are long and take many rounds, so few columns pay off sooner.
+    wide = model.own_columns > SMALL // 7 and any(family.exponential for family in families)
+    return rows + model.columns.count <= SMALL and not wide
 
 
 def _is_cubic(family: Rows) -> bool:

@@ -11,6 +11,7 @@ from hullmark.algebra.rows import Rows
 from hullmark.algebra.violation import excess
 from hullmark.errors import SolverError
 from hullmark.solvers.backends import Program, open_backend
+from hullmark.solvers.backends.highs import Highs
 from hullmark.solvers.options import Deadline, Options, Status
 from hullmark.solvers.result import FEASIBLE, LpResult
 from hullmark.solvers.scaling import cost_scale
@@ -31,6 +32,8 @@ def solve_plain(
     given = [family for family in model.formulation.rows if family not in lazy]
     memory.check_rows(model.formulation, given, model.scope)
     backend = open_backend(program, options)
+    if isinstance(backend, Highs) and options.method != "full":
+        backend.configure(presolve="off")  # It costs more than it saves on small models.
     # Looking through a short list is quicker than loading a compiled separation routine.
     pool = [
         model.rows(f) for f in lazy if f.exponential and listing_work(model, f) <= _CHEAP_TO_LIST

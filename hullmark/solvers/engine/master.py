@@ -41,10 +41,13 @@ class Master:
         self.point, self.value = self._origin, -np.inf
         self._idle = np.zeros(0, dtype=int)
         self._purged_at = -np.inf
-        equations = listed.lower == listed.upper
+        first = listed.lower == listed.upper
         for level in structure.levels:
-            equations[level.rows] = False
-        self.add_rows(listed[np.flatnonzero(self.waiting & equations)])
+            first[level.rows] = False
+        if not structure.levels and not state.ledger.lazy:
+            # With so few rows, those on the chosen columns cost less than the rounds they save.
+            first |= abs(listed.matrix) @ self.chosen > 0
+        self.add_rows(listed[np.flatnonzero(self.waiting & first)])
         self._add_bounding_rows()
         if columns[structure.pairs.first].any():
             state.used("substitution")

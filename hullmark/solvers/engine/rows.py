@@ -47,6 +47,7 @@ class Batch:
 
     @staticmethod
     def join(batches: Sequence[Batch]) -> Batch:
+        batches = [batch for batch in batches if len(batch)] or batches[:1]
         if len(batches) == 1:
             return batches[0]
         return Batch(
@@ -67,8 +68,9 @@ class Ledger:
     def __init__(self, model: Model) -> None:
         self.model = model
         families = model.formulation.rows
-        self.lazy = [family for family in families if _is_lazy(model, family)]
-        listed = [family for family in families if family not in self.lazy]
+        lazy = {family for family in families if _is_lazy(model, family)}
+        self.lazy = [family for family in families if family in lazy]
+        listed = [family for family in families if family not in lazy]
         memory.check_rows(model.formulation, listed, model.scope)
         self.count = 0
         self._declared: list[tuple[int, Rows, Tuples]] = []
