@@ -22,7 +22,7 @@ _MOST_STEPS = 10**4
 """With more steps in one coefficient, a step is lost in the solver's tolerances."""
 
 _CENTRING_ROUNDS = 30
-_MOST_WIDENINGS = 4
+_MOST_WIDENINGS = 6
 _CLOSE = 1e-9
 
 

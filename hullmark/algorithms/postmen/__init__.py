@@ -53,7 +53,7 @@ METHODS = (
         "EXACT",
         "exact",
         deferred("postmen.exact:fastest"),
-        "MOVE and exchanges of circuits; then, unless a bound is met, SH with the far arc pinned.",
+        "Exchanges between walks, and MOVE; then, unless a bound is met, GW-PIN or SH-PIN.",
         "Local search, then outer approximation",
         _GAP,
     ),

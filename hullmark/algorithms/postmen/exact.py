@@ -16,7 +16,7 @@ from hullmark.algorithms.postmen.bounds import best_bound
 from hullmark.algorithms.postmen.exchanges import evenly_shared
 from hullmark.algorithms.postmen.heuristics import longest_first, moved, price
 from hullmark.errors import NotApplicableError, SolverError
-from hullmark.formulations.postmen import P0, SH, pinned
+from hullmark.formulations.postmen import GW, P0, SH, pinned
 from hullmark.problems.postmen import PostmenInstance
 from hullmark.problems.postmen.network import Flow, euler_walk, nodes_of, subtours
 from hullmark.problems.settings import as_choice, as_fraction
@@ -87,7 +87,10 @@ class Rounds:
         joined = [instance.network.connected(flow) for flow in flows]
         self.best = min(joined, self.best, key=lambda candidate: price(instance, candidate))
         found = (subtour_row(instance, self.family, s) for flow in flows for s in subtours(flow))
-        return Round(result, flows, list({row.tobytes(): row for row in found}.values()))
+        fresh = {row.tobytes(): row for row in found}
+        if any(row.tobytes() in fresh for row in self.kept):
+            raise SolverError(f"on {instance.name}, the big M is lost in the solver's tolerances")
+        return Round(result, flows, list(fresh.values()))
 
     def outcome(self, last: Round) -> Outcome:
         details = {"solves": len(self.values), "rows_added": len(self.kept)}
@@ -169,7 +172,10 @@ def fastest(instance: PostmenInstance, options: Options) -> Outcome:
         best = min(best, other, key=lambda flows: price(instance, flows))
     if price(instance, best) > enough:
         best.sort(key=lambda flow: instance.farthest_arc not in flow)
-        model = pinned(SH).instantiate(instance)
+        # GW is quicker, but its idle subtours are harmless only where every step costs.
+        model = pinned(GW if instance.objective.name in ("SSQ", "TOTAL") else SH).instantiate(
+            instance
+        )
         result = IntegerSearch(model, options, gap=gap).run(deadline, _vector(model, best))
         status, proved = result.status, max(proved, result.bound)
         if result.point is not None:
