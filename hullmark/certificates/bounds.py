@@ -64,8 +64,7 @@ def certify_lp(model: Model, result: LpResult, options: Options | None = None) -
     for recovery in _recoveries(model, result, deadline):
         found = recovery.multipliers(deadline) or recovery.rounded_multipliers()
         if found and (dual is None or found[1] > dual.value):
-            labelled = {recovery.label(k): weight for k, weight in sorted(found[0].items())}
-            dual = _Dual(found[1], labelled, {})
+            dual = _Dual(found[1], recovery.labelled(found[0]), {})
         point = recovery.point(deadline) if dual and not deadline.passed else None
         if dual and point is not None and recovery.value(point) == dual.value:
             keys = model.columns.keys()

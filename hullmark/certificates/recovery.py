@@ -6,12 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from hullmark.algebra.memory import grid_cells
 from hullmark.algebra.model import Model, RowBlock, stack
 from hullmark.certificates.checker.declaration import Row
 from hullmark.certificates.checker.strict import Number, simplest
 from hullmark.certificates.exact.linear import reconstruct, solve_equations
 from hullmark.certificates.exact.program import ExactProgram, Vector, in_integers
 from hullmark.solvers.options import Deadline
+
+_MOST_ROWS = 1_000_000
 
 
 class Recovery:
@@ -29,6 +32,7 @@ class Recovery:
         self._blocks: list[tuple[RowBlock, int]] = []
         self._rows: list[Row] = []
         self._weights: list[float] = []
+        self._tight: list[int] = []
         cost, constant = model.objective
         self._noise = tolerance / 1000 * max(1.0, float(np.abs(duals).max(initial=0)))
         self._reduced = cost - stack(blocks, cost.size)[0].T @ duals
@@ -50,9 +54,14 @@ class Recovery:
         duals = np.zeros(len(block)) if duals is None else duals
         slack = np.abs(block.matrix @ self._point - block.rhs)
         kept = np.flatnonzero((slack <= self._tolerance) | (np.abs(duals) > self._noise))
-        block, sign = block[kept], -1 if block.family.sense == ">=" else 1
-        self._blocks += [(block, k) for k in range(kept.size)]
-        self._weights += (-sign * duals[kept]).tolist()
+        self._append(block[kept], duals[kept])
+
+    def _append(self, block: RowBlock, duals: np.ndarray | None = None) -> None:
+        """Rows without duals serve only `rounded_multipliers`, and need not be tight."""
+        sign, start = -1 if block.family.sense == ">=" else 1, len(self._rows)
+        self._blocks += [(block, k) for k in range(len(block))]
+        self._weights += [0.0] * len(block) if duals is None else (-sign * duals).tolist()
+        self._tight += () if duals is None else range(start, start + len(block))
         for terms, rhs in _exact_rows(self.model, block):
             signed = terms if sign > 0 else {column: -value for column, value in terms.items()}
             self._rows.append(Row(signed, sign * rhs, block.family.sense == "=="))
@@ -63,9 +72,14 @@ class Recovery:
         for family in model.formulation.rows:
             self.add(model.rows(family, model.violated(family, self._point, -self._tolerance)[0]))
 
-    def label(self, position: int) -> str:
-        block, k = self._blocks[position]
-        return block.label(k)
+    def labelled(self, multipliers: Vector) -> dict[str, Number]:
+        """Multipliers by label. One row may have been taken more than once."""
+        sums: dict[str, Number] = {}
+        for position in sorted(multipliers):
+            block, k = self._blocks[position]
+            label = block.label(k)
+            sums[label] = sums.get(label, 0) + multipliers[position]
+        return sums
 
     def multipliers(self, deadline: Deadline) -> tuple[Vector, Fraction] | None:
         """Multipliers by the position of a row, and the bound that they prove."""
@@ -82,15 +96,34 @@ class Recovery:
         return self._with_bound(solve_equations(system, guess, deadline))
 
     def rounded_multipliers(self) -> tuple[Vector, Fraction] | None:
-        """The floats as they are. They prove a bound if the columns that they miss are bounded."""
+        """The floats as they are, which prove a slightly smaller bound.
+
+        Their errors are left to the columns' bounds, or to a row that limits the column from above.
+        """
         pairs = enumerate(zip(self._weights, self._rows, strict=True))
-        return self._with_bound(
-            {
-                k: Fraction(round(w * 10**12), 10**12)
-                for k, (w, row) in pairs
-                if w > 0 or row.equation
-            }
-        )
+        found: Vector = {
+            k: Fraction(round(w * 10**12), 10**12) for k, (w, row) in pairs if w > 0 or row.equation
+        }
+        reduced, scale = self.program.scaled_reduced_costs(found)
+        short = {c: v for c, v in reduced.items() if v < 0 and c not in self.program.upper}
+        for family in self.model.formulation.rows:
+            if not short or family.exponential:
+                continue
+            if grid_cells(family.over, self.model.scope) <= _MOST_ROWS:
+                start = len(self._rows)
+                self._append(self._limiting(self.model.rows(family), list(short)))
+                for position, row in enumerate(self._rows[start:], start):
+                    mended = [c for c in row.terms if c in short and row.terms[c] > 0]
+                    needs = (Fraction(-short.pop(c), scale * row.terms[c]) for c in mended)
+                    found[position] = max(needs, default=0)
+        return self._with_bound({k: weight for k, weight in found.items() if weight})
+
+    def _limiting(self, block: RowBlock, columns: list[int]) -> RowBlock:
+        """The rows that, with the bounds of their other columns, limit one of these from above."""
+        matrix = -block.matrix if block.family.sense == ">=" else block.matrix
+        rising, falling = (matrix > 0).astype(float), (matrix < 0).astype(float)
+        loose = rising @ np.isinf(self.model.lower) + falling @ np.isinf(self.model.upper)
+        return block[np.flatnonzero((loose == 0) & (rising[:, columns].sum(axis=1) > 0))]
 
     def _with_bound(
         self, found: Vector | None, level: Sequence[int] = ()
@@ -99,8 +132,9 @@ class Recovery:
         return None if found is None or bound is None else (found, bound + self.constant)
 
     def point(self, deadline: Deadline) -> Vector | None:
-        """A point at which all the rows taken are tight."""
+        """A point at which the same rows and bounds are tight."""
         known: Vector = {}
+        rows = [self._rows[position] for position in self._tight]
         inner = np.ones(self._point.size, dtype=bool)
         for limits, exact in (
             (self.model.lower, self.program.lower),
@@ -112,12 +146,12 @@ class Recovery:
         guess = dict(zip(np.flatnonzero(inner).tolist(), self._point[inner].tolist(), strict=True))
         if (found := reconstruct(guess.items())) is not None:
             whole, scale = in_integers(known | found)
-            if all(row.at(whole) == scale * row.rhs for row in self._rows):
+            if all(row.at(whole) == scale * row.rhs for row in rows):
                 return known | found
         found = solve_equations(
             (
                 ({c: v for c, v in row.terms.items() if c in guess}, row.rhs - row.at(known))
-                for row in self._rows
+                for row in rows
             ),
             guess,
             deadline,

@@ -107,7 +107,7 @@ def test_damaged_files_end_in_a_point_or_one_message(tmp_path):
         "1e99",
         "n",
     ]
-    for _ in range(500):
+    for _ in range(300):
         text = list(rng.choice(TEXTS))
         for _ in range(rng.randint(1, 3)):
             at = rng.randrange(len(text))

@@ -139,7 +139,9 @@ def is_true(kind, body):
     return gap > -1e-7 and (body["point"] is None or gap < 1e-7)
 
 
-@pytest.mark.parametrize("stem", ["inside", "outside", "bound", "bound-subtours"])
+@pytest.mark.parametrize(
+    "stem", ["inside", "outside", "bound", pytest.param("bound-subtours", marks=pytest.mark.slow)]
+)
 def test_whatever_a_changed_certificate_proves_is_true(stem):
     """The forger may also rewrite the sentence."""
     rng, original, accepted = random.Random(1), golden(stem), 0
