@@ -142,24 +142,31 @@ def _study() -> Iterator[Item]:
         return layout_study.ranking(runs())[flows][method]
 
     def ranked() -> list[str]:
-        return [m for m in layout_study.ranking(runs()).index if m in ("MR", "RE", "MOVE")]
+        return list(layout_study.ranking(runs()).index)
 
     def mean_nodes(size: int, bound: str) -> list[float]:
         table = layout_study.run(layout_study.instances([size], ["balanced"]), ["BB"], bound=bound)
         return table.groupby("volumes", sort=False)["nodes"].mean().tolist()
 
-    mean = partial(Item, tolerance=0.5, note=_OTHER, full=True)
-    for flows, printed in (("unbalanced", 2.61), ("balanced", 2.72)):
-        title = f"Section 2.5.2: mean deviation of MR, {flows}"
-        yield mean(title, printed, partial(deviation, "MR", flows))
-    for method, printed in layout_study.PUBLISHED_DEVIATIONS.items():
-        title, compute = f"Section 2.5.2: mean deviation of {method}", partial(deviation, method)
-        if method == "EX":
-            yield mean(title, None, compute, note=f"printed: {printed}; {_EX}")
-        else:
-            yield mean(title, printed, compute)
-    yield mean("Section 2.5.2: ranking, without EX", ["MR", "RE", "MOVE"], ranked)
-    yield mean(
+    # Means over other instances cannot match the printed ones; only their order is judged.
+    long = partial(Item, note=_OTHER, full=True)
+    yield long("Section 2.5.2: the most accurate heuristic", "MR", lambda: ranked()[0])
+    yield long(
+        "Section 2.5.2: the order of MR, RE and MOVE",
+        ["MR", "RE", "MOVE"],
+        lambda: [method for method in ranked() if method in ("MR", "RE", "MOVE")],
+    )
+    means = [
+        (method, "overall", mean) for method, mean in layout_study.PUBLISHED_DEVIATIONS.items()
+    ]
+    for method, flows, printed in [("MR", "unbalanced", 2.61), ("MR", "balanced", 2.72), *means]:
+        yield long(
+            f"Section 2.5.2: mean deviation of {method}, {flows}",
+            None,
+            partial(deviation, method, flows),
+            note=f"printed: {printed}; {_EX if method == 'EX' else _OTHER}",
+        )
+    yield long(
         "Section 2.5.2: points of deviation by which KK3 beats OI, unbalanced",
         None,
         lambda: deviation("OI", "unbalanced") - deviation("KK3", "unbalanced"),
@@ -170,7 +177,7 @@ def _study() -> Iterator[Item]:
         (30, "LIP", "665.5, 925.8, 1656.9"),
     ):
         title = f"Section 3.3: mean nodes at n = {size} for L, M and H, with {bound}'s bound"
-        yield mean(
+        yield long(
             title, None, partial(mean_nodes, size, bound), note=f"printed: {nodes}; {_NODES}"
         )
 

@@ -21,7 +21,7 @@ from hullmark.projections.facets import project
 from hullmark.solvers.lp import solve_lp
 
 FOLDER = Path(__file__).parent.parent / "uclp"
-SECONDS_PER_SEARCH = 60
+SECONDS_PER_SEARCH = 300
 
 
 def keep(name: str, table: pd.DataFrame) -> None:

@@ -109,7 +109,7 @@ def test_the_pair_search_finds_the_optimum_by_branching_alone(n, seed, largest, 
     nodes = 0
     for offset in range(0, 80, 10):
         weights = Weights.of(tournament(n, seed + offset, largest))
-        found = PairSearch(weights, np.arange(n), 0, FOREVER).run()
+        found = PairSearch(weights, 0, FOREVER).run(np.arange(n))
         assert weights.value(found.order) == found.bound
         assert found.bound == weights.value(best_order(weights, FOREVER))
         nodes += found.nodes
@@ -246,6 +246,8 @@ def test_a_stopped_search_keeps_a_valid_bound(name, readings, monkeypatch):
 def test_refusals():
     with pytest.raises(TooLargeError, match="at most 25"):
         run("DP", read("balanced30", "uclp"))
+    with pytest.raises(TooLargeError, match="at most 500"):
+        PairSearch(Weights(*np.zeros((2, 501, 501), np.int64)), 0, FOREVER)
     with pytest.raises(InputError, match="dominance"):
         run("BB", read("fence7", "uclp"), dominance="XD")
 

@@ -34,14 +34,14 @@ class _Node:
 class PairSearch:
     """Best bound first while the open nodes fit in memory, and depth first beyond that."""
 
-    def __init__(self, weights: Weights, start: Order, seed: int, deadline: Deadline) -> None:
+    def __init__(self, weights: Weights, seed: int, deadline: Deadline) -> None:
         self.weights, self.deadline = weights, deadline
-        self.order, self.value, self.nodes = start, weights.value(start), 0
         self.relaxation, self.random = Triangles(weights), np.random.default_rng(seed)
         traffic, (u, v) = np.abs(weights.net).sum(axis=1) + 1.0, self.relaxation.pairs
         self.importance = traffic[u] * traffic[v]
 
-    def run(self) -> Found:
+    def run(self, start: Order) -> Found:
+        self.order, self.value, self.nodes = start, self.weights.value(start), 0
         n = self.weights.n
         heap = [_Node(0.0, 0, np.zeros((n, n), dtype=np.bool_), self.relaxation.start())]
         stack: list[_Node] = []

@@ -80,8 +80,8 @@ def fastest(instance: UclpInstance, options: Options) -> Outcome:
 
     def search(weights: Weights, deadline: Deadline) -> Found:
         if not weights.positional:
-            start, _ = _iterated(weights, heuristics.kk3(weights.net), options.seed, deadline)
-            return PairSearch(weights, start, options.seed, deadline).run()
+            pairs = PairSearch(weights, options.seed, deadline)
+            return pairs.run(_incumbent(weights, options.seed, deadline))
         if weights.n <= subsets.MAX_STATIONS:
             return _by_subsets(weights, options.seed, deadline)
         return _by_prefixes(weights, "move", "LIP", options, deadline)
@@ -121,10 +121,17 @@ def _by_subsets(weights: Weights, seed: int, deadline: Deadline) -> Found:
     subsets.check_size(weights)
     fallback = Found(np.arange(weights.n), weights.least_site_cost(), 0)
     if deadline.remaining < np.inf:  # An unfinished table gives neither a layout nor a bound.
-        order, _ = _iterated(weights, heuristics.kk3(weights.net), seed, deadline)
+        order = _incumbent(weights, seed, deadline)
         fallback = Found(order, int(triangle_bound(weights, 1e-3, deadline)[0] // 1), 0)
     best = subsets.best_order(weights, deadline)
     return fallback if best is None else Found(best, weights.value(best), 2**weights.n)
+
+
+def _incumbent(weights: Weights, seed: int, deadline: Deadline) -> Order:
+    """A good order, in a time that leaves the most for the bound."""
+    return _iterated(weights, heuristics.kk3(weights.net), seed, Deadline(deadline.remaining / 4))[
+        0
+    ]
 
 
 def _iterated(weights: Weights, start: Order, seed: int, deadline: Deadline) -> tuple[Order, int]:

@@ -14,7 +14,7 @@ KIND = ProblemKind(
     suffix=".csv",
     small=small_instances,
     small_sizes=range(3, 7),
-    solvable_size=35,
+    solvable_size=40,
     settings={
         "objective": "c2, the parts that pass the load point; or c1, the distance travelled",
         "lengths": "the arcs from the first location on, with commas; the objective is then c1",

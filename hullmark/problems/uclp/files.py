@@ -35,6 +35,7 @@ from hullmark.problems.uclp.instance import UclpInstance
 from hullmark.problems.uclp.plans import ALIASES, COLUMNS, flows_of_plans
 
 VERSION = 1
+_OPENING_LINES = 200
 READING = ("objective", "lengths", "stations", "load")
 
 
@@ -58,8 +59,14 @@ def uclp_from_table(table: Any, name: str = "matrix", **settings: Any) -> UclpIn
 
 def recognises_uclp(path: Path) -> bool:
     """Whether the file has the format's first line, or the header of a table of plans."""
+    if _first_comments(path) is not None:
+        return True
+    # Every file is asked this, so a large matrix must not be parsed to learn that it is one.
+    opening = _opening(path).casefold()
+    if opening and not any(word in opening for word in ("volume", *ALIASES["volume"])):
+        return False
     try:
-        return _first_comments(path) is not None or bool(read_header(path, COLUMNS, ALIASES))
+        return read_header(path, COLUMNS, ALIASES) is not None
     except InputError:
         return False
 
@@ -125,13 +132,17 @@ def _is_plan_table(path: PathLike) -> bool:
     return header is not None and (len(header) <= 3 or bool(read_header(path, COLUMNS, ALIASES)))
 
 
+def _opening(path: PathLike) -> str:
+    """The first lines of a text file."""
+    try:
+        return "\n".join(read_text(path).split("\n", _OPENING_LINES)[:_OPENING_LINES])
+    except InputError:  # A workbook; or else the table's reader will say what is wrong.
+        return ""
+
+
 def _first_comments(path: PathLike) -> list[str] | None:
     """The comments that open a file of this format, or None for any other file."""
-    try:
-        lines = read_text(path).splitlines()
-    except InputError:  # A workbook; or else the table's reader will say what is wrong.
-        return None
-    opening = takewhile(lambda line: line.startswith("#"), lines)
+    opening = takewhile(lambda line: line.startswith("#"), _opening(path).splitlines())
     comments = [line[1:].strip(" \t,;") for line in opening]
     return comments if comments and re.fullmatch(r"uclp \d+", comments[0]) else None
 

@@ -6,10 +6,9 @@ from typing import Any
 import numpy as np
 
 from hullmark.errors import InputError
-from hullmark.problems.examples import example_file
 from hullmark.problems.reading import MAX_DIMENSION
 from hullmark.problems.settings import as_choice, as_int
-from hullmark.problems.uclp.files import listed, read_uclp
+from hullmark.problems.uclp.files import listed
 from hullmark.problems.uclp.instance import UclpInstance
 
 FLOWS = ("balanced", "unbalanced")
@@ -54,5 +53,5 @@ def generate_uclp(
 
 
 def small_instances(n: int) -> list[UclpInstance]:
-    """Balanced flows, to which every formulation applies; at n = 7 also the first with a gap."""
-    return [generate_uclp(n), *(read_uclp(example_file("fence7")) if n == 7 else ())]
+    """Balanced flows, to which every formulation applies."""
+    return [generate_uclp(n)]
