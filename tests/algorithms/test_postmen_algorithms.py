@@ -66,6 +66,9 @@ def test_bounds_and_heuristics_enclose_the_optimum(seed):
     assert bounds.even_bound(instance) <= bounds.best_bound(instance) <= brute_force(instance)
     assert brute_force(instance) <= move <= lpt
     assert hullmark.solve(instance, "MOVE", arc="random").cost <= lpt
+    if seed < 4:
+        shared = hullmark.solve(instance, "SHARE").solution
+        assert sum(instance.loads(shared)) == bounds.least_total(instance)
 
 
 @pytest.mark.parametrize("seed", seeds(1, 10))

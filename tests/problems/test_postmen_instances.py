@@ -53,6 +53,7 @@ def test_faulty_walks(walks, fault):
         ("1,2,1\n2,1,1", {"depot": 7}, "unknown depot"),
         ("1,2,1\n2,1,1", {"objective": "MAD"}, "needs a target"),
         ("1,2,1\n2,1,1", {"target": 3}, "not for SSQ"),
+        ("1,2,1\n2,1,1", {"objective": "MSD", "target": 10**9}, "times the least cost"),
     ],
 )
 def test_faulty_networks(tmp_path, rows, settings, message):

@@ -45,6 +45,13 @@ METHODS = (
             "arc": "which arc moves: best (the default up to 150 arcs) or random",
         },
     ),
+    Method(
+        "SHARE",
+        "heuristic",
+        deferred("postmen.heuristics:share"),
+        "Keeps the least total load, and evens it by exchanging stretches between walks.",
+        "Annealing",
+    ),
     *(
         Method(name, "exact", deferred(f"postmen.{function}"), summary, _LIMON, _ROWS | _GAP)
         for name, (function, summary) in _EXACT.items()
@@ -53,11 +60,11 @@ METHODS = (
         "EXACT",
         "exact",
         deferred("postmen.exact:fastest"),
-        "Exchanges between walks, and MOVE; then, unless a bound is met, GW-PIN or SH-PIN.",
+        "SHARE and MOVE; then, unless a bound is met, GW-PIN or SH-PIN.",
         "Local search, then outer approximation",
         _GAP,
     ),
 )
 
 DEFAULT = "EXACT"
-UPPER_BOUND = "MOVE"
+UPPER_BOUND = "SHARE,MOVE"

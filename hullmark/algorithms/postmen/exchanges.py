@@ -15,6 +15,7 @@ from hullmark.problems.postmen.network import DEPOT, Flow, Walk, euler_walk, flo
 from hullmark.solvers.options import Deadline
 
 _STEPS_PER_ARC = 60
+_MOST_STEPS = 10_000
 _TRIES = 40
 
 
@@ -28,7 +29,8 @@ def evenly_shared(
     cuts = [*visits[:count], visits[-1]]
     best = walks = [walk[start : end + 1] for start, end in pairwise(cuts)]
     least = instance.objective(instance.loads(tuple(walks)))
-    for _ in range(_STEPS_PER_ARC * len(instance.costs) * (count > 1)):
+    steps = min(_STEPS_PER_ARC * len(instance.costs), _MOST_STEPS)
+    for _ in range(steps if count > 1 else 0):
         if least <= enough or deadline.passed:
             break
         one, other = random.sample(range(count), 2)
@@ -42,7 +44,7 @@ def evenly_shared(
 def _exchanged(
     instance: PostmenInstance, one: Walk, other: Walk, random: Random
 ) -> tuple[Walk, Walk]:
-    """The exchange that evens the two loads best, among some drawn at random."""
+    """The exchange that evens the loads best among some drawn at random; a worse one by chance."""
     one, other = (euler_walk(flow_of(walk), random=random) for walk in (one, other))
     first, second = (
         list(accumulate((float(instance.costs[arc]) for arc in pairwise(walk)), initial=0.0))

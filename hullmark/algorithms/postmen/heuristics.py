@@ -1,4 +1,4 @@
-"""The construction and the local search of Limon (2015), chapter 6."""
+"""The construction and the local search of Limon (2015), chapter 6, and annealing."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -9,6 +9,7 @@ from random import Random
 
 from hullmark.algorithms.base import Outcome
 from hullmark.algorithms.postmen.bounds import best_bound
+from hullmark.algorithms.postmen.exchanges import evenly_shared
 from hullmark.problems.postmen import PostmenInstance
 from hullmark.problems.postmen.network import DEPOT, Arc, Flow, Network, euler_walk, flow_of
 from hullmark.problems.settings import as_choice, as_int
@@ -30,6 +31,12 @@ def lpt(instance: PostmenInstance, options: Options) -> Outcome:
 def move(instance: PostmenInstance, options: Options) -> Outcome:
     deadline = Deadline(options.time_limit)
     return _outcome(instance, moved(instance, options, deadline), deadline)
+
+
+def share(instance: PostmenInstance, options: Options) -> Outcome:
+    deadline = Deadline(options.time_limit)
+    flows = evenly_shared(instance, best_bound(instance), options.seed, deadline)
+    return _outcome(instance, flows, deadline)
 
 
 def _outcome(instance: PostmenInstance, flows: Sequence[Flow], deadline: Deadline) -> Outcome:

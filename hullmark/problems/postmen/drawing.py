@@ -39,9 +39,9 @@ def draw_walks(
             width = 1.6 if flow[arc] else 0.8
             axes.add_patch(FancyArrowPatch(tail, head, lw=width, zorder=width, **style))
             if flow[arc] > 1:
-                middle = (tail + head) / 2 + 0.06 * (head - tail)[::-1] * [1, -1]
+                x, y = (tail + head) / 2 + 0.06 * (head - tail)[::-1] * [1, -1]
                 box = {"color": "white", "pad": 0.5}
-                axes.text(*middle, f"{flow[arc]}x", ha="center", va="center", size=8, bbox=box)
+                axes.text(x, y, f"{flow[arc]}x", ha="center", va="center", size=8, bbox=box)
         marker: dict[str, Any] = {"s": 200 if few else 10, "edgecolor": "#333333", "zorder": 3}
         axes.scatter(*points[DEPOT:].T, color="white", **marker)
         axes.scatter(*points[DEPOT - 1], color="#f4d58d", marker="s", **marker)

@@ -13,7 +13,7 @@ from hullmark.problems.settings import as_int
 _MOST_ARCS = 20_000
 
 # Each has circuits that avoid the depot, and from 4 nodes on one that must be walked twice.
-_SMALL = {
+_SMALL: dict[int, list[tuple[int, ...]]] = {
     3: [(1, 2, 3, 2, 1)],
     4: [(1, 2, 3, 4, 2, 3, 4, 1), (1, 2, 3, 4, 3, 2, 1)],
     5: [(1, 2, 3, 4, 2, 3, 4, 1, 5, 1)],

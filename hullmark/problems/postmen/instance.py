@@ -42,6 +42,7 @@ Walks: TypeAlias = tuple[Walk, ...]
 MAX_NODES = 1000
 MAX_POSTMEN = 50
 _MOST_POINTS = 300_000
+_MOST_PADDING = 100_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -56,6 +57,9 @@ class PostmenInstance(Instance[Walks]):
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "costs", dict(sorted(self.costs.items())))
+        if self.objective.padded_to > _MOST_PADDING * min(self.costs.values()):
+            cause = f"the target may be at most {_MOST_PADDING:,} times the least cost"
+            raise InputError.at(self.name, None, cause)
         backwards = [(head, tail) for tail, head in self.costs]
         for arcs, way in ((self.costs, "from {0} to {1}"), (backwards, "from {1} to {0}")):
             if lost := set(range(1, self.n + 1)) - reached(arcs, DEPOT):

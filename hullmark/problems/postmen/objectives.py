@@ -51,8 +51,8 @@ class Objective:
         deviations = [load - self.target for load in loads]
         parts = {
             "square": sum(deviation**2 for deviation in deviations),
-            "over": sum(max(deviation, 0) for deviation in deviations),
-            "under": sum(max(-deviation, 0) for deviation in deviations),
+            "over": sum(deviation for deviation in deviations if deviation > 0),
+            "under": sum(-deviation for deviation in deviations if deviation < 0),
             "peak": max(deviations),
         }
         return Fraction(sum(parts[part] for part in PARTS[self.name]))
