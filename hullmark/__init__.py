@@ -1,7 +1,8 @@
 """Compare integer-programming formulations, with exact certificates.
 
 The names below are the public interface. Each is imported at first use, so that the command line
-and the certificate checker start without the solvers and the plotting libraries.
+and the certificate checker start without the solvers and the plotting libraries. `__init__.pyi`
+tells type checkers the same.
 """
 
 from importlib import import_module
@@ -11,25 +12,27 @@ __version__ = "0.1.0"
 
 _HOMES = {
     "algebra": (
-        *("Circuit", "Formulation", "Parameter", "Problem", "Range", "Rows", "Squares", "Subset"),
-        *("Sum", "Variables", "ceil", "distinct", "each", "floor", "increasing", "indicator"),
-        *("indices", "Blocks", "maximum", "minimum", "only_if", "size", "total"),
+        *("Blocks", "Circuit", "Formulation", "Parameter", "Problem", "Range", "Rows", "Squares"),
+        *("Subset", "Sum", "Variables", "ceil", "distinct", "each", "floor", "increasing"),
+        *("indicator", "indices", "maximum", "minimum", "only_if", "size", "total"),
     ),
     "errors": ("DeclarationError", "HullmarkError", "InputError"),
     "problems.loading": ("generate", "read", "read_all"),
     "problems.fetch": ("fetch",),
     "formulations.lookup": ("catalogue", "formulation"),
     "certificates.verification": ("verify",),
+    "certificates.vipr": ("to_vipr",),
     "projections.checking": ("check",),
-    "papers.reproduction": ("reproduce",),
+    "projections.cut": ("separating_cut",),
+    "projections.facets": ("project",),
     "compare.bounds": ("bounds",),
     "compare.catalogue": ("catalogue_table",),
     "compare.order": ("compare_formulations",),
-    "projections.facets": ("project",),
     "compare.plots": ("plot_gap_against_time", "plot_gaps"),
     "compare.solve": ("solve", "solve_table"),
     "compare.tables": ("pivot", "render"),
     "compare.validate": ("validate",),
+    "papers.reproduction": ("reproduce",),
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names}
 

@@ -1,6 +1,7 @@
 """The package as a stranger gets it."""
 
 import os
+import re
 import subprocess
 import sys
 import zipfile
@@ -50,3 +51,8 @@ def test_a_missing_extra_says_what_to_install(module, options, extra):
 
 def test_every_public_name_exists_and_is_explained():
     assert [name for name in hullmark.__all__ if not getattr(hullmark, name).__doc__] == []
+
+
+def test_type_checkers_see_the_same_names():
+    stub = Path(hullmark.__file__).with_suffix(".pyi").read_text()
+    assert sorted(re.findall(r" as (\w+)", stub)) == hullmark.__all__

@@ -167,7 +167,8 @@ class Model:
         if not parts:
             return None
         matrix = sparse.vstack([self._matrix(part) for part in parts], format="csr")
-        return matrix, np.concatenate([part.constants for part in parts])
+        shift = np.concatenate([part.constants for part in parts])
+        return (matrix, shift) if matrix.nnz or shift.any() else None
 
     def tuples(self, family: Rows, keys: Sequence[Key] | None = None) -> Tuples:
         """The index tuples of all the family's rows, or of the given ones."""

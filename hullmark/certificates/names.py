@@ -40,11 +40,7 @@ def todays_table() -> Table:
 
     table: Table = {}
     for problem in PROBLEMS:
-        try:
-            entries = catalogue(problem)
-        except (ImportError, AttributeError):  # TEMPORARY: until every problem has its catalogue.
-            continue
-        for formulation in entries:
+        for formulation in catalogue(problem):
             table.setdefault(_folded(formulation.name), []).append(formulation.fingerprint)
     return table
 

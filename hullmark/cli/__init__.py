@@ -4,7 +4,6 @@ import os
 import sys
 import warnings
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -47,8 +46,6 @@ def build_app() -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     )
     for name in _COMMANDS:
-        if find_spec(f"hullmark.cli.{name}") is None:  # TEMPORARY
-            continue
         module = import_module(f"hullmark.cli.{name}")
         app.command(name)(getattr(module, name, None) or getattr(module, f"{name}_"))
     return app

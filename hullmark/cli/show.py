@@ -30,9 +30,12 @@ def show(
 ) -> None:
     """Print a formulation's mathematics, size and source."""
     from hullmark.algebra.display import formulation_markdown
-    from hullmark.compare.catalogue import family_table, size_sentence
+    from hullmark.compare.catalogue import family_table, method_text, size_sentence
     from hullmark.formulations.lookup import formulation
 
+    if (algorithm := method_text(name, problem)) is not None:
+        print(algorithm)
+        return
     shown = formulation(name, problem)
     size = "" if n is None else size_sentence(shown, n)
     if form is Notation.JSON:

@@ -152,9 +152,9 @@ def _reference(
 def _row(
     name: str, job: Job, cell: Cell, optimum: Any, best: Any, store: Store | None
 ) -> dict[str, Any]:
-    if (caveat := getattr(job.approach, "caveat", "")) and cell.value is not None:
-        note = f"the LP's value is {cell.value:.10g}, but {caveat}"
-        cell = replace(cell, status=NOT_A_BOUND, value=None, note=note)
+    if (caveat := getattr(job.approach, "caveat", "")) and cell.status in set(Status):
+        found = cell.status if cell.value is None else f"{cell.value:.10g} ({cell.status})"
+        cell = replace(cell, status=NOT_A_BOUND, value=None, note=f"the LP gives {found}. {caveat}")
     row = {
         "instance": name,
         "formulation": job.approach.name,

@@ -7,6 +7,7 @@ from hullmark.algebra.counting import count_domain
 from hullmark.algebra.notation import TEXT
 from hullmark.algorithms.base import methods
 from hullmark.formulations.lookup import catalogue
+from hullmark.problems.registry import PROBLEMS
 
 
 def catalogue_table(problem: str = "atsp") -> pd.DataFrame:
@@ -46,3 +47,16 @@ def size_sentence(formulation: Formulation, n: int) -> str:
     """Such as "at n = 71: 666,682 rows, 9,800 columns"."""
     size = formulation.size
     return f"at n = {n}: {size.rows.at(n):,} rows, {size.columns.at(n):,} columns"
+
+
+def method_text(name: str, problem: str | None = None) -> str | None:
+    """What the algorithm of this name does; None if there is none, or a formulation has it."""
+    for candidate in PROBLEMS if problem is None else [problem]:
+        if any(entry.name.casefold() == name.casefold() for entry in catalogue(candidate)):
+            break
+        for method in methods(candidate):
+            if name.casefold() in map(str.casefold, (method.name, *method.aliases)):
+                settings = [f"  --set {key}=...  {text}" for key, text in method.parameters.items()]
+                heading = f"{method.name} ({candidate}, {method.kind})"
+                return "\n".join([heading, method.summary, method.source, *settings])
+    return None

@@ -17,7 +17,7 @@ from hullmark.problems.base import Instance, IntegerPoint
 from hullmark.solvers.ip import solve_ip
 from hullmark.solvers.options import Deadline, Options, Status
 
-NOT_A_SOLUTION = "not-a-solution"
+NOT_A_SOLUTION, NONE_FOUND = "not-a-solution", "none-found"
 
 
 @dataclass(frozen=True, repr=False)
@@ -60,7 +60,9 @@ def solve_job(job: Job) -> Result:
     if status == Status.OPTIMAL and cost is not None and bound is not None:
         status, bound = (status, float(cost)) if _agree(cost, bound) else (Status.FEASIBLE, bound)
     if isinstance(approach, Formulation) and approach.caveat:
-        status = Status.FEASIBLE if status == Status.OPTIMAL else status
+        # Its optimum, and its infeasibility, say nothing about the instance.
+        modest: dict[str, str] = {Status.OPTIMAL: Status.FEASIBLE, Status.INFEASIBLE: NONE_FOUND}
+        status = modest.get(status, status)
         bound, note = None, note or approach.caveat
     seconds, details = time.perf_counter() - start, plain_details(outcome.details)
     return Result(

@@ -109,7 +109,8 @@ def _grid(table: pd.DataFrame, escape: Callable[[str], str]) -> tuple[list[list[
 
 def _as_text(table: pd.DataFrame) -> str:
     header, *lines = _grid(without_empty_columns(table), str)[0]
-    rule = ["-" * min(len(text), 60) for text in header]
+    rule = ["-" * len(text) for text in header]
+    rule[-1:] = [line[:60] for line in rule[-1:]]
     return "".join("  ".join(line).rstrip() + "\n" for line in [header, rule, *lines])
 
 

@@ -78,11 +78,7 @@ def locate(source: str | os.PathLike[str]) -> Path:
 
 def _recognised(path: Path) -> ProblemKind:
     read_bytes(path)  # An unreadable file gets its own message, before any problem is asked.
-    for problem in PROBLEMS:
-        try:
-            kind = problem_kind(problem)
-        except (ImportError, AttributeError):  # TEMPORARY: until every problem has its package.
-            continue
+    for kind in map(problem_kind, PROBLEMS):
         if kind.recognises is not None and kind.recognises(path):
             return kind
     return problem_kind("atsp")
