@@ -1,8 +1,12 @@
 """Write the reference pages from the code: `python docs/reference.py`."""
 
 import inspect
+import re
+from enum import StrEnum
+from importlib import import_module
 from pathlib import Path
 
+import pandas as pd
 import typer
 
 import hullmark
@@ -11,6 +15,8 @@ from hullmark.algebra.display import formulation_markdown
 from hullmark.algebra.notation import markdown_text
 from hullmark.cli import build_app
 from hullmark.files import write_atomically
+from hullmark.papers.items import DataFolder
+from hullmark.papers.reproduction import PAPERS, value_text
 from hullmark.problems.registry import PROBLEMS, problem_kind
 
 NOTICE = "<!-- Written by docs/reference.py; change the code, then run it. -->"
@@ -36,6 +42,22 @@ These are the names in `hullmark.__all__`, apart from the [declaration language]
 They, the names that each `hullmark.formulations.<problem>` exports, and the commands keep working
 in later releases. Other modules may change. Keyword options mean what the
 [command line's](commands.md) do."""
+
+ERRATA = """\
+# Errata and open questions
+
+`hullmark reproduce` recomputes every line below; see [reproduction.md](reproduction.md). The scans
+of these theses are damaged, so a wrong figure may be the scan's and not the author's.
+
+## Open questions
+
+| question | source | answer | evidence |
+|---|---|---|---|
+| SD against DFJ | Öncan (2004) | incomparable | [certified points both ways](strength.md) |
+| GP8 against NEW5 | Öncan (2004) | incomparable | [certified points both ways](strength.md) |
+| Is GP6 equivalent to DFJ? | Gouveia and Pires (2001) | at small sizes; open in general | [strength.md](strength.md) |
+| The projections of NEW1 to NEW4 | Öncan (2004) | complete lists at n = 5; open in general | [projections.md](projections.md) |
+| Are the layout LPs of Kiran et al., and of Bozer and Rim, integral? | as told by Öncan (2004) | no | [certified counterexamples](uclp.md) |"""
 
 
 def catalogue_page():
@@ -68,7 +90,7 @@ def commands_page():
 def _spelled(parameter):
     if parameter.param_type_name == "argument":
         return parameter.metavar or parameter.name.upper()
-    choices = "|".join(getattr(parameter.type, "choices", ()))
+    choices = "|".join(type(parameter.default)) if isinstance(parameter.default, StrEnum) else ""
     value = "" if parameter.is_flag else parameter.metavar or choices or parameter.name.upper()
     return f"{', '.join(parameter.opts)} {value}".strip()
 
@@ -97,9 +119,38 @@ def _signature(name, value):
     return [f"`{name}{signature.replace(parameters=bare, return_annotation=signature.empty)}`"]
 
 
+def errata_page():
+    parts = [ERRATA]
+    for paper, modules in PAPERS.items():
+        items = [
+            i for m in modules for i in import_module(f"hullmark.papers.{m}").items(DataFolder())
+        ]
+        rows = [
+            (item.name, value_text(item.published), value_text(item.corrected), item.note)
+            for item in items
+            if item.corrected is not None and item.published is not None
+        ]
+        if rows:
+            table = pd.DataFrame(rows, columns=["item", "printed", "correct", "evidence"])
+            parts += [
+                f"## Errata of {paper}",
+                re.sub(
+                    r" {2,}|(?<=---)-+",
+                    lambda m: m[0][0].strip("-"),
+                    hullmark.render(table, "markdown"),
+                ).rstrip(),
+            ]
+    return parts
+
+
 def pages():
     """The text of each page, by its file's name."""
-    made = {"catalogue": catalogue_page(), "commands": commands_page(), "python": python_page()}
+    made = {
+        "catalogue": catalogue_page(),
+        "commands": commands_page(),
+        "python": python_page(),
+        "errata": errata_page(),
+    }
     return {f"{name}.md": "\n\n".join([NOTICE, *parts]) + "\n" for name, parts in made.items()}
 
 

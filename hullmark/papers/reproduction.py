@@ -71,14 +71,14 @@ def judge(item: Item) -> dict[str, str]:
     elif isinstance(computed, Failure):
         note, computed, verdict = f"the computation failed: {computed.message}", None, "differs"
     elif item.corrected is not None and not _agree(computed, item.corrected, item.tolerance):
-        verdict, note = "differs", f"expected {_text(item.corrected)}. {note}".strip()
+        verdict, note = "differs", f"expected {value_text(item.corrected)}. {note}".strip()
     elif item.published is None:
         verdict = "new"
     elif _agree(computed, item.published, item.tolerance):
         verdict = "matches"
     else:
         verdict = "differs" if item.corrected is None else "erratum"
-    values = {"published": _text(item.published), "computed": _text(computed)}
+    values = {"published": value_text(item.published), "computed": value_text(computed)}
     return {"item": item.name, **values, "verdict": verdict, "note": note}
 
 
@@ -102,8 +102,11 @@ def _agree(computed: Any, expected: Any, tolerance: float) -> bool:
     return bool(computed == expected)
 
 
-def _text(value: Any) -> str:
+def value_text(value: Any) -> str:
+    """A number, a truth value or a list of them, for a table."""
     if _is_list(value):
-        return ", ".join(f"({_text(part)})" if _is_list(part) else _text(part) for part in value)
+        return ", ".join(
+            f"({value_text(part)})" if _is_list(part) else value_text(part) for part in value
+        )
     long_fraction = isinstance(value, Fraction) and value.denominator > 10**6
     return cell_text(float(value) if long_fraction else value)
