@@ -1,18 +1,15 @@
 """Write the reference pages from the code: `python docs/reference.py`."""
 
 import inspect
-import re
 from enum import StrEnum
 from importlib import import_module
 from pathlib import Path
 
-import pandas as pd
 import typer
 
 import hullmark
 from hullmark import algebra
 from hullmark.algebra.display import formulation_markdown
-from hullmark.algebra.notation import markdown_text
 from hullmark.cli import build_app
 from hullmark.files import write_atomically
 from hullmark.papers.items import DataFolder
@@ -47,17 +44,15 @@ ERRATA = """\
 # Errata and open questions
 
 `hullmark reproduce` recomputes every line below; see [reproduction.md](reproduction.md). The scans
-of these theses are damaged, so a wrong figure may be the scan's and not the author's.
+of these theses are damaged, so a wrong figure may be the scan's and not the author's."""
 
-## Open questions
-
-| question | source | answer | evidence |
-|---|---|---|---|
-| SD against DFJ | Öncan (2004) | incomparable | [certified points both ways](strength.md) |
-| GP8 against NEW5 | Öncan (2004) | incomparable | [certified points both ways](strength.md) |
-| Is GP6 equivalent to DFJ? | Gouveia and Pires (2001) | at small sizes; open in general | [strength.md](strength.md) |
-| The projections of NEW1 to NEW4 | Öncan (2004) | complete lists at n = 5; open in general | [projections.md](projections.md) |
-| Are the layout LPs of Kiran et al., and of Bozer and Rim, integral? | as told by Öncan (2004) | no | [certified counterexamples](uclp.md) |"""
+QUESTIONS = [
+    ("SD against DFJ (Öncan 2004)", "incomparable, by certified points", "strength"),
+    ("GP8 against NEW5 (Öncan 2004)", "incomparable, by certified points", "strength"),
+    ("Is GP6 equivalent to DFJ?", "certified at small sizes; open in general", "strength"),
+    ("The projections of NEW1 to NEW4", "complete at n = 5; open in general", "projections"),
+    ("Are the layout LPs KUK and BR integral?", "no, by certified counterexamples", "uclp"),
+]
 
 
 def catalogue_page():
@@ -71,7 +66,7 @@ def catalogue_page():
 def commands_page():
     commands = typer.main.get_command(build_app()).commands
     described = {
-        name: {_spelled(p): markdown_text(p.help or "") for p in command.params}
+        name: {_spelled(p): p.help or "" for p in command.params}
         for name, command in commands.items()
     }
     everywhere = [option for options in described.values() for option in options.items()]
@@ -96,10 +91,9 @@ def _spelled(parameter):
 
 
 def _options_table(options):
-    lines = [
-        "| `" + option.replace("|", r"\|") + f"` | {text} |" for option, text in options.items()
-    ]
-    return "\n".join(["| option | meaning |", "|---|---|", *lines])
+    return _table(
+        ("option", "meaning"), [(f"`{option}`", text) for option, text in options.items()]
+    )
 
 
 def python_page():
@@ -120,27 +114,28 @@ def _signature(name, value):
 
 
 def errata_page():
-    parts = [ERRATA]
+    answers = [(question, f"[{answer}]({page}.md)") for question, answer, page in QUESTIONS]
+    parts = [ERRATA, "## Open questions", _table(("question", "answer"), answers)]
     for paper, modules in PAPERS.items():
-        items = [
-            i for m in modules for i in import_module(f"hullmark.papers.{m}").items(DataFolder())
-        ]
         rows = [
             (item.name, value_text(item.published), value_text(item.corrected), item.note)
-            for item in items
+            for module in modules
+            for item in import_module(f"hullmark.papers.{module}").items(DataFolder())
             if item.corrected is not None and item.published is not None
         ]
         if rows:
-            table = pd.DataFrame(rows, columns=["item", "printed", "correct", "evidence"])
             parts += [
                 f"## Errata of {paper}",
-                re.sub(
-                    r" {2,}|(?<=---)-+",
-                    lambda m: m[0][0].strip("-"),
-                    hullmark.render(table, "markdown"),
-                ).rstrip(),
+                _table(("item", "printed", "correct", "evidence"), rows),
             ]
     return parts
+
+
+def _table(header, rows):
+    lines = [header, ["---"] * len(header), *rows]
+    return "\n".join(
+        "| " + " | ".join(c.replace("|", r"\|") for c in line) + " |" for line in lines
+    )
 
 
 def pages():
