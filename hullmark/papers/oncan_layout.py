@@ -19,14 +19,14 @@ from hullmark.formulations.uclp import BR, BR2, KUK, LIP, stations
 from hullmark.formulations.uclp.distances import D
 from hullmark.papers import layout_study
 from hullmark.papers.items import DataFolder, Item
-from hullmark.problems.uclp import UclpInstance, generate_uclp
+from hullmark.problems.uclp import UclpInstance, generate_uclp, uclp_from_table
 from hullmark.solvers.options import Deadline
 
 if TYPE_CHECKING:
     from hullmark.compare.order import StrengthOrder
 
-BALANCED = UclpInstance("balanced", np.array([[0, 2, 3], [1, 0, 6], [4, 5, 0]]), None, (1, 2, 4))
-UNBALANCED = UclpInstance("unbalanced", np.array([[0, 1, 3], [1, 0, 2], [2, 4, 0]]), objective="c1")
+BALANCED = uclp_from_table([[0, 2, 3], [1, 0, 6], [4, 5, 0]], lengths=[1, 2, 4])
+UNBALANCED = uclp_from_table([[0, 1, 3], [1, 0, 2], [2, 4, 0]], objective="c1")
 EXAMPLE = (1, 3, 2)
 
 # Proposition 2.1 is about the distances themselves, which is more than their cyclic order.

@@ -97,7 +97,8 @@ def triangle_bound(weights: Weights, tolerance: float, deadline: Deadline) -> tu
         best = max(best, Fraction(bound, scale))
         # Drawn towards the centre until it meets every row, the point limits the LP from above.
         above = centre + (cost - centre) / (1 + 2 * _violation(at.x, weights.n))
-        converged = (above - best) * weights.unit <= tolerance * max(abs(weights.cost(best)), 1e-9)
+        size = max(abs(float(weights.cost(best))), 1e-9)
+        converged = (above - best) * weights.unit <= tolerance * size
     return best + weights.least_site_cost(), converged
 
 

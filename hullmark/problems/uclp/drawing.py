@@ -22,7 +22,7 @@ def draw_loop(flows: np.ndarray, labels: Sequence[str], places: np.ndarray, titl
     points = _on_loop(turns)
     _draw_track(axes)
     shown = _draw_flows(axes, flows, points)
-    axes.scatter(*points.T, s=45, color="#333333", zorder=3)
+    axes.scatter(points[:, 0], points[:, 1], s=45, color="#333333", zorder=3)
     for label, turn in zip(labels, turns, strict=True) if len(labels) <= _MOST_LABELS else ():
         x, y = _on_loop(turn) * 1.06
         radial = len(labels) > 16 and max(map(len, labels)) > 2

@@ -80,7 +80,7 @@ def write_uclp(instance: UclpInstance) -> str:
     rows = [[format_number(flow) for flow in row] for row in instance.flows.tolist()]
     if names := instance.labels:
         rows = [["", *names], *([name, *row] for name, row in zip(names, rows, strict=True))]
-    quoting = csv.QUOTE_ALL if names else csv.QUOTE_MINIMAL
+    quoting: Any = csv.QUOTE_ALL if names else csv.QUOTE_MINIMAL
     csv.writer(text, lineterminator="\n", quoting=quoting).writerows(rows)
     return text.getvalue()
 
