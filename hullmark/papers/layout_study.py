@@ -41,10 +41,10 @@ def run(tried: Iterable[UclpInstance], methods: Sequence[str], **settings: Any) 
             start = time.process_time()
             result = hullmark.solve(instance, method, **settings)
             row = {"instance": instance.name, "flows": flows, "volumes": volumes, "n": instance.n}
-            row |= {"method": method, "cost": float(result.cost), "bound": result.bound}
+            row |= {"method": method, "cost": result.cost, "bound": result.bound}
             row |= {"status": result.status, "cpu_seconds": time.process_time() - start}
             rows.append(row | result.details)
-    table = pd.DataFrame(rows)
+    table = pd.DataFrame(rows).astype({"cost": float})
     return table.assign(deviation=100 * (table["cost"] / table["bound"] - 1))
 
 

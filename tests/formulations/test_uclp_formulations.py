@@ -31,8 +31,9 @@ def test_rows_are_shared_with_the_atsp():
 
 
 @pytest.mark.parametrize("formulation", CATALOGUE)
-def test_the_integer_points_are_the_cyclic_orders(formulation):
-    assert validate(formulation, max_n=5)["valid"].all()
+@pytest.mark.parametrize("max_n", [4, pytest.param(5, marks=pytest.mark.slow)])
+def test_the_integer_points_are_the_cyclic_orders(formulation, max_n):
+    assert validate(formulation, max_n=max_n)["valid"].all()
 
 
 def test_validation_sees_a_missing_family():
