@@ -10,7 +10,6 @@ import csv
 import io
 import re
 from collections.abc import Sequence
-from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -30,6 +29,7 @@ from hullmark.problems.reading import (
     records_from,
 )
 from hullmark.problems.reading.arrays import is_frame
+from hullmark.problems.reading.preamble import first_comments, stated_settings
 from hullmark.problems.settings import as_int
 from hullmark.problems.uclp.instance import UclpInstance
 from hullmark.problems.uclp.plans import ALIASES, COLUMNS, flows_of_plans
@@ -41,7 +41,7 @@ READING = ("objective", "lengths", "stations", "load")
 
 def read_uclp(path: PathLike, **settings: Any) -> list[UclpInstance]:
     """The instance in a flow matrix, a LOLIB file or a table of plans. Given settings win."""
-    settings = {**(_stated_settings(path) or {}), **settings}
+    settings = {**stated_settings(path, "uclp", VERSION, READING), **settings}
     plans = _is_plan_table(path)
     content = read_records(path, COLUMNS, aliases=ALIASES) if plans else read_matrix(path)
     return [_instance(instance_name(path), content, settings)]
@@ -59,7 +59,7 @@ def uclp_from_table(table: Any, name: str = "matrix", **settings: Any) -> UclpIn
 
 def recognises_uclp(path: Path) -> bool:
     """Whether the file has the format's first line, or the header of a table of plans."""
-    if _first_comments(path) is not None:
+    if first_comments(path, "uclp") is not None:
         return True
     # Every file is asked this, so a large matrix must not be parsed to learn that it is one.
     opening = _opening(path).casefold()
@@ -138,25 +138,3 @@ def _opening(path: PathLike) -> str:
         return "\n".join(read_text(path).split("\n", _OPENING_LINES)[:_OPENING_LINES])
     except InputError:  # A workbook; or else the table's reader will say what is wrong.
         return ""
-
-
-def _first_comments(path: PathLike) -> list[str] | None:
-    """The comments that open a file of this format, or None for any other file."""
-    opening = takewhile(lambda line: line.startswith("#"), _opening(path).splitlines())
-    comments = [line[1:].strip(" \t,;") for line in opening]
-    return comments if comments and re.fullmatch(r"uclp \d+", comments[0]) else None
-
-
-def _stated_settings(path: PathLike) -> dict[str, str] | None:
-    if (comments := _first_comments(path)) is None:
-        return None
-    if comments[0] != f"uclp {VERSION}":
-        raise InputError.at(path, "line 1", f"this hullmark reads version {VERSION} of the format")
-    settings = {}
-    for line, comment in enumerate(comments, 1):
-        if match := re.fullmatch(r"(\w+)\s*[:=]\s*(.*)", comment):
-            if (key := match[1].casefold()) not in READING:
-                unknown = InputError.unknown("setting", match[1], READING)
-                raise InputError.at(path, f"line {line}", str(unknown))
-            settings[key] = match[2]
-    return settings
