@@ -211,7 +211,7 @@ def _route_examples() -> Iterator[Item]:
 
 
 def _optimum(instance: Any, method: str, **settings: Any) -> Fraction:
-    return hullmark.solve(instance, method, problem=instance.problem, **settings).cost
+    return instance.cost(hullmark.solve(instance, method, **settings).solution)
 
 
 def _result_tables() -> Iterator[Item]:

@@ -11,8 +11,8 @@ import hullmark
 from hullmark.papers.items import Item
 from hullmark.problems.cvrp import CvrpInstance
 
-TOUR = hullmark.read("lee9", "atsp")
-ROUTES = hullmark.read("lee-n9-k3", "cvrp")
+TOUR: Any = hullmark.read("lee9", "atsp")
+ROUTES: Any = hullmark.read("lee-n9-k3", "cvrp")
 WEIGHTS = (2, 3, 1, 1, 2, 1, 3, 2)
 
 

@@ -64,7 +64,8 @@ def _quietly(path: Path, **settings: Any) -> list[Any]:
 
 
 def cost(instance: Any, method: str, **settings: Any) -> float:
-    return float(hullmark.solve(instance, method, problem=instance.problem, **settings).cost)
+    result = hullmark.solve(instance, method, **settings)
+    return float(instance.cost(result.solution))
 
 
 def items(data: DataFolder) -> Iterator[Item]:

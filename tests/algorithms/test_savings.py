@@ -124,7 +124,9 @@ def test_routes_on_the_cmt_instances(benchmark_file, name, method, cost):
 
 
 def test_trees_on_cm50r3(benchmark_file):
-    instance = hullmark.read(benchmark_file("cmst", "capmst2.txt"), capacity=200, select="cm50r3")
+    instance = hullmark.read(
+        benchmark_file("cmst", "capmst2.txt"), "cmst", capacity=200, select="cm50r3"
+    )
     assert [run(instance, "EW", ties=ties)[1] for ties in ("first", "last")] == [1249, 1226]
     assert run(instance, "EW", alpha=1.5, beta=0.9, gamma=2)[1] == 1237
     outcome, cost = run(instance, "EW3", gamma="1.9,2")
