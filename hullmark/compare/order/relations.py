@@ -175,7 +175,7 @@ class Relations:
             note = _open_note(sizes, searched, plan.sizes)
             return Relation(a, b, "open", "searched", span(searched), note, tuple(links))
         through = list(dict.fromkeys(link.b.name for link in links if link.b is not b))
-        methods = " and ".join(dict.fromkeys(link.method for link in links))
+        methods = ", and by ".join(dict.fromkeys(link.method for link in links))
         notes = [f"through {', '.join(through)}" if through else f"by {methods}"]
         if a.goal.to_json() != b.goal.to_json():
             notes.append("their objectives differ, so their bounds need not follow")

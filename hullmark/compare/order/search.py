@@ -92,8 +92,8 @@ class Search:
         """Search until every pair at this case is refuted, implied, or searched in vain."""
         network, tried = self.network, self.findings.tried
         chains = network.chains(case.n, [case])
-        # The longer search is only for the pairs that are about to stay open.
-        up_to = np.inf if thorough else case.n
+        # At the smallest sizes rays miss little, so a pair that is refuted at all is left alone.
+        up_to = np.inf if thorough and case.n <= MIN_N + 1 else case.n
 
         def mark(pair: Pair) -> str:
             return search_mark(network, case, pair, thorough, self.seed)
