@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 
 from hullmark.errors import InputError, NotASolutionError
+from hullmark.problems.arcs import chosen_arcs
 from hullmark.problems.atsp.drawing import draw_tour
 from hullmark.problems.atsp.optima import published_optimum
 from hullmark.problems.base import Column, Instance, IntegerPoint
@@ -126,7 +127,7 @@ class AtspInstance(Instance[Tour]):
         return {("x", arc): 1 for arc in tour_arcs(solution)}
 
     def decode(self, point: IntegerPoint) -> Tour:
-        arcs = self._chosen_arcs(point)
+        arcs = chosen_arcs(point, self.n, "cities")
         for end, verb in ((0, "left"), (1, "entered")):
             degree = Counter(arc[end] for arc in arcs)
             for city in range(1, self.n + 1):
@@ -149,19 +150,6 @@ class AtspInstance(Instance[Tour]):
         title = f"{self.name}: tour of cost {self.cost(solution)}"
         labels = [self.label(city) for city in range(1, self.n + 1)]
         return draw_tour(solution, labels, self.coordinates, title)
-
-    def _chosen_arcs(self, point: IntegerPoint) -> list[Arc]:
-        arcs = []
-        for (family, index), value in point.items():
-            if family != "x" or value == 0:
-                continue
-            variable = f"x[{','.join(map(str, index))}]"
-            if len(index) != 2 or index[0] == index[1] or not all(1 <= k <= self.n for k in index):
-                raise NotASolutionError(f"{variable} is not an arc between {self.n} cities")
-            if value != 1:
-                raise NotASolutionError(f"{variable} is {value}, not 0 or 1")
-            arcs.append((int(index[0]), int(index[1])))
-        return arcs
 
     def _check(self, tour: Tour) -> None:
         visits = Counter(tour)

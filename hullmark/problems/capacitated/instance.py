@@ -13,7 +13,7 @@ import numpy as np
 
 from hullmark.errors import InputError, NotASolutionError
 from hullmark.problems.atsp.instance import MAX_COST, Arc
-from hullmark.problems.base import Column, Instance, IntegerPoint, Solution
+from hullmark.problems.base import Column, Instance, Solution
 from hullmark.problems.capacitated.library import Published, published
 from hullmark.problems.reading import Number, exact_array, exact_number, format_number, matrix_from
 from hullmark.problems.settings import as_fraction
@@ -184,19 +184,6 @@ class CapacitatedInstance(Instance[Solution]):
             if not self.allowed[i - 1, j - 1]:
                 raise NotASolutionError(f"the arc {self.label(i)} -> {self.label(j)} is forbidden")
         return Fraction(sum(exact_number(self.costs[i - 1, j - 1]) for i, j in arcs))
-
-    def _chosen_arcs(self, point: IntegerPoint) -> list[Arc]:
-        arcs = []
-        for (family, index), value in point.items():
-            if family != "x" or value == 0:
-                continue
-            variable = f"x[{','.join(map(str, index))}]"
-            if len(index) != 2 or index[0] == index[1] or not all(1 <= k <= self.n for k in index):
-                raise NotASolutionError(f"{variable} is not an arc between {self.n} nodes")
-            if value != 1:
-                raise NotASolutionError(f"{variable} is {value}, not 0 or 1")
-            arcs.append((int(index[0]), int(index[1])))
-        return sorted(arcs)
 
     def _once_each(self, nodes: Sequence[int], verb: str) -> None:
         """Raise unless `nodes` lists each node but the first exactly once."""

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, TypeAlias
 import numpy as np
 
 from hullmark.errors import NotASolutionError
+from hullmark.problems.arcs import chosen_arcs
 from hullmark.problems.atsp.instance import Arc
 from hullmark.problems.base import IntegerPoint
 from hullmark.problems.capacitated.drawing import draw_groups
@@ -79,7 +80,7 @@ class CmstInstance(CapacitatedInstance[Tree]):
         return {("x", arc): 1 for arc in solution}
 
     def decode(self, point: IntegerPoint) -> Tree:
-        tree = tuple(sorted(self._chosen_arcs(point), key=lambda arc: arc[1]))
+        tree = tuple(sorted(chosen_arcs(point, self.n, "nodes"), key=lambda arc: arc[1]))
         self.cost(tree)
         return tree
 

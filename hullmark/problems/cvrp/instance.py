@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 
 from hullmark.errors import NotASolutionError, TooLargeError
+from hullmark.problems.arcs import chosen_arcs
 from hullmark.problems.atsp.instance import tour_arcs
 from hullmark.problems.base import IntegerPoint
 from hullmark.problems.capacitated.drawing import draw_groups
@@ -111,7 +112,7 @@ class CvrpInstance(CapacitatedInstance[Routes]):
         return {("x", arc): 1 for route in solution for arc in tour_arcs((1, *route))}
 
     def decode(self, point: IntegerPoint) -> Routes:
-        arcs = self._chosen_arcs(point)
+        arcs = chosen_arcs(point, self.n, "nodes")
         for end, verb in ((0, "left"), (1, "entered")):
             self._once_each([arc[end] for arc in arcs if arc[end] != 1], verb)
         successor = {tail: head for tail, head in arcs if tail != 1}
