@@ -46,10 +46,18 @@ ERRATA = """\
 `hullmark reproduce` recomputes every line below; see [reproduction.md](reproduction.md). The scans
 of these theses are damaged, so a wrong figure may be the scan's and not the author's."""
 
+UNEXPLAINED = """\
+## Not reproduced
+
+These come from heuristics and searches whose details the papers leave open, so the print may be
+right for another reading. `reproduce` pins them like errata, and its note says so."""
+
 QUESTIONS = [
     ("SD against DFJ (Öncan 2004)", "incomparable, by certified points", "strength"),
     ("GP8 against NEW5 (Öncan 2004)", "incomparable, by certified points", "strength"),
     ("Is GP6 equivalent to DFJ?", "certified at small sizes; open in general", "strength"),
+    ("NEW5 against SST, as reconstructed here", "equivalent, proved for all n", "strength"),
+    ("NEW1 against NEW2", "NEW2 is within NEW1; the converse is still open", "strength"),
     ("The projections of NEW1 to NEW4", "complete at n = 5; open in general", "projections"),
     ("Are the layout LPs KUK and BR integral?", "no, by certified counterexamples", "uclp"),
 ]
@@ -116,19 +124,19 @@ def _signature(name, value):
 def errata_page():
     answers = [(question, f"[{answer}]({page}.md)") for question, answer, page in QUESTIONS]
     parts = [ERRATA, "## Open questions", _table(("question", "answer"), answers)]
+    unexplained = []
     for paper, modules in PAPERS.items():
-        rows = [
-            (item.name, value_text(item.published), value_text(item.corrected), item.note)
-            for module in modules
-            for item in import_module(f"hullmark.papers.{module}").items(DataFolder())
-            if item.corrected is not None and item.published is not None
-        ]
-        if rows:
-            parts += [
-                f"## Errata of {paper}",
-                _table(("item", "printed", "correct", "evidence"), rows),
-            ]
-    return parts
+        errata = []
+        for module in modules:
+            for item in import_module(f"hullmark.papers.{module}").items(DataFolder()):
+                if item.corrected is not None and item.published is not None:
+                    row = item.name, *map(value_text, (item.published, item.corrected)), item.note
+                    (unexplained if item.unexplained else errata).append((paper, *row))
+        if errata:
+            header = ("item", "printed", "correct", "evidence")
+            parts += [f"## Errata of {paper}", _table(header, [row[1:] for row in errata])]
+    header = ("paper", "item", "printed", "computed", "remark")
+    return [*parts, UNEXPLAINED, _table(header, unexplained)]
 
 
 def _table(header, rows):

@@ -42,9 +42,10 @@ class DataFolder:
 class Item:
     """`published` is the printed value, or None where it is lost or was never computed.
 
-    `corrected` pins the right value of a misprint, and `note` then gives the evidence. Numbers
-    agree within `tolerance` (absolute); other values must be equal. `full` items are the long
-    ones, which run only with `--full`.
+    `corrected` pins the right value of a misprint, and `note` then gives the evidence. It is
+    `unexplained` if the paper leaves details open, so that the print may be right for a reading
+    other than ours. Numbers agree within `tolerance` (absolute); other values must be equal.
+    `full` items are the long ones, which run only with `--full`.
     """
 
     name: str
@@ -54,3 +55,4 @@ class Item:
     corrected: Any = None
     note: str = ""
     full: bool = False
+    unexplained: bool = False

@@ -152,7 +152,9 @@ def _tour_examples() -> Iterator[Item]:
         ("B3", tours.two_paths, 8, "the thesis gives vertex 1 no weight for B3; here it is 1"),
     ):
         title = f"lee9, evaluations until {name} is 152"
-        yield Item(title, 9, partial(evaluations, relaxation), corrected=count, note=note)
+        yield Item(
+            title, 9, partial(evaluations, relaxation), corrected=count, note=note, unexplained=True
+        )
     yield Item(
         "Edge elimination may test one orientation",
         True,

@@ -81,9 +81,9 @@ def _routes(data: DataFolder) -> Iterator[Item]:
         corrected, note = (889.00, "its neighbours are near 880") if name == "CMT3" else (None, "")
         yield Item(f"Table 6.1, {name}, CW", plain, partial(cmt, name, "CW"), 0.1, corrected, note)
         compute = partial(cmt, name, "CW", improve=True)
-        yield Item(
-            f"Table 6.1, {name}, improved", improved, compute, 0.015, *_IMPROVED.get(name, ())
-        )
+        corrected, note = _IMPROVED.get(name, (None, ""))
+        title = f"Table 6.1, {name}, improved"
+        yield Item(title, improved, compute, 0.015, corrected, note, unexplained=name in _IMPROVED)
 
     def deviation(method: str, **settings: Any) -> float:
         return 100 * (cmt("CMT1", method, **settings) / 524.61 - 1)
@@ -108,7 +108,8 @@ def _routes(data: DataFolder) -> Iterator[Item]:
         partial(deviation, "CW3", improve=True),
         0.005,
         corrected=4.40,
-        note=f"not reproduced: the printed (0.6, 1.5, 0.4) gives 8.74; {_OPEN_MOVES}",
+        note=f"the printed (0.6, 1.5, 0.4) gives 8.74; {_OPEN_MOVES}",
+        unexplained=True,
     )
 
     @cache
@@ -153,7 +154,9 @@ def _trees(data: DataFolder) -> Iterator[Item]:
         ("last", 904.63, "this is the mean printed for first best; no tie rule gains 2%"),
     ):
         name = f"EW, mean cost of 105 cases, {ties} best"
-        yield Item(name, MEAN_COSTS[ties], partial(mean_cost, ties), 0.005, value, note)
+        yield Item(
+            name, MEAN_COSTS[ties], partial(mean_cost, ties), 0.005, value, note, unexplained=True
+        )
     for ties, value in (("first", 1249), ("last", 1226)):
         compute = partial(cm50r3, "EW", ties=ties)
         yield Item(f"cm50r3, Q = 200, EW, {ties} best", None, compute, corrected=value)
@@ -163,6 +166,7 @@ def _trees(data: DataFolder) -> Iterator[Item]:
         partial(cm50r3, "EW3"),
         corrected=1213,
         note="at (1.2, 0.7, 2.0); no point of the grid gives 1208, under either tie or update rule",
+        unexplained=True,
     )
     for update, value in (("all", 1237), ("gates", 1261)):
         yield Item(
@@ -171,6 +175,7 @@ def _trees(data: DataFolder) -> Iterator[Item]:
             partial(cm50r3, "EW", alpha="1.5", beta="0.9", gamma=2, update=update),
             corrected=value,
             note="updating only the gates is rule (7.2) as printed, and does not explain 1208",
+            unexplained=True,
         )
     for method, printed in MEAN_DEVIATIONS.items():
         yield Item(

@@ -78,6 +78,7 @@ def judge(item: Item) -> dict[str, str]:
         verdict = "matches"
     else:
         verdict = "differs" if item.corrected is None else "erratum"
+        note = f"not reproduced, and the print may be right: {note}" if item.unexplained else note
     values = {"published": value_text(item.published), "computed": value_text(computed)}
     return {"item": item.name, **values, "verdict": verdict, "note": note}
 
