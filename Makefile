@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
-# Byte-compiling every dependency would double the time that a first run takes.
+# Byte-compiling every dependency would double the time that a first run takes. Python
+# compiles what is imported instead, and must be allowed to keep it.
+unexport PYTHONDONTWRITEBYTECODE
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile
 
 .PHONY: demo test test-slow lint benchmarks results clean

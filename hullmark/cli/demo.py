@@ -19,11 +19,8 @@ def demo(
 ) -> None:
     """Tabulate bounds, check fractional points and draw a strength diagram, on embedded data."""
     import hullmark
-    from hullmark.compare.report import keep_bounds, keep_checks
-    from hullmark.compare.report.order import keep_order
     from hullmark.compare.tables import pivot_for_print
     from hullmark.formulations.lookup import formulations
-    from hullmark.papers.oncan_atsp import POINTS
 
     # CSV and JSON hold one table, so in those forms the rest goes to standard error.
     for_people = form not in (common.Form.CSV, common.Form.JSON)
@@ -35,6 +32,12 @@ def demo(
         table = hullmark.bounds(instances, chosen, exact=True, out=out, progress=progress)
     say("Gap between the LP bound and the optimum, in per cent\n")
     common.emit(pivot_for_print(table, "gap_percent", marks=True) if for_people else table, form)
+
+    # Imported only now, so that the table does not wait for the plotting libraries.
+    from hullmark.compare.report import keep_bounds, keep_checks
+    from hullmark.compare.report.order import keep_order
+    from hullmark.papers.oncan_atsp import POINTS
+
     keep_bounds(out, table, chosen)
 
     say("\nThe fractional points of Öncan (2004)\n")
