@@ -1,4 +1,4 @@
-"""Rebuild results/tdtsp: the gaps of PQ and GGP on TSPLIB, and what GGP adds to PQ at n = 4 and 5.
+"""Rebuild results/tdtsp: the gaps on TSPLIB, and what GGP adds to PQ at n = 4 and 5.
 
 A stopped run resumes.
 """
@@ -43,7 +43,7 @@ def _facets(time_limit: float) -> None:
 def _gaps(given: argparse.Namespace) -> None:
     table = hullmark.bounds(
         [given.data / "tsplib" / file for file in FILES.split()],
-        "PQ,GGP",
+        "PQ,PQ2,GGP",
         problem="tdtsp",
         costs="cumulative",
         time_limit=given.time_limit,

@@ -7,10 +7,12 @@ import pytest
 import hullmark
 from hullmark.algorithms.tdtsp import search
 from hullmark.errors import HullmarkError, NotASolutionError
-from hullmark.formulations.tdtsp import CATALOGUE
+from hullmark.formulations.tdtsp import CATALOGUE, FGG2, FGG3, FGG4, GGP, PQ
 from hullmark.problems.tdtsp import KIND
 from hullmark.solvers.lp import solve_lp
 from hullmark.solvers.options import Options
+
+LADDER = (FGG2, FGG3, FGG4, PQ, GGP)
 
 
 def brute_force(cube):
@@ -21,7 +23,7 @@ def brute_force(cube):
 
 def test_the_ladder_on_seven():
     seven = hullmark.read("seven", "tdtsp")
-    bounds = [solve_lp(formulation.instantiate(seven)).value for formulation in CATALOGUE]
+    bounds = [solve_lp(formulation.instantiate(seven)).value for formulation in LADDER]
     assert bounds == pytest.approx([103.476190, 598, 682, 682, 682])
 
 
@@ -36,7 +38,7 @@ def test_the_ladder_on_seven():
 def test_the_ladder_on_ten_cities(benchmark_file, costs, expected):
     matrix = hullmark.read(benchmark_file("tsplib", "gr17.tsp")).costs[:10, :10]
     instance = hullmark.read(matrix, "tdtsp", costs=costs)
-    bounds = [solve_lp(formulation.instantiate(instance)).value for formulation in CATALOGUE]
+    bounds = [solve_lp(formulation.instantiate(instance)).value for formulation in LADDER]
     assert bounds == pytest.approx(expected)
     assert hullmark.solve(instance).cost == expected[-1]
 

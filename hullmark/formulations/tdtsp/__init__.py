@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from hullmark.algebra import Problem, Sum
+from hullmark.algebra import Problem, Rows, Sum, distinct, each
 from hullmark.formulations.atsp import timed
 from hullmark.formulations.atsp.space import c, cities, customers, i, j, k, n, x
 from hullmark.formulations.atsp.timed import positions, t, timed_arcs, y
@@ -17,7 +17,18 @@ FGG4 = replace(timed.FGG4, problem=TDTSP)
 PQ = replace(timed.PQ, problem=TDTSP)
 GGP = replace(timed.GGP, problem=TDTSP)
 
-CATALOGUE = (FGG2, FGG3, FGG4, PQ, GGP)
+PQ2 = PQ.extend(
+    Rows(
+        "no_return",
+        y[i, j, t] <= Sum(y[j, k, t + 1], over=each(k, among=customers).where(k != i, k != j)),
+        over=distinct(i, j, among=customers) & each(t, among=positions).where(t > 1, t < n - 1),
+    ),
+    name="PQ2",
+    source="Projected from GGP",
+    summary="PQ in which the path never goes straight back.",
+)
+
+CATALOGUE = (FGG2, FGG3, FGG4, PQ, PQ2, GGP)
 
 __all__ = [
     "CATALOGUE",
@@ -26,6 +37,7 @@ __all__ = [
     "FGG4",
     "GGP",
     "PQ",
+    "PQ2",
     "TDTSP",
     "c",
     "cities",
