@@ -132,7 +132,7 @@ class _Prover:
         if solved.status is Status.UNBOUNDED:
             return None
         if solved.duals is not None:
-            if -solved.value > rhs + TOLERANCE * (1 + abs(rhs)):
+            if -solved.value > rhs + TOLERANCE * (1 + abs(float(rhs))):
                 return None
             used = np.flatnonzero(np.abs(solved.duals) > 1e-10)
             guess = reconstruct((self._labels[k], -solved.duals[k]) for k in used) or {}

@@ -58,7 +58,9 @@ def _projection(a: View) -> dict[str, Any] | None:
         found = project(a.formulation, n, time_limit=_SECONDS, progress=give_up_if_long).certificate
     except (TooLargeError, NotApplicableError):
         return None
-    return found and {name: found.document[name] for name in ("rows", "symmetries", "vertices")}
+    if found is None:
+        return None
+    return {name: found.document[name] for name in ("rows", "symmetries", "vertices")}
 
 
 def _extended(b: View, swap: dict[str, str]) -> dict[str, str] | None:

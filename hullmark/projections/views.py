@@ -26,7 +26,8 @@ Parameters: TypeAlias = Mapping[str, Any]
 @cache
 def parameters_read(formulation: Formulation) -> frozenset[str]:
     """`n`, and the data on which the relaxation depends. Costs alone do not count."""
-    nodes = (node for part in (*formulation.variables, *formulation.rows) for node in part.walk())
+    parts: list[Any] = [*formulation.variables, *formulation.rows]
+    nodes = (node for part in parts for node in part.walk())
     return frozenset({"n"} | {node.args[0] for node in nodes if node.op == "parameter"})
 
 

@@ -190,7 +190,8 @@ class Patterns:
 
     def _number(self, node: Any, values: dict[str, Any]) -> Ratio:
         self.audit.spend(_STEP)
-        op, args = ("number", [node]) if type(node) is int else (node[0], node[1:])
+        tree: list[Any] = ["number", node] if type(node) is int else node
+        op, args = tree[0], tree[1:]
         if op == "number":
             return Ratio.of((strict.number(args[0], "a number in the declaration"),))
         if op == "parameter" and args == ["n"]:

@@ -59,7 +59,7 @@ class Search:
     def run(self) -> bool:
         """Whether it finished within the time."""
         small = [case for case in self.cases if case.n <= MIN_N + 1]
-        stages = [
+        stages: list[tuple[str, Callable[[], None]]] = [
             ("known points", self._classify),
             *((f"points at n = {c.n}", partial(self._separate, c, False)) for c in small),
             ("proofs for all n", self._prove),
