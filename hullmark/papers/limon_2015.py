@@ -179,9 +179,9 @@ def _bounds(name: str, count: int, formulations: str) -> list[float]:
 
 def _values(name: str, count: int) -> list[Any]:
     table = hullmark.bounds(name, "ROUND,LB", vehicles=count)
-    total = least_total(hullmark.read(name, vehicles=count))
+    network: Any = hullmark.read(name, vehicles=count)
     longest = _cost(name, "EXACT", vehicles=count, objective="MINMAX")
-    return [total, *table["bound"], table["optimum"][0], longest]
+    return [least_total(network), *table["bound"], table["optimum"][0], longest]
 
 
 def _as_printed(name: str, count: int) -> list[Any]:
@@ -230,7 +230,7 @@ def _experiment(n: int, m: int, count: int) -> list[float]:
 
 def _timed(objective: str) -> tuple[str, float]:
     """The target is not printed; here it is an equal share of the least total."""
-    network = partial(hullmark.generate, 36, "postmen", arcs=75, vehicles=3)
+    network: Any = partial(hullmark.generate, 36, "postmen", arcs=75, vehicles=3)
     target = None if objective == "SSQ" else least_total(network()) // 3
     instance = network(objective=objective, target=target)
     result = hullmark.solve(instance, "ALG1", time_limit=60, gap="0.0001")
