@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from math import lcm
@@ -17,7 +18,8 @@ from hullmark.certificates.checker.ratios import UNIT, Ratio, read_ratio
 from hullmark.certificates.proofs import listed
 
 _SHOWN_AS = dict(zip(LETTERS, "ijklpqrshemo", strict=True))
-_TERMS_A_LINE = 4
+_LINE = 64  # characters of a displayed line, apart from markup
+_MARKUP = re.compile(r"\\[a-z]*|[{} ]")
 _MOST_SHOWN = 8
 
 
@@ -51,10 +53,13 @@ class Writer:
 
     def added(self, terms: Sequence[tuple[bool, str]]) -> str:
         """A sum of terms, each with whether it is negative."""
-        text = ""
-        for at, (negative, body) in enumerate(terms):
-            wrap = r" \\ &\qquad {}" if self.latex and at and at % _TERMS_A_LINE == 0 else ""
-            text += f"{wrap} {'-' if negative else '+'} {body}" if at else "-" * negative + body
+        text, filled = "", 0
+        for negative, body in terms:
+            width = 2 + len(_MARKUP.sub("", body))
+            if self.latex and filled and filled + width > _LINE:
+                text, filled = text + r" \\ &\qquad {}", 0
+            text += f" {'-' if negative else '+'} {body}" if text else "-" * negative + body
+            filled += width
         return text or "0"
 
     def times(self, factor: str, body: str) -> str:

@@ -123,11 +123,14 @@ def test_stored_findings_are_not_believed(order, folder, tmp_path, no_pictures, 
 
 def test_a_late_counterexample_outweighs_proofs_at_small_sizes():
     early = AP.extend(Rows("cap", x[i, j] <= 5 / n, over=PAIRS), name="early")
-    assert grade(compare_formulations([AP, early], max_n=5)["AP", "early"])[1:] == (
+    assert grade(compare_formulations([AP, early], max_n=5, fresh=True)["AP", "early"])[1:] == (
         "certified",
         "4-5",
     )
-    assert grade(compare_formulations([AP, early], max_n=6)["AP", "early"])[::2] == ("no", "6")
+    assert grade(compare_formulations([AP, early], max_n=6, fresh=True)["AP", "early"])[::2] == (
+        "no",
+        "6",
+    )
 
 
 def test_rows_without_the_symmetry_and_an_empty_relaxation():

@@ -21,7 +21,6 @@ if TYPE_CHECKING:
 _DIAGRAMS = ("svg", "pdf", "png", "dot", "tikz")
 _MOST_WRITTEN_OUT = 60
 _PREAMBLE = r"""\documentclass{article}
-\usepackage[T1]{fontenc}
 \usepackage[margin=2cm]{geometry}
 \usepackage{amsmath}
 \begin{document}
