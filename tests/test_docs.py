@@ -18,7 +18,7 @@ def examples(page):
     return [block for block in blocks if block[0] in ("python", "console") or block[1]]
 
 
-@pytest.mark.parametrize("page", filter(examples, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.name)
 def test_the_examples_run(page, cli, tmp_path, monkeypatch):
     """A block marked `file=NAME` is saved. `# exit 1` after a command expects that code."""
     monkeypatch.syspath_prepend(tmp_path)

@@ -72,6 +72,10 @@ CONSTRUCTIONS = {
 }
 
 
+def example(name: str) -> Any:
+    return hullmark.read(name, PROBLEM)
+
+
 def items(data: DataFolder) -> Iterator[Item]:
     yield from bound_items()
     yield from farm_items()
@@ -118,14 +122,14 @@ def bound_items() -> Iterator[Item]:
     yield Item(
         "Section 8.3.1: six days of butler11, with no third-day node",
         1218,
-        lambda: cost(replace(hullmark.read("butler11"), every_third_day=())),
+        lambda: cost(replace(example("butler11"), every_third_day=())),
         full=True,
     )
 
 
 def tree_items() -> Iterator[Item]:
     def weight(node: int) -> float:
-        graph = Graph.of(hullmark.read("butler11")).duplicated()
+        graph = Graph.of(example("butler11")).duplicated()
         return graph.in_costs(one_tree(graph.costs, node - 1)[0])
 
     for line in table("one-tree"):
@@ -149,7 +153,7 @@ def tree_items() -> Iterator[Item]:
 
 def heuristic_items() -> Iterator[Item]:
     def length(name: str, method: str, improved: bool = False) -> Any:
-        instance, tours = hullmark.read(name), printed_tours(name, method)
+        instance, tours = example(name), printed_tours(name, method)
         if improved:
             tours = as_tours(move(Graph.of(instance), as_routes(tours), Deadline(None)))
         return instance.cost(tours)
@@ -172,9 +176,9 @@ def heuristic_items() -> Iterator[Item]:
             rerun = partial(cost, name, "CI", base=BASE_TOURS[name])
             yield Item(f"Table 6.1: CI from the base tour of {name}", printed, rerun)
 
-    example = hullmark.read("butler21")
+    worked = example("butler21")
     (base,) = as_routes([list(map(int, BASE_TOURS["butler21"].split()))])
-    steps = Construction(Graph.of(example), base).steps(
+    steps = Construction(Graph.of(worked), base).steps(
         "cheapest", np.random.default_rng(0), Deadline(None)
     )
     yield Item(
@@ -185,7 +189,7 @@ def heuristic_items() -> Iterator[Item]:
     yield Item(
         "Chapter 6: the nodes inside the base tour of butler21",
         [13, 14, 15, 18, 19],
-        lambda: [v for v in range(10, 22) if enclosed(example.network.coordinates, base)[v - 1]],
+        lambda: [v for v in range(10, 22) if enclosed(worked.network.coordinates, base)[v - 1]],
     )
 
 
@@ -235,7 +239,7 @@ def misprint_items() -> Iterator[Item]:
     yield Item(
         "Section 3.2: the variables of 2M on butler21",
         440,
-        lambda: TWO_M.instantiate(hullmark.read("butler21")).columns.count,
+        lambda: TWO_M.instantiate(example("butler21")).columns.count,
         corrected=444,
         note="21 * 20 for the edges and 2 * 12 for the days",
     )
