@@ -2,7 +2,8 @@
 
 The matrix is positive definite on some nodes and negative definite on the others, so any order of
 pivots works. First come `stages` of nodes that do not touch each other, by sparse products; then
-`groups`, each as one dense front (the multifrontal method of Duff and Reid, 1983).
+`groups`, each as one dense front (the multifrontal method of Duff and Reid, 1983). The last stage
+fills the matrix most, so its product is never formed: it goes straight into the fronts.
 """
 
 from dataclasses import dataclass
@@ -18,6 +19,9 @@ _ROUNDING = 1e-14
 
 Front = tuple[np.ndarray, np.ndarray, np.ndarray]
 """The lower triangle of a front: its pivots, the part below them, and the update."""
+
+Csr = tuple[np.ndarray, np.ndarray, np.ndarray]
+"""A sparse matrix for compiled code: where its rows start, their columns, and their values."""
 
 
 @dataclass(frozen=True)
@@ -54,25 +58,30 @@ class Factors:
 
     def __init__(self, matrix: sparse.csr_array, plan: Plan, state: State) -> None:
         self._plan = plan
-        self._stages = []
+        self._stages: list[tuple[np.ndarray, sparse.csr_array]] = []
         # What rounding may take from a pivot grows with the entries that it is made from.
         sizes, signs = np.abs(matrix.diagonal()), np.sign(matrix.diagonal())
+        across = sparse.csr_array((matrix.shape[0], 0))
+        scaled = across.T.tocsr()
         for size in plan.stages:
+            if self._stages:
+                matrix = matrix - across @ scaled
             least, top = _ROUNDING * sizes[:size], matrix[:size, size:]
             pivots = signs[:size] * np.maximum(np.abs(matrix.diagonal()[:size]), least)
             signs = signs[size:]
             scaled = top.copy()
             scaled.data /= np.repeat(pivots, np.diff(top.indptr))
-            matrix = matrix[size:, size:] - top.T.tocsr() @ scaled
+            matrix, across = matrix[size:, size:], top.T.tocsr()
             self._stages.append((pivots, scaled))
-            sizes = np.maximum(sizes[size:], np.abs(matrix.diagonal()))
+            taken = np.bincount(top.indices, top.data * scaled.data, minlength=signs.size)
+            sizes = np.maximum(sizes[size:], np.abs(matrix.diagonal() - taken))
+        parts = [(part.indptr, part.indices, part.data) for part in (matrix, across, scaled)]
         self._groups: list[tuple[np.ndarray, np.ndarray]] = []
         waiting: dict[int, Front] = {}
         for group, sign in enumerate(plan.signs):
             state.check_time()
             head, side, update = waiting.pop(group) if group in waiting else self._front(group)
-            entries = matrix.indptr, matrix.indices, matrix.data
-            _assemble(*entries, plan.starts[group], self._places(group), head, side)
+            _assemble(*parts, plan.starts[group], self._places(group), head, side)
             head *= sign
             head = _cholesky(head, sizes[plan.starts[group] : plan.starts[group + 1]])
             if side.size:
@@ -131,21 +140,40 @@ def _cholesky(matrix: np.ndarray, sizes: np.ndarray) -> np.ndarray:
 
 @njit(cache=True)
 def _assemble(
-    starts: np.ndarray,
-    columns: np.ndarray,
-    values: np.ndarray,
+    matrix: Csr,
+    across: Csr,
+    scaled: Csr,
     first: int,
     places: np.ndarray,
     head: np.ndarray,
     side: np.ndarray,
 ) -> None:
-    size = len(head)
-    for j in range(size):
+    """Add a group's columns of `matrix - across @ scaled` to its front."""
+    starts, pivots, weights = across
+    for j in range(len(head)):
+        _add_row(matrix, first + j, 1.0, first, j, places, head, side)
         for at in range(starts[first + j], starts[first + j + 1]):
-            if columns[at] >= first + size:
-                side[places[columns[at]] - size, j] += values[at]
-            elif columns[at] >= first + j:
-                head[columns[at] - first, j] += values[at]
+            _add_row(scaled, pivots[at], -weights[at], first, j, places, head, side)
+
+
+@njit(cache=True, inline="always")
+def _add_row(
+    matrix: Csr,
+    row: int,
+    weight: float,
+    first: int,
+    j: int,
+    places: np.ndarray,
+    head: np.ndarray,
+    side: np.ndarray,
+) -> None:
+    starts, columns, values = matrix
+    size = len(head)
+    for at in range(starts[row], starts[row + 1]):
+        if columns[at] >= first + size:
+            side[places[columns[at]] - size, j] += weight * values[at]
+        elif columns[at] >= first + j:
+            head[columns[at] - first, j] += weight * values[at]
 
 
 @njit(cache=True)

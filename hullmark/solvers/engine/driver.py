@@ -24,7 +24,7 @@ Method = Callable[[State], np.ndarray]
 
 _ARCS_PER_ROW = 8
 _BLOCKS_FROM = 3_000
-_ALL_COLUMNS_UP_TO = 200_000
+_FIRST_BOUND_FROM = 200_000
 
 
 def solve_large(model: Model, options: Options, deadline: Deadline) -> LpResult:
@@ -94,17 +94,20 @@ def by_benders(state: State, blocks: Blocks, rough: bool = False) -> np.ndarray:
 
 
 def by_interior_point(state: State, blocks: Blocks) -> np.ndarray:
-    """Start from the columns that a relaxation prices best, or from all if it says little."""
+    """Start from the arcs that a relaxation prices best.
+
+    Under other columns than arcs, a few of them leave as many equations as all, and save nothing.
+    """
     from hullmark.solvers.engine.interior import solve_interior
 
     model = state.model
     chosen = state.structure.priced & (model.upper > 0)
-    if blocks.under_arcs:
-        point = by_benders(state, blocks, rough=True)
-    elif model.columns.count > _ALL_COLUMNS_UP_TO:
-        point = _generate(Master(state, blocks.of_column < 0), [])
-    else:
+    if not blocks.under_arcs:
+        if model.columns.count > _FIRST_BOUND_FROM:
+            # Something to report if time runs out.
+            _generate(Master(state, blocks.of_column < 0), [])
         return solve_interior(state, chosen)
+    point = by_benders(state, blocks, rough=True)
     near = state.cheapest(state.best.reduced, chosen, _ARCS_PER_ROW)
     return solve_interior(state, near | (chosen & (point > 0)))
 

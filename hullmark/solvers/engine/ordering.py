@@ -1,6 +1,8 @@
 """Choosing the order of elimination for `cholesky`, by counting the work of a few candidates."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -11,6 +13,42 @@ from hullmark.solvers.engine.rows import entry_rows
 
 _PASSES = 3
 _MOST_FILL = 2e8
+_MOST_LAST_FILL = 2e9
+
+
+@dataclass(frozen=True)
+class _Graph:
+    """The nodes left after a stage. Each row of `cliques` joins the neighbours of one pivot."""
+
+    edges: sparse.csr_array
+    cliques: sparse.csr_array
+
+    @property
+    def fill(self) -> float:
+        return float(np.sum(np.diff(self.cliques.indptr) ** 2.0))
+
+    @cached_property
+    def _cliques_of(self) -> sparse.csr_array:
+        return self.cliques.T.tocsr()
+
+    @cached_property
+    def pattern(self) -> sparse.csr_array:
+        return self.edges + self._cliques_of @ self.cliques
+
+    def without(self, stage: np.ndarray) -> "_Graph":
+        pivots, rest = np.flatnonzero(stage), np.flatnonzero(~stage)
+        return _Graph(self.pattern[rest][:, rest], self.pattern[pivots][:, rest])
+
+    def neighbours(self, nodes: np.ndarray) -> np.ndarray:
+        met = np.unique(self._cliques_of[nodes].indices)
+        return np.concatenate([self.edges[nodes].indices, self.cliques[met].indices])
+
+    def parts(self, nodes: np.ndarray) -> np.ndarray:
+        """The connected part of each of these nodes, among them."""
+        joined = sparse.block_array(
+            [[self.edges[nodes][:, nodes], self._cliques_of[nodes]], [self.cliques[:, nodes], None]]
+        )
+        return connected_components(joined, directed=False)[1][: nodes.size]
 
 
 def best_plan(
@@ -26,20 +64,22 @@ def best_plan(
     `labels`, where -1 leaves a node to the end.
     """
     nodes, done = np.arange(positive.size), []
+    graph = _Graph(pattern, pattern[:0])
     plans: list[Plan] = []
     for tier in tiers:
         for _ in range(_PASSES):
-            stage = _independent(pattern, tier[nodes])
-            top = pattern[np.flatnonzero(stage)][:, np.flatnonzero(~stage)]
-            if not stage.any() or stage.all() or np.sum(np.diff(top.indptr) ** 2.0) > _MOST_FILL:
+            # A further stage would need the product of this one.
+            if graph.fill > _MOST_FILL:
                 break
-            rest = np.flatnonzero(~stage)
-            pattern = pattern[rest][:, rest] + top.T.tocsr() @ top
+            stage = _independent(graph.pattern, tier[nodes])
+            rest = graph.without(stage)
+            if not stage.any() or stage.all() or rest.fill > _MOST_LAST_FILL:
+                break
             done.append(nodes[stage])
-            nodes = nodes[rest]
+            graph, nodes = rest, nodes[~stage]
         if nodes.size < 200_000 and not (plans and len(plans[-1].stages) == len(done)):
-            for group in _groupings(pattern, positive[nodes], [label[nodes] for label in labels]):
-                plans.append(_plan(pattern, nodes, done, group, positive[nodes]))
+            for group in _groupings(graph, positive[nodes], [label[nodes] for label in labels]):
+                plans.append(_plan(graph, nodes, done, group, positive[nodes]))
     return min(plans, key=lambda plan: plan.work, default=None)
 
 
@@ -52,11 +92,11 @@ def _independent(pattern: sparse.csr_array, candidates: np.ndarray) -> np.ndarra
 
 
 def _groupings(
-    pattern: sparse.csr_array, positive: np.ndarray, labels: Sequence[np.ndarray]
+    graph: _Graph, positive: np.ndarray, labels: Sequence[np.ndarray]
 ) -> Iterator[np.ndarray]:
     negative = np.flatnonzero(~positive)
     parts = np.full(positive.size, -1)
-    parts[negative] = connected_components(pattern[negative][:, negative], directed=False)[1]
+    parts[negative] = graph.parts(negative)
     # A front costs some Python, so a part of a few nodes waits for the end.
     parts[negative[np.bincount(parts[negative])[parts[negative]] < 4]] = -1
     for label in (parts, *labels):
@@ -67,7 +107,7 @@ def _groupings(
 
 
 def _plan(
-    pattern: sparse.csr_array,
+    graph: _Graph,
     nodes: np.ndarray,
     stages: list[np.ndarray],
     group: np.ndarray,
@@ -82,7 +122,7 @@ def _plan(
     inherited: dict[int, list[np.ndarray]] = {}
     for at, stop in enumerate(starts[1:]):
         touched = np.zeros(order.size, dtype=bool)
-        touched[place[pattern[order[starts[at] : stop]].indices]] = True
+        touched[place[graph.neighbours(order[starts[at] : stop])]] = True
         for reach in inherited.pop(at, []):
             touched[reach] = True
         plan.reach.append(stop + np.flatnonzero(touched[stop:]))
