@@ -6,7 +6,7 @@ import json
 import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -179,9 +179,15 @@ def _table(rows: Sequence[Row]) -> Iterator[Entry]:
             raise header.error("the header has no column value; the usual columns are i, j, value")
         named = next((headings.index(word) for word in _VARIABLE if word in headings), None)
         indexed = [k for k, word in enumerate(headings) if word and k not in (named, valued)]
+        # A further column without a number holds remarks.
+        indexed[2:] = [k for k in indexed[2:] if any(looks_numeric(row.cell(k)) for row in rows)]
         if tuple(headings[k] for k in indexed) in _BACKWARDS:
             indexed.reverse()
     for row in rows:
+        end, bracket, value = row.cells[-1].partition("] ")
+        if bracket:
+            # A label's commas were taken for the separator, which is the space after it.
+            row = replace(row, cells=(*row.cells[:-1], f"{end}]", value.strip()))
         cells, last = row.cells, len(row.cells) - 1
         if re.match(r"\w+\[", cells[0]) and last > 0:
             # The commas of an unquoted label split it.

@@ -23,6 +23,7 @@ def main() -> None:
     parser.add_argument("--data", type=Path, default=ROOT.parent / "shared" / "data")
     parser.add_argument("--store", type=Path, default=ROOT / "build" / "tdtsp-cells")
     parser.add_argument("--time-limit", type=float, default=1800, help="seconds for each cell")
+    parser.add_argument("--jobs", type=int, default=2)
     given = parser.parse_args()
 
     if "facets" in given.parts:
@@ -47,6 +48,7 @@ def _gaps(given: argparse.Namespace) -> None:
         problem="tdtsp",
         costs="cumulative",
         time_limit=given.time_limit,
+        jobs=given.jobs,
         out=given.store,
         progress=lambda done, total, what: print(f"{done}/{total} {what}", flush=True),
     )

@@ -17,6 +17,7 @@ EXPECTED = {("x", (1, 2)): Fraction(1, 3), ("x", (3, 1)): Fraction(2, 5)}
 TEXTS = [
     "i,j,value\n1,2,1/3\n3,1,0.4\n",
     "\ufeffValue;To;From\r\n1/3;2;1\r\n0,4;1;3\r\n",
+    "i,j,value,remark\n1,2,1/3,checked\n3,1,0.4,\n",
     "1 2 1/3\n3 1 4e-1\n2 2 0\n",
     "variable,i,j,value\nx,1,2,1/3\nx,3,1,.4\n",
     'variable,value\n"x[1,2]",1/3\n"x[3,1]",0.4\n',
@@ -51,6 +52,20 @@ def test_files(tmp_path, text):
 )
 def test_objects(given):
     assert membership(AP, given).point == EXPECTED
+
+
+@pytest.mark.parametrize(
+    "text", ["y[1,2,1] 1/2\ny[2,3,2] 1\n", "i,j,t,value,by\n1,2,1,1/2,Ada\n2,3,2,1,Ada\n"]
+)
+def test_three_subscripts(tmp_path, text):
+    (tmp_path / "p.txt").write_text(text)
+    values = read_point(tmp_path / "p.txt").values
+    assert {at: v for (_, at), v in values.items()} == {(1, 2, 1): Fraction(1, 2), (2, 3, 2): 1}
+
+
+def test_labels_of_unequal_lengths(tmp_path):
+    (tmp_path / "p.txt").write_text("y[1,2,1] 1\nu[2]  3\nx[1,2] 0.5\ny[2,3,2] 1\n")
+    assert list(read_point(tmp_path / "p.txt").values.values()) == [1, 3, Fraction(1, 2), 1]
 
 
 def test_a_certificate_gives_its_point(tmp_path):

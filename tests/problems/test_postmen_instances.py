@@ -72,6 +72,15 @@ def test_names_decimal_commas_and_a_depot(tmp_path):
     result.draw().savefig(tmp_path / "walks.png")
 
 
+def test_nodes_as_matlab_saves_them(tmp_path):
+    arcs = [(10, 1, 4), (1, 2, 5), (2, 10, 6)]
+    (path := tmp_path / "arcs.txt").write_text(
+        "".join("".join(f"{v:16.7e}" for v in arc) + "\n" for arc in arcs)
+    )
+    instance = hullmark.read(path, "postmen")
+    assert [instance.label(node) for node in (1, 2, 3)] == ["1", "2", "10"]
+
+
 def test_a_generated_network_is_read_back_with_its_settings(tmp_path):
     instance = hullmark.generate(16, "postmen", 5, arcs=36, vehicles=4, objective="MOT", target=9)
     assert len(instance.costs) == 36

@@ -36,6 +36,7 @@ MAX_COST = 10**9
 _READING = ("vehicles", "objective", "target", "depot")
 _ENDS = ("tail", "head")
 _WHOLE = re.compile(r"(\d{1,18})(?:[.,]0+)?", re.ASCII)
+_SCIENTIFIC = re.compile(r"\d(?:\.\d{1,20})?[eE]\+0{0,2}\d", re.ASCII)
 
 
 def read_postmen(path: PathLike, **settings: Any) -> list[PostmenInstance]:
@@ -101,7 +102,9 @@ def _instance(name: str, records: Sequence[Record], settings: dict[str, Any]) ->
 
 
 def _label(text: str) -> str:
-    """Spreadsheets and NumPy may save the node 7 as 7.0."""
+    """Spreadsheets and NumPy may save the node 7 as 7.0, and MATLAB as 7.0000000e+00."""
+    if _SCIENTIFIC.fullmatch(text):
+        text = format_number(text)
     return match[1] if (match := _WHOLE.fullmatch(text)) else text
 
 
