@@ -40,8 +40,9 @@ def solve_lp(model: Model, options: Options | None = None) -> LpResult:
 def _is_small(model: Model) -> bool:
     families = model.formulation.rows
     rows = sum(memory.grid_cells(f.over, model.scope) for f in families if not f.exponential)
-    # Rows over sets are long and take many rounds, so few columns pay off sooner.
-    wide = model.own_columns > SMALL // 7 and any(family.exponential for family in families)
+    # Few columns pay off sooner where rows run over sets, or each own column brings another.
+    doubled = model.columns.count >= 1.9 * model.own_columns
+    wide = model.own_columns > SMALL // 7 and (doubled or any(f.exponential for f in families))
     return rows + model.columns.count <= SMALL and not wide
 
 
