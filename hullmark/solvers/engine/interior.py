@@ -118,7 +118,9 @@ def _follow_path(part: _Restriction, absent: np.ndarray) -> tuple[np.ndarray | N
         value, failure = state.cost @ point, part.rows.excess(point).max(initial=0)
         error = max(abs(value - state.best.value) / max(1.0, abs(value)), failure / 10)
         if error < least:
-            best, least, since = point, error, 0
+            # Once the answer is good enough, gains at the level of rounding are no reason to go on.
+            creeping = least < OPTIMAL / 2 and error > least / 2
+            best, least, since = point, error, since if creeping else 0
         since += 1
         # What the absent columns take from the bound; the rest of the gap is this LP's own.
         lack = -np.minimum(bound.reduced[absent], 0) @ np.minimum(state.model.upper[absent], 1)
