@@ -230,9 +230,12 @@ def test_the_claims_of_the_thesis():
 
 
 @pytest.mark.slow
-def test_the_whole_catalogue_is_settled_by_what_ships(monkeypatch, recwarn):
+def test_the_whole_catalogue_needs_no_search_and_agrees_with_the_results(monkeypatch, recwarn):
     monkeypatch.delattr(tasks, "search")
-    assert "open" not in set(compare_formulations().table["within"])
+    kept = Path(__file__).parents[2] / "results" / "order" / "order.csv"
+    columns = ["a", "b", "within", "evidence"]
+    expected = [[row[c] for c in columns] for row in csv.DictReader(kept.read_text().splitlines())]
+    assert compare_formulations().table[columns].to_numpy().tolist() == expected
     assert not recwarn.list
 
 
