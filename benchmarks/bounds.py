@@ -27,7 +27,11 @@ from hullmark.solvers.backends.highs import Highs
 from hullmark.solvers.lp import solve_lp
 
 HEADLINE = ["GP1", "GP2", "GP3", "GP4", "NEW1", "NEW2", "NEW3", "NEW4", "CLAUS", "WONG"]
-SWEPT = "ftv33.atsp ftv38.atsp att48.tsp eil51.tsp ft53.atsp ftv70.atsp"
+SWEPT = (
+    "ftv33.atsp ftv35.atsp ftv38.atsp dantzig42.tsp swiss42.tsp p43.atsp ftv44.atsp ftv47.atsp "
+    "ry48p.atsp att48.tsp gr48.tsp hk48.tsp eil51.tsp ft53.atsp ftv55.atsp brazil58.tsp ftv64.atsp "
+    "ft70.atsp ftv70.atsp st70.tsp eil76.tsp pr76.tsp kro124p.atsp ftv170.atsp"
+)
 QUADRATIC = ["AP", "MTZ", "DL", "SD", "GG", "FCG", "NEW7"]
 
 
@@ -92,9 +96,10 @@ def _repeated(function, arguments, cap):
     seconds = []
     while len(seconds) < 5 and sum(seconds) < 0.5:
         signal.setitimer(signal.ITIMER_PROF, cap)
-        start = time.process_time()
+        # While that timer runs, the process's clock moves only in ticks; the thread's does not.
+        start = time.thread_time()
         value = function(*arguments)
-        seconds.append(time.process_time() - start)
+        seconds.append(time.thread_time() - start)
     signal.setitimer(signal.ITIMER_PROF, 0)
     return min(seconds), value, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
 
