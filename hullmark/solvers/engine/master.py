@@ -16,6 +16,7 @@ _ENTER_PER_ROW = 2
 _IDLE_ROUNDS = 3
 _MOST_PIVOTS = 2000
 _FEWEST_TO_PURGE = 200
+_CHOSEN_SIMPLEX, _DUAL_SIMPLEX = 0, 1
 
 
 class Master:
@@ -94,6 +95,9 @@ class Master:
             raise Unsettled
         if self._lp.went_interior:
             self.state.used("interior point")
+            # While only columns enter, the basis stays feasible, which suits the primal simplex.
+            primal = "row generation" not in self.state.methods
+            self._lp.configure(simplex_strategy=_CHOSEN_SIMPLEX if primal else _DUAL_SIMPLEX)
         self.point = self._origin + self._moves @ solved.point
         self.value = float(self.state.cost @ self.point)
         self.duals = self.rows.signed(solved.duals)
