@@ -184,12 +184,13 @@ def _table(rows: Sequence[Row]) -> Iterator[Entry]:
         if tuple(headings[k] for k in indexed) in _BACKWARDS:
             indexed.reverse()
     for row in rows:
+        labelled = re.match(r"\w+\[", row.cells[0])
         end, bracket, value = row.cells[-1].partition("] ")
-        if bracket:
+        if labelled and bracket:
             # A label's commas were taken for the separator, which is the space after it.
             row = replace(row, cells=(*row.cells[:-1], f"{end}]", value.strip()))
         cells, last = row.cells, len(row.cells) - 1
-        if re.match(r"\w+\[", cells[0]) and last > 0:
+        if labelled and last > 0:
             # The commas of an unquoted label split it.
             yield (
                 _column(",".join(cells[:-1]), row.source, row.place()),

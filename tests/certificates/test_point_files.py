@@ -18,6 +18,7 @@ TEXTS = [
     "i,j,value\n1,2,1/3\n3,1,0.4\n",
     "\ufeffValue;To;From\r\n1/3;2;1\r\n0,4;1;3\r\n",
     "i,j,value,remark\n1,2,1/3,checked\n3,1,0.4,\n",
+    "i,j,value,remark\n1,2,1/3,see [4] above\n3,1,0.4,\n",
     "1 2 1/3\n3 1 4e-1\n2 2 0\n",
     "variable,i,j,value\nx,1,2,1/3\nx,3,1,.4\n",
     'variable,value\n"x[1,2]",1/3\n"x[3,1]",0.4\n',
