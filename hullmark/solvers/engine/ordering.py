@@ -72,8 +72,10 @@ def best_plan(
             if graph.fill > _MOST_FILL:
                 break
             stage = _independent(graph.pattern, tier[nodes])
+            if not stage.any() or stage.all():
+                break
             rest = graph.without(stage)
-            if not stage.any() or stage.all() or rest.fill > _MOST_LAST_FILL:
+            if rest.fill > _MOST_LAST_FILL:
                 break
             done.append(nodes[stage])
             graph, nodes = rest, nodes[~stage]
