@@ -184,7 +184,7 @@ def test_pairs_with_costs_uneven_weights_and_a_constant():
 NAMES = ["DFJ", "GG", "NEW4", "CLAUS", "NEW5"]
 
 
-@pytest.mark.parametrize("name", ["DFJ", "CLAUS", "NEW5"])
+@pytest.mark.parametrize("name", NAMES)
 @pytest.mark.parametrize("factor", [1e-9, 1e12])
 def test_the_size_of_the_costs_does_not_matter(name, factor):
     instance = clustered(7, seed=6)

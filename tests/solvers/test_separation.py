@@ -77,11 +77,7 @@ def test_written_routines(family):
         assert found == pytest.approx(worst)
 
 
-@pytest.mark.parametrize(
-    "family",
-    [*WRITTEN[:2], *USERS, *(pytest.param(f, marks=pytest.mark.slow) for f in WRITTEN[2:])],
-    ids=lambda family: family.name,
-)
+@pytest.mark.parametrize("family", WRITTEN + USERS, ids=lambda family: family.name)
 def test_cuts_derived_from_the_declaration(family):
     def find(model, point):
         return search_subsets(replace(family, separate=None), model.columns, model.scope, point)
