@@ -8,7 +8,7 @@ Comparing powers of t then gives one LP for each degree.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Mapping
 from contextlib import suppress
 from fractions import Fraction
 from functools import lru_cache, reduce
@@ -19,6 +19,7 @@ import numpy as np
 from scipy import sparse
 
 from hullmark.algebra import Formulation
+from hullmark.certificates.certificate import Certificate, CertificateError, formulation_json
 from hullmark.certificates.checker import all_sizes as checked
 from hullmark.certificates.checker import ratios
 from hullmark.certificates.checker.patterns import CONSTANT, Patterns, Totals, Variable
@@ -34,6 +35,25 @@ _SCALE, _SLACK = "scale", "slack"
 
 Equations: TypeAlias = dict[Hashable, dict[Hashable, Ratio]]
 """For each equation, the coefficient of each unknown; that of `_SCALE` is its constant."""
+
+
+def prove_for_all_sizes(
+    a: Formulation, b: Formulation, least: Mapping[str, int]
+) -> tuple[str, dict[str, Any]] | None:
+    """The kind of a certificate that A is within B, and its fields other than `a` and `b`.
+
+    It holds from the sizes `least` on, or else from the smallest that the search can reach. The
+    checker has accepted it. None means that no proof was found, and nothing more.
+    """
+    proof = prove_for_all_n(a, b, least["n"]) if set(least) == {"n"} else None
+    if proof is None:
+        return None
+    kind = "containment-for-all-n"
+    try:
+        Certificate.make(kind, {"a": formulation_json(a), "b": formulation_json(b)} | proof)
+    except CertificateError:
+        return None
+    return kind, proof
 
 
 def prove_for_all_n(a: Formulation, b: Formulation, start: int) -> dict[str, Any] | None:

@@ -71,6 +71,26 @@ class Writer:
         return "\n".join(self._parts)
 
 
+def written_proof(
+    a: Formulation, b: Formulation, document: Mapping[str, Any], notation: Notation
+) -> str:
+    """Any certificate that A is within B, as a proof to read."""
+    if "cases" in document:
+        return proof_at_cases(a, b, document["cases"], notation)
+    if "map" in document:
+        return proof_for_all_n(a, b, document, notation)
+    return shared_proof(a, b, notation)
+
+
+def method_name(b: Formulation, document: Mapping[str, Any]) -> str:
+    """How a certificate that some formulation is within B proves it, in a few words."""
+    if "cases" in document:
+        return " or ".join(dict.fromkeys(method_of(b, case) for case in document["cases"]))
+    if "map" not in document:
+        return "shared rows"
+    return f"{'an affine map' if document['map'] else 'multipliers'} for all n"
+
+
 def shared_proof(a: Formulation, b: Formulation, notation: Notation) -> str:
     out = Writer(notation)
     out.say(f"{a.name} is within {b.name}, because it has all of its variables and rows.")
