@@ -23,7 +23,7 @@ from hullmark.formulations.atsp.natural import (
     SUBTOUR,
     TWO_CYCLE,
 )
-from hullmark.formulations.atsp.ordering import DL, MTZ, SD, u
+from hullmark.formulations.atsp.ordering import DL, MTZ, MTZ_1960, SD, u
 from hullmark.formulations.atsp.precedence import (
     FIRST,
     GP1,
@@ -64,6 +64,7 @@ CATALOGUE = (
     *(FGG2, FGG3, FGG4, PQ),
     *(SSB, SST, GGP),
     *(MTZ_X, GG_X, GP2_X, GP3_X),
+    MTZ_1960,
 )
 
 __all__ = [
@@ -98,6 +99,7 @@ __all__ = [
     "LINK",
     "LOULOU",
     "MTZ",
+    "MTZ_1960",
     "MTZ_X",
     "NEW1",
     "NEW2",

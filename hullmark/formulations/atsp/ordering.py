@@ -6,6 +6,7 @@ from hullmark.formulations.atsp.space import AP, customers, i, j, n, pairs, x
 u = Variables(
     "u", over=customers, lower=1, upper=n - 1, meaning="the place of i among the customers"
 )
+free_u = Variables("u", over=customers, lower=None, meaning="a number that grows along the tour")
 y = Variables("y", over=pairs, meaning="the place of i if the tour uses (i, j), else 0")
 
 each_i, each_j = each(i, among=customers), each(j, among=customers)
@@ -18,6 +19,13 @@ MTZ = AP.extend(
     name="MTZ",
     source="Miller, Tucker and Zemlin (1960)",
     summary="Each arc between customers raises the place u by at least 1.",
+)
+
+MTZ_1960 = AP.extend(
+    Rows("order", free_u[i] - free_u[j] + n * x[i, j] <= n - 1, over=pairs),
+    name="MTZ-1960",
+    source="Miller, Tucker and Zemlin (1960), in its original form",
+    summary="MTZ with the coefficient n in place of n - 1, and no bounds on u.",
 )
 
 DL = AP.extend(
