@@ -43,6 +43,8 @@ def test_values_duals_and_changes(options):
     assert backend.solve().value == pytest.approx(16)
     backend.set_bounds(np.array([0]), np.array([1.0]), np.array([1.0]))
     assert backend.solve().value == pytest.approx(17)
+    backend.set_entries(np.array([0]), 1, np.array([2.0]))
+    assert backend.solve().value == pytest.approx(15)
 
 
 def test_the_dual_of_an_equation(options):

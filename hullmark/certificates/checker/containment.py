@@ -10,7 +10,7 @@ map from one variable to its orbit, but any map whatever is sound.
 A case may instead list every vertex of A's projection, up to symmetry, and lift each into B.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from math import gcd
 from typing import Any, TypeAlias
@@ -135,13 +135,12 @@ def obligations(a: Declaration, b: Declaration, images: Map, stated: Limits) -> 
 
 
 def renamings(declaration: Declaration, form: Any) -> list[Renaming]:
-    """What a swap and a rotation of `{"sort", "first", "last"}` do to the columns; or none."""
-    if form is None:
-        return []
-    sort, *ends = fields(form, "`renamed`", "sort", "first", "last")
-    first, last = (strict.integer(end, "an end of `renamed`", 0, strict.MAX_RANGE) for end in ends)
-    members, moves = list(range(first, last + 1)), []
-    for cycle in (members[:2], members):
+    """What a swap and a rotation of each set of interchangeable members do to the columns."""
+    moves = []
+    for sort, cycle in (
+        (s, c) for s, members in _interchangeable(form) for c in (members[:2], members)
+    ):
+        declaration.audit.spend(len(cycle) + len(declaration.columns))
         to = dict(zip(cycle, cycle[1:] + cycle[:1], strict=True))
         move = {ONE: ONE}
         for name, at in declaration.columns:
@@ -153,6 +152,23 @@ def renamings(declaration: Declaration, form: Any) -> list[Renaming]:
         require(len(set(move.values())) == len(move), "renaming merges two variables")
         moves.append(move)
     return moves
+
+
+def _interchangeable(form: Any) -> Iterator[tuple[Any, list[int]]]:
+    """From null, from one `{"sort", "first", "last"}`, or from a list of `{"sort", "members"}`."""
+
+    def members(values: Any) -> list[int]:
+        entries = sequence(values, "`members`")
+        return [strict.integer(k, "a member in `renamed`", 0, strict.MAX_RANGE) for k in entries]
+
+    if type(form) is list:
+        for entry in form:
+            sort, listed = fields(entry, "an entry of `renamed`", "sort", "members")
+            yield sort, members(listed)
+    elif form is not None:
+        sort, *ends = fields(form, "`renamed`", "sort", "first", "last")
+        first, last = members(ends)
+        yield sort, list(range(first, last + 1))
 
 
 def read_map(a: Declaration, b: Declaration, form: Any, renamed: Any) -> Map:

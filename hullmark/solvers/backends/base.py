@@ -69,8 +69,21 @@ class Backend(ABC):
         """Replace the bounds of some columns."""
 
     @abstractmethod
+    def set_entries(self, rows: np.ndarray, column: int, values: np.ndarray) -> None:
+        """Replace the coefficients of one column in some rows."""
+
+    @abstractmethod
     def solve(self, seconds: float = np.inf) -> Solved:
         """Solve, from the last basis where the solver keeps one. A failure raises SolverError."""
 
     def suggest(self, point: np.ndarray) -> None:  # noqa: B027
         """Offer an integer solution to start from; a solver may ignore it."""
+
+    def limit_nodes(self, count: int) -> None:  # noqa: B027
+        """End branch and bound after so many nodes, as if out of time; a solver may ignore it."""
+
+    def skip_presolve(self) -> None:  # noqa: B027
+        """Say that many small solves will follow, most of them infeasible or nearly solved."""
+
+    def forget_basis(self) -> None:  # noqa: B027
+        """Start the next solve afresh."""

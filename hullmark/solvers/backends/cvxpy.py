@@ -69,6 +69,11 @@ class Cvxpy(Backend):
     def set_bounds(self, columns: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
         self._bounds[0][columns], self._bounds[1][columns] = lower, upper
 
+    def set_entries(self, rows: np.ndarray, column: int, values: np.ndarray) -> None:
+        matrix = self._matrix.tolil()
+        matrix[rows, column] = values
+        self._matrix = sparse.csr_array(matrix)
+
     def solve(self, seconds: float = np.inf) -> Solved:
         if seconds <= 0:
             return Solved(Status.TIME_LIMIT)

@@ -41,6 +41,12 @@ class Gurobi(Backend):
     def set_bounds(self, columns: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
         self._columns[columns].LB, self._columns[columns].UB = lower, upper
 
+    def set_entries(self, rows: np.ndarray, column: int, values: np.ndarray) -> None:
+        self._model.update()
+        constraints, variable = self._model.getConstrs(), self._columns[column].item()
+        for row, value in zip(rows.tolist(), values.tolist(), strict=True):
+            self._model.chgCoeff(constraints[row], variable, value)
+
     def solve(self, seconds: float = np.inf) -> Solved:
         model = self._model
         model.setParam("TimeLimit", seconds)

@@ -14,6 +14,7 @@ _STATUSES = {
     _MODEL.kInfeasible: Status.INFEASIBLE,
     _MODEL.kUnbounded: Status.UNBOUNDED,
     _MODEL.kTimeLimit: Status.TIME_LIMIT,
+    _MODEL.kSolutionLimit: Status.TIME_LIMIT,
 }
 
 
@@ -81,6 +82,19 @@ class Highs(Backend):
 
     def set_bounds(self, columns: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
         self.highs.changeColsBounds(columns.size, columns.astype(np.int32), lower, upper)
+
+    def set_entries(self, rows: np.ndarray, column: int, values: np.ndarray) -> None:
+        for row, value in zip(rows.tolist(), values.tolist(), strict=True):
+            self.highs.changeCoeff(row, column, value)
+
+    def limit_nodes(self, count: int) -> None:
+        self.configure(mip_max_nodes=count)
+
+    def skip_presolve(self) -> None:
+        self.configure(presolve="off")
+
+    def forget_basis(self) -> None:
+        self.highs.clearSolver()
 
     def suggest(self, point: np.ndarray) -> None:
         known = np.flatnonzero(~np.isnan(point)).astype(np.int32)
