@@ -188,8 +188,12 @@ class Model:
     def exact_rows(self, family: Rows, tuples: Tuples | None = None) -> list[ExactRow]:
         """As `rows`, in fractions."""
         tuples = self.tuples(family) if tuples is None else tuples
+        return _exact_rows(self.exact_entries(family, tuples))
+
+    def exact_entries(self, family: Rows, tuples: Tuples) -> Entries:
+        """The left side less the right at some tuples, as triplets of fractions."""
         with self._naming(f"rows {family.name}"):
-            return _exact_rows(self.columns.entries(family.terms, tuples, exact=True))
+            return self.columns.entries(family.terms, tuples, exact=True)
 
     def all_rows(self) -> list[RowBlock]:
         """Every row, the exponential families enumerated."""

@@ -16,29 +16,34 @@ from scipy import sparse
 from hullmark.algebra.symmetry import orbits
 from hullmark.certificates.checker.labels import column_label
 from hullmark.errors import SolverError
-from hullmark.projections.views import View
-from hullmark.solvers.backends.base import Program
-from hullmark.solvers.backends.highs import Highs
+from hullmark.projections.relaxation import Relaxation
+from hullmark.projections.symmetry import Symmetry
+from hullmark.projections.system import System
+from hullmark.solvers.backends import Program, open_backend
+from hullmark.solvers.options import Options
 
 _MOST_UNKNOWNS = 150_000
 _SECONDS = 60.0
 
 
-def affine_map(a: View, b: View, symmetric: bool) -> dict[str, dict[str, str]] | None:
-    """A certificate's `map`, rounded from floating point and so still to be checked."""
-    width, own = len(a.place) + 1, b.model.own_columns
-    auxiliary = len(b.place) - own
-    if symmetric:
-        group_a, group_b = a.group, b.group
-    else:
-        group_a, group_b = np.arange(width)[None], np.arange(len(b.place) + 1)[None]
-    unknown = _pair_orbits(group_a, group_b[:, own:-1] - own).reshape(auxiliary, width)
+def affine_map(a: Relaxation, b: Relaxation) -> dict[str, dict[str, str]] | None:
+    """A certificate's `map`, rounded from floating point and so still to be checked.
+
+    It gives one variable of each orbit under `renamings_for_map`.
+    """
+    width, own = len(a.columns) + 1, b.model.own_columns
+    in_a = renamings_for_map(a, b)
+    in_b = b.symmetry.subgroup(in_a.classes)
+    if (len(b.columns) - own) * width > _MOST_UNKNOWNS * in_a.order:
+        return None
+    group_a, group_b = _with_constant(in_a.on_columns), _with_constant(in_b.on_columns)
+    unknown = _pair_orbits(in_a, in_b, own, (len(b.columns) - own, width))
     count = unknown.max(initial=-1) + 1
     on_map, on_rows, constants, free = [], [], [], []
-    for row, stabiliser in _row_orbits(b, group_b):
+    for row, stabiliser in _row_orbits(b.system, in_b, group_b):
         orbit = np.unique(group_a[stabiliser].min(axis=0), return_inverse=True)[1]
         add_up = sparse.csr_array((np.ones(width), (np.arange(width), orbit)))
-        given, is_equation = _distinct_rows(a, add_up)
+        given, is_equation = _distinct_rows(a.system, add_up)
         used = np.flatnonzero(row[own:-1])
         at = np.tile(orbit, used.size), unknown[used].ravel()
         entries = np.repeat(row[own:-1][used], width)
@@ -60,7 +65,7 @@ def affine_map(a: View, b: View, symmetric: bool) -> dict[str, dict[str, str]] |
             return None
         values = found[:count]
     exact = [Fraction(value).limit_denominator(10**5) for value in values]
-    sources = [*map(column_label, a.place), "1"]
+    sources = [*map(column_label, a.columns), "1"]
     return {
         b.model.columns.label(column): {
             source: str(exact[k])
@@ -69,6 +74,11 @@ def affine_map(a: View, b: View, symmetric: bool) -> dict[str, dict[str, str]] |
         }
         for column in np.unique(group_b[:, own:-1].min(axis=0))
     }
+
+
+def renamings_for_map(a: Relaxation, b: Relaxation) -> Symmetry:
+    """The group over which a map is averaged, acting on A's columns."""
+    return a.symmetry.shared_with(b.symmetry).listable()
 
 
 def smallest_solution(
@@ -80,10 +90,11 @@ def smallest_solution(
     split = np.flatnonzero(free & (weights > 0))
     cost = np.concatenate([weights, weights[split]]).astype(float)
     lower = np.append(np.where(free & (weights == 0), -np.inf, 0), np.zeros(split.size))
-    highs = Highs(Program("the search for a proof", cost, lower, np.full(cost.size, np.inf)))
-    highs.add_rows(sparse.hstack([matrix, -matrix[:, split]]).tocsr(), rhs, rhs)
+    program = Program("the search for a proof", cost, lower, np.full(cost.size, np.inf))
+    solver = open_backend(program, Options())
+    solver.add_rows(sparse.hstack([matrix, -matrix[:, split]]).tocsr(), rhs, rhs)
     try:
-        point = highs.solve(_SECONDS).point
+        point = solver.solve(_SECONDS).point
     except SolverError:  # barely infeasible, as a rule; either way there is no proof to be had
         return None
     if point is None:
@@ -92,30 +103,36 @@ def smallest_solution(
     return point[: weights.size]
 
 
-def _pair_orbits(group_a: np.ndarray, group_b: np.ndarray) -> np.ndarray:
-    """The orbit of each pair of a column of B and a column of A."""
-    width = group_a.shape[1]
-    # In lexicographic order, the renaming at position k! swaps two neighbours; those generate.
-    positions, step = [1], 2
-    while positions[-1] < len(group_a):
-        positions, step = [*positions, positions[-1] * step], step + 1
-    images = [(group_b[g][:, None] * width + group_a[g]).ravel() for g in positions[:-1]]
-    size = group_b.shape[1] * width
-    return orbits(images, size) if size else np.zeros(0, dtype=int)
+def _with_constant(images: np.ndarray) -> np.ndarray:
+    """Permutations of the columns, extended to the constant, which stays."""
+    return np.insert(images, images.shape[-1], images.shape[-1], axis=-1)
 
 
-def _row_orbits(b: View, group: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+def _pair_orbits(in_a: Symmetry, in_b: Symmetry, own: int, shape: tuple[int, int]) -> np.ndarray:
+    """The orbit of each pair of an auxiliary column of B and a column of A."""
+    images = [
+        ((of_b[own:, None] - own) * shape[1] + _with_constant(of_a)).ravel()
+        for of_a, of_b in zip(in_a.generators, in_b.generators, strict=True)
+    ]
+    return orbits(images, shape[0] * shape[1]).reshape(shape) if shape[0] else np.zeros(shape, int)
+
+
+def _row_orbits(
+    b: System, symmetry: Symmetry, group: np.ndarray
+) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """One row of each orbit, an equation both ways, with the renamings that leave it alone."""
-    matrix, is_equation = b.system
-    matrix = sparse.vstack([matrix, -matrix[np.flatnonzero(is_equation)]], format="csr")
-    prints = matrix @ _probe(matrix.shape[1])[group].T
-    for at in np.unique(np.round(prints.min(axis=1), 9), return_index=True)[1]:
-        yield matrix[[at]].toarray()[0], np.abs(prints[at] - prints[at, 0]) < 1e-10
+    # The identity sends each row to the first that equals it, so that repeats share an orbit.
+    moves = [np.arange(group.shape[1] - 1), *symmetry.generators]
+    images = [image for image in map(b.permuted_sides, moves) if image is not None]
+    for at in np.unique(orbits(images, b.sides.shape[0]), return_index=True)[1]:
+        row = b.sides[[at]].toarray()[0]
+        support = np.flatnonzero(row)
+        yield row, (row[group[:, support]] == row[support]).all(axis=1)
 
 
-def _distinct_rows(a: View, add_up: sparse.csr_array) -> tuple[sparse.csr_array, np.ndarray]:
+def _distinct_rows(a: System, add_up: sparse.csr_array) -> tuple[sparse.csr_array, np.ndarray]:
     """A's rows and `-1 <= 0`, with the columns of each orbit added up, each result once."""
-    matrix, is_equation = a.system
+    matrix, is_equation = a.matrix, a.is_equation
     trivial = -sparse.eye_array(1, matrix.shape[1], k=matrix.shape[1] - 1)
     summed = sparse.vstack([matrix, trivial], format="csr") @ add_up
     is_equation = np.append(is_equation, False)

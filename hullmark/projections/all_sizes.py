@@ -26,7 +26,7 @@ from hullmark.certificates.checker.patterns import CONSTANT, Patterns, Totals, V
 from hullmark.certificates.checker.ratios import UNIT, Ratio
 from hullmark.certificates.checker.strict import Audit, Rejected
 from hullmark.projections.affine_maps import affine_map, smallest_solution
-from hullmark.projections.views import parameters_read, view
+from hullmark.projections.relaxation import parameters_read, relaxation
 
 _DEGREES = range(5)
 _TRIAL_SIZE = 6
@@ -91,10 +91,10 @@ class _Search:
 
     def plausible(self) -> bool:
         """Whether there is a map at one size, which is much quicker to find out."""
-        a, b = (view(formulation, {"n": _TRIAL_SIZE}) for formulation in self.pair)
-        if not (self.mapped and a.shadow.symmetric and b.shadow.symmetric):
+        a, b = (relaxation(formulation, {"n": _TRIAL_SIZE}) for formulation in self.pair)
+        if not (self.mapped and a.symmetry and b.symmetry):
             return True
-        return affine_map(a, b, symmetric=True) is not None
+        return affine_map(a, b) is not None
 
     def proof(self) -> dict[str, Any] | None:
         """First the map, with all goals in one LP; then the simplest derivation of each goal."""

@@ -23,13 +23,13 @@ from hullmark.formulations import lookup
 from hullmark.problems.settings import as_int
 from hullmark.projections import integers
 from hullmark.projections.cones import OutOfTime
+from hullmark.projections.exact_oracle import value_at
 from hullmark.projections.faces import Faces
 from hullmark.projections.facet_classes import Describer, ValidRow, derived_row, proved_row
 from hullmark.projections.facets import DEFAULT_SECONDS, deadline_for, models_at
 from hullmark.projections.membership import membership
 from hullmark.projections.projection import Findings, cells, data_frame
-from hullmark.projections.relaxation import Relaxation, value_at
-from hullmark.projections.renamings import Renamings
+from hullmark.projections.relaxation import Relaxation
 from hullmark.solvers.options import Deadline
 
 if TYPE_CHECKING:
@@ -131,15 +131,16 @@ def _as_refuted(cut: Cut, model: Model) -> ValidRow:
 
 
 def _strengthened(cut: Cut, model: Model, deadline: Deadline, seed: int) -> Cut:
-    relaxation = Relaxation(model, deadline)
-    faces, renamings = Faces(relaxation, seed), Renamings(relaxation)
-    describer, own = Describer(faces, renamings), relaxation.columns[: model.own_columns]
+    relaxation = Relaxation(model)
+    oracle = relaxation.exact(deadline)
+    faces, symmetry = Faces(oracle, seed), relaxation.symmetry
+    describer, own = Describer(faces, symmetry), oracle.columns[: model.own_columns]
     target = integers.whole([1, *(cut.point.get(column, 0) for column in own)])
     for equation in describer.readable_equations():
         if value_at(equation, target):
-            row = proved_row(relaxation, equation, equation=True)
+            row = proved_row(oracle, equation, equation=True)
             return replace(cut, row=row, remark="an equation of its affine hull")
     facet, orbit_size = describer.simplified(faces.separate(target)[1]), None
     with suppress(TooLargeError):
-        orbit_size = len(set(faces.keys(renamings.images(facet))))
+        orbit_size = len(set(faces.keys(symmetry.images(facet))))
     return replace(cut, row=describer.facet(facet, orbit_size), facet=True)

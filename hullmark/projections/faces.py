@@ -1,4 +1,4 @@
-"""The affine hull of a projection, and its facets one at a time. Vectors are as in `relaxation`."""
+"""The affine hull of a projection, and its facets one by one. Vectors are as in `exact_oracle`."""
 
 from __future__ import annotations
 
@@ -9,8 +9,8 @@ import numpy as np
 
 from hullmark.errors import SolverError
 from hullmark.projections import integers
+from hullmark.projections.exact_oracle import ExactOracle, value_at
 from hullmark.projections.integers import Vector
-from hullmark.projections.relaxation import Relaxation, value_at
 
 _AIMS = 12
 
@@ -18,13 +18,13 @@ _AIMS = 12
 class Faces:
     """`equations` are independent and span all that hold; `basis` spans the points."""
 
-    def __init__(self, relaxation: Relaxation, seed: int = 0) -> None:
-        self.relaxation, self.width = relaxation, relaxation.width
+    def __init__(self, oracle: ExactOracle, seed: int = 0) -> None:
+        self.oracle, self.width = oracle, oracle.width
         self.random = random.Random(seed)
         self._points: list[Vector] = []
-        declared = self.matrix(list(relaxation.own_rows(equations=True)))
+        declared = self.matrix(list(oracle.own_rows(equations=True)))
         equations = integers.vectors(declared[integers.independent(declared)])
-        relaxation.decide((0,))  # raises if there is no point
+        oracle.decide((0,))  # raises if there is no point
         self._spanning: list[Vector] = []
         while equation := self._missing_equation(self._spanning, equations):
             equations.append(equation)
@@ -55,7 +55,7 @@ class Faces:
             return False
         tight = [point for point in self._points if value_at(inequality, point) == 0]
         if not tight:
-            nearest = self.relaxation.decide((inequality[0] - 1, *inequality[1:]))
+            nearest = self.oracle.decide((inequality[0] - 1, *inequality[1:]))
             if not isinstance(nearest, tuple) or value_at(inequality, nearest):
                 return False
             tight = [integers.whole(nearest[: self.width])]
@@ -65,14 +65,14 @@ class Faces:
 
     def separate(self, target: Vector) -> tuple[bool, Vector]:
         """`(True, a lifting)` of a point of the affine hull, or `(False, a facet)` against it."""
-        if (lifted := self.relaxation.lift_quickly(target)) is not None:
+        if (lifted := self.oracle.lift_quickly(target)) is not None:
             return True, lifted
         # From all centres but a few, the way to the target passes through the middle of a facet.
         for aim in range(_AIMS):
-            inside, found = self.relaxation.shoot(self.centre(100 * 4**aim), target)
+            inside, found = self.oracle.shoot(self.centre(100 * 4**aim), target)
             if inside or self.is_facet(found):
                 return inside, found
-        raise SolverError(f"no facet of {self.relaxation.model.formulation.name} was hit")
+        raise SolverError(f"no facet of {self.oracle.model.formulation.name} was hit")
 
     def _missing_equation(
         self, points: list[Vector], equations: Sequence[Vector], face: Sequence[Vector] = ()
@@ -84,7 +84,7 @@ class Faces:
             fresh = integers.independent(np.vstack([known, candidates]))[len(known)] - len(known)
             (probe,) = integers.vectors(candidates[[fresh]])
             for side in (probe, tuple(-value for value in probe)):
-                if isinstance(found := self.relaxation.decide(side, face), tuple):
+                if isinstance(found := self.oracle.decide(side, face), tuple):
                     points.append(integers.whole(found[: self.width]))
                     self._points.append(points[-1])
                     break

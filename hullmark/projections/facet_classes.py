@@ -25,12 +25,12 @@ from hullmark.certificates.checker.labels import Column
 from hullmark.certificates.checker.strict import Number
 from hullmark.certificates.proofs import row_text
 from hullmark.projections import integers
+from hullmark.projections.exact_oracle import ExactOracle
 from hullmark.projections.faces import Faces
 from hullmark.projections.facet_marks import IntegerHull, KnownRows
 from hullmark.projections.integers import Vector
 from hullmark.projections.normal_form import awkwardness, normal_form
-from hullmark.projections.relaxation import Relaxation
-from hullmark.projections.renamings import Renamings
+from hullmark.projections.symmetry import Symmetry
 
 
 @dataclass(frozen=True)
@@ -100,24 +100,22 @@ def derived_row(
     )
 
 
-def proved_row(relaxation: Relaxation, vector: Vector, equation: bool, **marks: Any) -> ValidRow:
+def proved_row(oracle: ExactOracle, vector: Vector, equation: bool, **marks: Any) -> ValidRow:
     """A vector that holds on the relaxation, with its certificate."""
     proofs = []
     for side in [vector, negated(vector)][: 1 + equation]:
-        if isinstance(found := relaxation.decide(side), tuple):
-            raise CertificateError(
-                f"a row found for {relaxation.model.formulation.name} is not valid"
-            )
+        if isinstance(found := oracle.decide(side), tuple):
+            raise CertificateError(f"a row found for {oracle.model.formulation.name} is not valid")
         proofs.append(found)
-    terms = {c: -value for c, value in zip(relaxation.columns, vector[1:], strict=False) if value}
-    return derived_row(relaxation.model, Row(dict(terms), vector[0], equation), proofs, **marks)
+    terms = {c: -value for c, value in zip(oracle.columns, vector[1:], strict=False) if value}
+    return derived_row(oracle.model, Row(dict(terms), vector[0], equation), proofs, **marks)
 
 
 class Describer:
     """Normal forms, marks and certificates for the rows of one projection."""
 
-    def __init__(self, faces: Faces, renamings: Renamings) -> None:
-        self._faces, self._renamings = faces, renamings
+    def __init__(self, faces: Faces, symmetry: Symmetry) -> None:
+        self._faces, self._symmetry = faces, symmetry
 
     @cached_property
     def _known(self) -> KnownRows:
@@ -139,7 +137,7 @@ class Describer:
     def facet(self, vector: Vector, orbit_size: int | None) -> ValidRow:
         """A facet as it is written in `vector`."""
         return proved_row(
-            self._faces.relaxation,
+            self._faces.oracle,
             vector,
             equation=False,
             orbit_size=orbit_size,
@@ -152,31 +150,31 @@ class Describer:
         faces, spanned = self._faces, self._faces.matrix([])
         for candidate, label in self.readable_equations().items():
             if integers.rank(np.vstack([spanned, faces.matrix([candidate])])) > len(spanned):
-                images = self._renamings.images(candidate)
+                images = self._symmetry.images(candidate)
                 spanned = integers.echelon(np.vstack([spanned, images]))[0]
                 size = len({min(row, negated(row)) for row in integers.vectors(images)})
                 vector, names = self._lowest(candidate), (label.partition("[")[0],) if label else ()
                 yield (
                     vector,
-                    proved_row(faces.relaxation, vector, True, orbit_size=size, families=names),
+                    proved_row(faces.oracle, vector, True, orbit_size=size, families=names),
                 )
 
     def readable_equations(self) -> dict[Vector, str]:
         """More than enough equations, with the labels of those that are declared."""
-        faces, relaxation = self._faces, self._faces.relaxation
-        inequalities = list(relaxation.own_rows(equations=False))
+        faces, oracle = self._faces, self._faces.oracle
+        inequalities = list(oracle.own_rows(equations=False))
         keys = faces.keys(faces.matrix(inequalities))
         implicit = [row for row, key in zip(inequalities, keys, strict=True) if not any(key)]
         solved = integers.echelon(np.roll(faces.equations, -1, axis=1))[0]
         implicit += integers.vectors(np.roll(solved, 1, axis=1))
         found: dict[Vector, str] = {}
         unnamed = [(row, "") for row in sorted(implicit, key=awkwardness)]
-        for row, label in [*relaxation.own_rows(equations=True).items(), *unnamed]:
+        for row, label in [*oracle.own_rows(equations=True).items(), *unnamed]:
             found.setdefault(min(row, negated(row), key=awkwardness), label)
         return found
 
     def _lowest(self, vector: Vector) -> Vector:
-        images = integers.vectors(self._renamings.images(vector))
+        images = integers.vectors(self._symmetry.images(vector))
         return max(
             images, key=lambda row: ([value != 0 for value in row], list(map(abs, row)), row)
         )

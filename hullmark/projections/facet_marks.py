@@ -30,11 +30,11 @@ class KnownRows:
     def __init__(self, faces: Faces) -> None:
         self._faces = faces
         self._matches: dict[Vector, dict[str, Vector]] = {}
-        relaxation = faces.relaxation
-        own = relaxation.own_rows(equations=False)
+        oracle = faces.oracle
+        own = oracle.own_rows(equations=False)
         self._note("bound", [row for row, label in own.items() if ":" in label])
-        for family, holder in _own_families(relaxation.model):
-            check_time(relaxation.deadline)
+        for family, holder in _own_families(oracle.model):
+            check_time(oracle.deadline)
             with suppress(HullmarkError):  # the instance may lack a parameter that the rows read
                 self._note(f"{family.name} ({holder})", self._rows_of(family))
 
@@ -47,7 +47,7 @@ class KnownRows:
             self._matches.setdefault(key, {}).setdefault(family, row)
 
     def _rows_of(self, family: Rows) -> list[Vector]:
-        model = self._faces.relaxation.model
+        model = self._faces.oracle.model
         if _surely_many(family, model):
             return []
         sign, columns = -1 if family.sense == ">=" else 1, range(model.own_columns)
@@ -82,7 +82,7 @@ class IntegerHull:
     """The convex hull of an instance's solutions, if they are few enough to list."""
 
     def __init__(self, faces: Faces) -> None:
-        self._faces, model = faces, faces.relaxation.model
+        self._faces, model = faces, faces.oracle.model
         points = _solutions(faces, model.instance) if isinstance(model.instance, Instance) else []
         self._points = faces.matrix(points)
         self._rank = _rank(self._points)
@@ -103,11 +103,11 @@ class IntegerHull:
 
 
 def _solutions(faces: Faces, instance: Instance[Any]) -> list[Vector]:
-    relaxation, points = faces.relaxation, []
-    columns = relaxation.model.columns
+    oracle, points = faces.oracle, []
+    columns = oracle.model.columns
     try:
         for solution in islice(instance.solutions(), _MOST_SOLUTIONS + 1):
-            check_time(relaxation.deadline)
+            check_time(oracle.deadline)
             point = [1] + [0] * (faces.width - 1)
             for column, value in instance.encode(solution).items():
                 if value:

@@ -17,6 +17,7 @@ from hullmark.problems.reading import MAX_DIMENSION
 from hullmark.problems.registry import PROBLEMS, problem_kind
 from hullmark.problems.settings import as_choice, as_int
 from hullmark.projections.cones import OutOfTime
+from hullmark.projections.exact_oracle import ExactOracle
 from hullmark.projections.faces import Faces
 from hullmark.projections.facet_classes import Describer, ValidRow, certify
 from hullmark.projections.fourier_motzkin import eliminate
@@ -25,7 +26,6 @@ from hullmark.projections.integers import Vector
 from hullmark.projections.normal_form import awkwardness
 from hullmark.projections.projection import Projection
 from hullmark.projections.relaxation import Relaxation
-from hullmark.projections.renamings import Renamings
 from hullmark.projections.vertex_walk import Enclosure, VertexWalk
 from hullmark.solvers.options import Deadline
 
@@ -52,12 +52,25 @@ def project(
     Rows that read data take them from `instance`, or else from the problem's first small instance
     of size `n`. When `time_limit` runs out, the result holds what was found and says so.
     """
-    method, deadline = as_choice("method", method, METHODS), deadline_for(time_limit)
+    method, seed = as_choice("method", method, METHODS), as_int("seed", seed, 0)
     declared = lookup.formulation(formulation, problem)
     others = [] if not_implied_by is None else [not_implied_by]
     rivals = [lookup.formulation(other, declared.problem.name) for other in others]
-    models = models_at([declared, *rivals], n, instance, settings)
-    search = _Search(models, deadline, as_int("seed", seed, 0), progress)
+    ours, *theirs = map(Relaxation, models_at([declared, *rivals], n, instance, settings))
+    return describe(ours, time_limit, method, *theirs, seed=seed, progress=progress)
+
+
+def describe(
+    relaxation: Relaxation,
+    time_limit: float | None,
+    method: str = "oracle",
+    rival: Relaxation | None = None,
+    *,
+    seed: int = 0,
+    progress: Callable[[int, int, str], None] | None = None,
+) -> Projection:
+    """`project`, for a relaxation that is at hand."""
+    search = _Search(relaxation, rival, deadline_for(time_limit), seed, progress)
     try:
         evidence, reason = search.run(method)
     except OutOfTime:
@@ -112,12 +125,15 @@ class _Search:
 
     def __init__(
         self,
-        models: list[Model],
+        relaxation: Relaxation,
+        rival: Relaxation | None,
         deadline: Deadline,
         seed: int,
         progress: Callable[[int, int, str], None] | None,
     ) -> None:
-        self._models, self._deadline, self._seed = models, deadline, seed
+        self._relaxation, self._rival = relaxation, rival
+        self._models = [each.model for each in (relaxation, rival) if each]
+        self._deadline, self._seed = deadline, seed
         self._progress = progress or (lambda *_: None)
         self.dimension: int | None = None
         self._rows: dict[Vector, ValidRow] = {}
@@ -126,12 +142,11 @@ class _Search:
 
     def run(self, method: str) -> tuple[str, str]:
         """The evidence that the list is complete, as a grade and in words."""
-        relaxation = Relaxation(self._models[0], self._deadline)
-        renamings = Renamings(relaxation)
-        renamings.group  # noqa: B018 - too large a group is refused before any work
-        rival = Rival(relaxation, renamings, self._models[1]) if self._models[1:] else None
-        faces = Faces(relaxation, self._seed)
-        describer = Describer(faces, renamings)
+        oracle, symmetry = self._relaxation.exact(self._deadline), self._relaxation.symmetry
+        symmetry.on_vectors  # noqa: B018 - too large a group is refused before any work
+        rival = Rival(oracle, symmetry, self._rival) if self._rival else None
+        faces = Faces(oracle, self._seed)
+        describer = Describer(faces, symmetry)
 
         def keep(vector: Vector, row: ValidRow) -> None:
             if rival and (gap := rival.gap(vector, row)):
@@ -145,39 +160,33 @@ class _Search:
         for equation in describer.equations():
             keep(*equation)
         self.dimension = faces.dimension
-        enclosure = Enclosure(faces, renamings, keep_facet)
-        for row in relaxation.own_rows(equations=False):
+        enclosure = Enclosure(faces, symmetry, keep_facet)
+        for row in oracle.own_rows(equations=False):
             enclosure.offer(row)
         if method == "oracle":
             walk = VertexWalk(enclosure)
             walk.run(self._progress)
-            return self._certify(relaxation, enclosure, walk)
-        rows, equal = relaxation.matrix, relaxation.is_equation
-        for row in eliminate(rows[~equal], rows[equal], relaxation.width, self._deadline)[0]:
+            return self._certify(oracle, enclosure, walk)
+        rows, equal = oracle.matrix, oracle.is_equation
+        for row in eliminate(rows[~equal], rows[equal], oracle.width, self._deadline)[0]:
             enclosure.offer(row)
         return "computed", "Fourier-Motzkin elimination in exact arithmetic leaves no other facet"
 
     def _certify(
-        self, relaxation: Relaxation, enclosure: Enclosure, walk: VertexWalk
+        self, oracle: ExactOracle, enclosure: Enclosure, walk: VertexWalk
     ) -> tuple[str, str]:
         vertices = sorted(walk.liftings.values())
         found = f"every vertex of these rows lifts (classes of vertices: {len(vertices):,})"
         # The checker cannot be interrupted, so it starts only if it should end in time.
-        steps = (
-            len(vertices) * (enclosure.rows.size + 2000 * relaxation.width) + 3 * walk.edge_pairs
-        )
+        steps = len(vertices) * (enclosure.rows.size + 2000 * oracle.width) + 3 * walk.edge_pairs
         if steps > _CHECKER_STEPS_A_SECOND * self._deadline.remaining:
             return "computed", f"{found}; the time left was too short to check a certificate"
-        names = relaxation.names
         try:
             self._certificate = certify(
                 "projection",
-                relaxation.model,
+                oracle.model,
                 rows=[self._rows[vector].certificate.document["row"] for vector in self._ordered()],
-                symmetries=[
-                    {names[old]: names[new] for old, new in enumerate(swap[1:] - 1) if old != new}
-                    for swap in enclosure.renamings.swaps
-                ],
+                symmetries=enclosure.symmetry.swaps,
                 vertices=vertices,
             )
         except TooLargeError as error:

@@ -1,6 +1,6 @@
 """Fourier-Motzkin elimination in exact arithmetic, which drops redundant rows after every step.
 
-Vectors are as in `relaxation`: `(b, -a)` is `a z <= b`.
+Vectors are as in `exact_oracle`: `(b, -a)` is `a z <= b`.
 """
 
 from __future__ import annotations
@@ -12,8 +12,8 @@ import numpy as np
 from hullmark.certificates.exact.solve import ExactProgram
 from hullmark.errors import TooLargeError
 from hullmark.projections import integers
+from hullmark.projections.exact_oracle import as_row, solved_in_time
 from hullmark.projections.integers import Vector
-from hullmark.projections.relaxation import as_row, solved_in_time
 from hullmark.solvers.options import Deadline, Status
 
 _MOST_ROWS = 2000

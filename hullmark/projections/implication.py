@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from hullmark.algebra.model import Model
 from hullmark.certificates.certificate import (
     Certificate,
     forbidden_json,
@@ -15,10 +14,11 @@ from hullmark.certificates.certificate import (
 )
 from hullmark.errors import InputError
 from hullmark.projections import integers
+from hullmark.projections.exact_oracle import ExactOracle, value_at
 from hullmark.projections.facet_classes import ValidRow, certify, negated, proved_row
 from hullmark.projections.integers import Vector
-from hullmark.projections.relaxation import Relaxation, value_at
-from hullmark.projections.renamings import Renamings
+from hullmark.projections.relaxation import Relaxation
+from hullmark.projections.symmetry import Symmetry
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,8 @@ class Gap:
 class Rival:
     """The formulation that rows are tried on."""
 
-    def __init__(self, ours: Relaxation, renamings: Renamings, model: Model) -> None:
+    def __init__(self, ours: ExactOracle, symmetry: Symmetry, theirs: Relaxation) -> None:
+        model = theirs.model
         spaces = [
             [family.to_json() for family in m.formulation.problem.variables]
             for m in (ours.model, model)
@@ -45,15 +46,13 @@ class Rival:
         if spaces[0] != spaces[1]:
             names = f"{ours.model.formulation.name} and {model.formulation.name}"
             raise InputError(f"{names} are not written in the same own variables")
-        self._ours, self._renamings = ours, renamings
-        self._theirs = Relaxation(model, ours.deadline)
-        self._as_symmetric = renamings.own_swaps <= Renamings(self._theirs).own_swaps
+        self._ours, self._symmetry = ours, symmetry
+        self._theirs = theirs.exact(ours.deadline)
+        self._as_symmetric = symmetry <= theirs.symmetry
 
     def gap(self, vector: Vector, row: ValidRow) -> Gap | None:
         """A member of the row's class that is not implied, or None if all are."""
-        images = (
-            [vector] if self._as_symmetric else integers.vectors(self._renamings.images(vector))
-        )
+        images = [vector] if self._as_symmetric else integers.vectors(self._symmetry.images(vector))
         for image in dict.fromkeys(images):
             for side in [image, negated(image)][: 1 + row.equation]:
                 if isinstance(point := self._theirs.decide(side), tuple):

@@ -10,8 +10,8 @@ from scipy import sparse
 from hullmark.certificates.exact.linear import solve_equations
 from hullmark.projections import integers
 from hullmark.projections.integers import Vector
-from hullmark.solvers.backends.base import Program
-from hullmark.solvers.backends.highs import Highs
+from hullmark.solvers.backends import Program, open_backend
+from hullmark.solvers.options import Options
 
 _STARTS, _REWEIGHTINGS = 8, 3
 _WRONG_SIGN = 1e4
@@ -47,20 +47,19 @@ def _sparse_patterns(start: Vector, basis: np.ndarray) -> Iterator[tuple[int, ..
         return
     count, size = len(start) - 1, max(map(abs, start))
     lower = np.append(np.zeros(2 * count), np.full(len(basis), -np.inf))
-    highs = Highs(
-        Program("a normal form", np.zeros(lower.size), lower, np.full(lower.size, np.inf))
-    )
+    program = Program("a normal form", np.zeros(lower.size), lower, np.full(lower.size, np.inf))
+    solver = open_backend(program, Options())
     # The columns are the positive parts, the negative parts, and the equations' multipliers.
     scaled = (basis / np.abs(basis).max(axis=1)[:, None]).astype(float)
     rows = np.hstack([np.eye(count), -np.eye(count), -scaled[:, 1:].T])
     side = np.array([value / size for value in start[1:]])
-    highs.add_rows(sparse.csr_array(rows), side, side)
+    solver.add_rows(sparse.csr_array(rows), side, side)
     random, seen = np.random.default_rng(0), set()
     for signs in [(_WRONG_SIGN, 1), (1, _WRONG_SIGN)] * _STARTS:
         weights = 0.1 + random.random(count)
         for _ in range(_REWEIGHTINGS):
-            highs.set_cost(np.append(np.outer(signs, weights), np.zeros(len(basis))))
-            if (point := highs.solve(1.0).point) is None:
+            solver.set_cost(np.append(np.outer(signs, weights), np.zeros(len(basis))))
+            if (point := solver.solve(1.0).point) is None:
                 break
             sizes = point[:count] + point[count : 2 * count]
             weights = 1 / (sizes + 0.05)

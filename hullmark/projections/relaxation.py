@@ -1,183 +1,118 @@
-"""A relaxation as an exact oracle for its projection onto the problem's own variables.
+"""A formulation's relaxation at given parameters, seen through its projection.
 
-Everything is homogeneous and whole. The vector `(t, t x)` is the point x, or a direction if t is 0.
-The vector `(b, -a)` is the inequality `a x <= b`, which holds where the product of the two is not
-negative. A lifted point goes on with the auxiliary variables.
+The projection is onto the problem's own variables, whose columns come first. Every search in this
+package asks one `Relaxation`, whose parts are built when first used.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+import json
+from collections.abc import Mapping
 from fractions import Fraction
-from functools import cached_property
-from math import floor
+from functools import cache, cached_property, lru_cache
+from typing import Any, TypeAlias
 
 import numpy as np
-from scipy import sparse
 
-from hullmark.algebra import memory
+from hullmark.algebra import Formulation
 from hullmark.algebra.model import Model
-from hullmark.certificates.certificate import declaration_of
-from hullmark.certificates.checker.labels import column_label
-from hullmark.certificates.checker.strict import Number
-from hullmark.certificates.exact.linear import reconstruct
-from hullmark.certificates.exact.solve import ExactProgram, ExactSolution, Row, solve_exactly
-from hullmark.errors import NotApplicableError, SolverError, TooLargeError
-from hullmark.projections import integers
-from hullmark.projections.cones import OutOfTime, check_time
-from hullmark.projections.integers import Vector
-from hullmark.solvers.backends.base import Program
-from hullmark.solvers.backends.highs import Highs
-from hullmark.solvers.options import Deadline, Status
+from hullmark.certificates.certificate import declaration_of, parameters_json
+from hullmark.certificates.checker.containment import Limits, stated_rows
+from hullmark.certificates.checker.declaration import Declaration
+from hullmark.certificates.checker.labels import Column
+from hullmark.projections.exact_oracle import ExactOracle
+from hullmark.projections.float_oracle import FloatOracle
+from hullmark.projections.symmetry import Symmetry
+from hullmark.projections.system import System
+from hullmark.solvers.options import Deadline
 
-_MOST_CELLS = 10_000_000
-_MOST_OWN_COLUMNS = 150
-_GUESS_SECONDS = 2.0
-
-
-def solved_in_time(program: ExactProgram, deadline: Deadline) -> ExactSolution:
-    """`solve_exactly`, which raises `OutOfTime` rather than return without an answer."""
-    check_time(deadline)
-    solution = solve_exactly(program, deadline)
-    if solution.status is Status.TIME_LIMIT:
-        raise OutOfTime
-    return solution
-
-
-def as_row(vector: Sequence[int], equation: bool = False) -> Row:
-    """An inequality's vector as a row over the columns 1, 2, ..."""
-    return Row({at: -value for at, value in enumerate(vector) if at and value}, vector[0], equation)
-
-
-def value_at(inequality: Sequence[int], point: Sequence[int]) -> int:
-    """The slack of an inequality in the own variables; the point may be lifted."""
-    return sum(a * z for a, z in zip(inequality, point, strict=False))
+Parameters: TypeAlias = Mapping[str, Any]
+"""As certificates hold them: integers, fractions as text, and nested lists of both."""
 
 
 class Relaxation:
-    """A model's rows and bounds, as the checker reads them. Own vectors have `width` entries."""
+    """The rows of a model, their symmetry, and the two oracles that answer for their projection."""
 
-    def __init__(self, model: Model, deadline: Deadline) -> None:
-        self.model, self.deadline, self.width = model, deadline, model.own_columns + 1
-        if model.own_columns > _MOST_OWN_COLUMNS:
-            raise TooLargeError(
-                f"facets are sought in at most {_MOST_OWN_COLUMNS} own variables, and "
-                f"{model.formulation.name} has {model.own_columns:,} at this size"
-            )
-        memory.check_rows(model.formulation, model.formulation.rows, model.scope)
-        declaration = declaration_of(model)
-        self.columns = model.columns.keys()
-        self.names = [column_label(column) for column in self.columns]
-        place = {column: at for at, column in enumerate(self.columns, 1)}
-        self.labels: list[str] = []
-        self._rows: list[Row] = []
-        for label, row in declaration.rows():
-            check_time(deadline)
-            if len(self._rows) * len(self.columns) > _MOST_CELLS:
-                raise TooLargeError(
-                    f"{model.formulation.name} has over {len(self._rows):,} rows in "
-                    f"{len(self.columns):,} columns, too many to project: try a smaller n"
-                )
-            self.labels.append(label)
-            self._rows.append(row._replace(terms={place[c]: v for c, v in row.terms.items()}))
-        everywhere = range(1, len(self.columns) + 1)
-        self.matrix = integers.matrix(
-            [
-                integers.whole([row.rhs, *(-row.terms.get(at, 0) for at in everywhere)])
-                for row in self._rows
-            ],
-            len(self.columns) + 1,
-        )
-        self.is_equation = np.array([row.equation for row in self._rows], dtype=bool)
-
-    def own_rows(self, equations: bool) -> dict[Vector, str]:
-        """The equations, or the inequalities, without auxiliary variables, and their labels."""
-        chosen = (self.is_equation == equations) & ~(self.matrix[:, self.width :] != 0).any(axis=1)
-        rows: dict[Vector, str] = {}
-        for at in np.flatnonzero(chosen):
-            rows.setdefault(tuple(self.matrix[at, : self.width].tolist()), self.labels[at])
-        return rows
-
-    def decide(self, inequality: Vector, face: Iterable[Vector] = ()) -> Vector | dict[str, Number]:
-        """A lifted point that violates an inequality, or multipliers by label that derive it.
-
-        With `face`, only points at which those inequalities are tight count.
-        """
-        rows = [*self._rows, *(as_row(vector, equation=True) for vector in face)]
-        cost = {at: value for at, value in enumerate(inequality) if at and value}
-        solved = solved_in_time(ExactProgram(rows, cost), self.deadline)
-        if solved.status is Status.INFEASIBLE:
-            name = self.model.formulation.name
-            raise NotApplicableError(f"the relaxation of {name} has no point at this size")
-        point = solved.point
-        slack = inequality[0] + sum(value * point.get(at, 0) for at, value in cost.items())
-        if solved.status is Status.UNBOUNDED and slack >= 0:
-            rate = sum(value * solved.ray.get(at, 0) for at, value in cost.items())
-            steps = floor(Fraction(slack) / -rate) + 1
-            point = {k: point.get(k, 0) + steps * solved.ray.get(k, 0) for k in point | solved.ray}
-        elif slack >= 0:
-            weights = solved.multipliers.items()
-            return {self.labels[at]: weight for at, weight in weights if at < len(self.labels)}
-        return self._lifted((1,), point)
-
-    def lift_quickly(self, point: Vector) -> Vector | None:
-        """A checked lifting of a point, if the floating-point solver's guess leads to one."""
-        guess: dict[int, Number] | None = {}
-        if len(self.columns) >= self.width:
-            if (size := max(map(abs, point))) > 10**9:
-                return None
-            fixed = np.array(point) / size
-            self._guesser.set_bounds(np.arange(self.width), fixed, fixed)
-            values = self._guesser.solve(min(_GUESS_SECONDS, self.deadline.remaining)).point
-            if values is None:
-                return None
-            guess = reconstruct(enumerate((size * values[self.width :]).tolist(), self.width))
-        if guess is None:
-            return None
-        lifted = self._lifted(point, guess)
-        slack = integers.product(self.matrix, integers.matrix([lifted], len(lifted))[0])
-        return None if (slack < 0).any() or (slack[self.is_equation] != 0).any() else lifted
-
-    def shoot(self, centre: Vector, target: Vector) -> tuple[bool, Vector]:
-        """`(True, a lifting)` of the target, or `(False, an inequality)` that it violates.
-
-        The inequality is tight where the way from the centre to the target leaves the projection.
-        The centre lies in the relative interior, and the target in the affine hull.
-        """
-        own = self.matrix[:, : self.width]
-        ends = integers.product(own, integers.matrix([centre, target], self.width).T).tolist()
-        # Minimise s, column 0, such that target + s * centre can be lifted.
-        rows = [
-            as_row([at_target, *[0] * (self.width - 1), *auxiliary], bool(equation))
-            for (_, at_target), auxiliary, equation in zip(
-                ends, self.matrix[:, self.width :].tolist(), self.is_equation, strict=True
-            )
-        ]
-        scale = max(map(abs, centre))
-        for row, (at_centre, _) in zip(rows, ends, strict=True):
-            if at_centre:
-                row.terms[0] = Fraction(-at_centre, scale)
-        solved = solved_in_time(ExactProgram(rows, {0: 1}, {0: 0}), self.deadline)
-        if solved.status is not Status.OPTIMAL:
-            raise SolverError(f"the centre of {self.model.formulation.name} is not inside it")
-        if not solved.value:
-            return True, self._lifted(target, solved.point)
-        weights = integers.whole(solved.multipliers.get(at, 0) for at in range(len(rows)))
-        return False, integers.whole(
-            integers.product(integers.matrix([weights], len(rows)), own)[0].tolist()
-        )
-
-    def _lifted(self, start: Vector, rest: dict[int, Number]) -> Vector:
-        later = range(len(start), len(self.columns) + 1)
-        return integers.whole([*start, *(rest.get(at, 0) for at in later)])
+    def __init__(self, model: Model) -> None:
+        self.model, self.formulation = model, model.formulation
 
     @cached_property
-    def _guesser(self) -> Highs:
-        count = self.matrix.shape[1]
-        free = np.full(count, np.inf)
-        highs = Highs(Program(self.model.formulation.name, np.zeros(count), -free, free))
-        highs.highs.setOptionValue("presolve", "off")
-        rows = (self.matrix / np.maximum(np.abs(self.matrix).max(axis=1), 1)[:, None]).astype(float)
-        upper = np.where(self.is_equation, 0, np.inf)
-        highs.add_rows(sparse.csr_array(rows), np.zeros(len(rows)), upper)
-        return highs
+    def parameters(self) -> Parameters:
+        """The sizes, and the data that the rows read."""
+        return parameters_json(self.model)
+
+    @cached_property
+    def columns(self) -> dict[Column, int]:
+        """The position of each column."""
+        return {column: at for at, column in enumerate(self.model.columns.keys())}
+
+    @cached_property
+    def own_columns(self) -> list[Column]:
+        """The coordinates of the projection."""
+        return list(self.columns)[: self.model.own_columns]
+
+    @property
+    def extended(self) -> bool:
+        """Whether there are auxiliary columns."""
+        return self.model.columns.count > self.model.own_columns
+
+    @cached_property
+    def system(self) -> System:
+        """Every row and bound. The symmetry and both oracles read these."""
+        return System(self.model)
+
+    @cached_property
+    def symmetry(self) -> Symmetry:
+        """The renamings that keep the rows."""
+        return Symmetry.of(self.model, self.system)
+
+    @cached_property
+    def floating(self) -> FloatOracle:
+        """Quick answers that prove nothing, from solvers that stay warm."""
+        return FloatOracle(self.model, self.system, self.symmetry)
+
+    def exact(self, deadline: Deadline) -> ExactOracle:
+        """Exact answers until the deadline. Raises `TooLargeError` for a large model."""
+        ExactOracle.check_size(self.model)
+        return ExactOracle(self.model, self.system, deadline)
+
+    @cached_property
+    def declaration(self) -> Declaration:
+        """The checker's own reading, for asking it what a certificate must show."""
+        return declaration_of(self.model)
+
+    @cached_property
+    def stated(self) -> Limits:
+        """The inequalities that the checker takes without a derivation."""
+        return stated_rows(self.declaration)
+
+
+def relaxation(formulation: Formulation, parameters: Parameters) -> Relaxation:
+    """The relaxation at these parameters, which a process keeps for a while."""
+    return _kept(formulation, json.dumps(needed(parameters, formulation), sort_keys=True))
+
+
+@lru_cache(maxsize=128)
+def _kept(formulation: Formulation, parameters: str) -> Relaxation:
+    values = {name: _number(value) for name, value in json.loads(parameters).items()}
+    return Relaxation(formulation.instantiate(values))
+
+
+@cache
+def parameters_read(formulation: Formulation) -> frozenset[str]:
+    """`n`, and the data on which the relaxation depends. Costs alone do not count."""
+    parts: list[Any] = [*formulation.variables, *formulation.rows]
+    nodes = (node for part in parts for node in part.walk())
+    return frozenset({"n"} | {node.args[0] for node in nodes if node.op == "parameter"})
+
+
+def needed(parameters: Parameters, *formulations: Formulation) -> dict[str, Any]:
+    """The parameters that these formulations read."""
+    names = frozenset().union(*map(parameters_read, formulations))
+    return {name: value for name, value in parameters.items() if name in names}
+
+
+def _number(value: Any) -> Any:
+    if not isinstance(value, list):
+        return Fraction(value) if isinstance(value, str) else value
+    return np.array([_number(entry) for entry in value])

@@ -1,7 +1,7 @@
 """The search for a point that lies in one projection and outside another.
 
-Rays from the centre of B find its walls, and each new wall is pushed against the other
-projections. A point found beyond a wall is then traded for a simple one.
+Rays from the centre of B find its facets, and each new one is maximised over the other
+projections. A point that violates one is then traded for a simple one.
 """
 
 from __future__ import annotations
@@ -14,24 +14,28 @@ import numpy as np
 from scipy import sparse
 
 from hullmark.algebra import Formulation
-from hullmark.projections.shadow import Shadow, Wall
+from hullmark.projections.float_oracle import FloatInequality, FloatOracle
 
 _CLEAR = 1e-4  # an excess that rounding cannot explain
 _DENOMINATORS = (1, 2, 3, 4, 5, 6, 8)
-_NODES = 60
+_NODES, _SECONDS = 60, 10.0
 
 
 def surroundings(b: Formulation) -> Formulation:
-    """The equations of `b` in the own variables alone: rays that keep to them find real walls."""
+    """The equations of `b` in the own variables alone: rays that keep to them find facets."""
     own = {family.name for family in b.problem.variables}
     kept = [r for r in b.rows if r.sense == "==" and {v.name for v in r.variables} <= own]
     return Formulation("surroundings", b.problem, kept)
 
 
-def walls(
-    b: Shadow, around: Shadow, suspects: Mapping[str, Shadow], rays: int, rng: np.random.Generator
-) -> Iterator[Wall]:
-    """Walls of `b`, each class once. `suspects` may shrink meanwhile, and none ends the search.
+def supporting_inequalities(
+    b: FloatOracle,
+    around: FloatOracle,
+    suspects: Mapping[str, FloatOracle],
+    rays: int,
+    rng: np.random.Generator,
+) -> Iterator[FloatInequality]:
+    """Facets of `b`, each class once. `suspects` may shrink meanwhile, and none ends the search.
 
     A ray aims between a vertex of a suspect and a vertex of the surroundings, so it leaves `b`
     near the suspect, but not by a bound that the two share.
@@ -42,34 +46,44 @@ def walls(
             return
         suspect = list(suspects.values())[ray % len(suspects)]
         direction = rng.normal(size=b.dimension)
-        near = suspect.farthest(direction)
+        near = suspect.maximise(direction)
         if near is None:
             continue
-        wall = b.wall_before(near)
-        if wall is None:
-            wall = _wall_beside(near, b, around, direction, rng)
-        if wall is not None:
-            alike = all(other.symmetric for other in suspects.values())
-            signature = b.signature(wall) if alike else (*np.round(wall.normal, 6), wall.limit)
+        inequality = b.separate(near)
+        if inequality is None:
+            inequality = _inequality_beside(near, b, around, direction, rng)
+        if inequality is not None:
+            alike = all(b.symmetry <= other.symmetry for other in suspects.values())
+            signature = (
+                b.signature(inequality)
+                if alike
+                else (*np.round(inequality.normal, 6), inequality.rhs)
+            )
             if signature not in seen:
                 seen.add(signature)
-                yield wall
+                yield inequality
 
 
-def _wall_beside(
-    near: np.ndarray, b: Shadow, around: Shadow, direction: np.ndarray, rng: np.random.Generator
-) -> Wall | None:
+def _inequality_beside(
+    near: np.ndarray,
+    b: FloatOracle,
+    around: FloatOracle,
+    direction: np.ndarray,
+    rng: np.random.Generator,
+) -> FloatInequality | None:
     for blur in (0.3, 1.0, 3.0):
-        far = around.farthest(rng.random() * direction + blur * rng.normal(size=b.dimension))
+        far = around.maximise(rng.random() * direction + blur * rng.normal(size=b.dimension))
         if far is None:
             return None
         share = rng.uniform(0.05, 0.9)
-        if (wall := b.wall_before(share * far + (1 - share) * near)) is not None:
-            return wall
+        if (inequality := b.separate(share * far + (1 - share) * near)) is not None:
+            return inequality
     return None
 
 
-def fractional_vertices(a: Shadow, steps: int, rng: np.random.Generator) -> Iterator[np.ndarray]:
+def fractional_vertices(
+    a: FloatOracle, steps: int, rng: np.random.Generator
+) -> Iterator[np.ndarray]:
     """A walk among the fractional vertices, which random costs seldom reach.
 
     Each step takes a vertex of a kind that has been used little, allows a few more variables
@@ -87,7 +101,7 @@ def fractional_vertices(a: Shadow, steps: int, rng: np.random.Generator) -> Iter
             allowed = rng.random(a.dimension) < rng.uniform(1.5, 6) / a.dimension
             direction -= 30 * ((np.abs(kinds[kind]) < 1e-9) & ~allowed)
             direction -= max(rng.uniform(-3, 3), 0) * kinds[kind]
-        vertex = a.farthest(direction)
+        vertex = a.maximise(direction)
         if vertex is None:
             return
         rounded = np.round(vertex, 6) + 0.0
@@ -97,33 +111,35 @@ def fractional_vertices(a: Shadow, steps: int, rng: np.random.Generator) -> Iter
             yield vertex
 
 
-def beyond(a: Shadow, wall: Wall) -> np.ndarray | None:
-    """A point of `a` that clearly breaks the wall."""
-    point = a.farthest(wall.normal)
-    return point if point is not None and wall.excess(point) > _CLEAR else None
+def beyond(a: FloatOracle, inequality: FloatInequality) -> np.ndarray | None:
+    """A point of `a` that clearly violates the inequality."""
+    point = a.maximise(inequality.normal)
+    return point if point is not None and inequality.excess(point) > _CLEAR else None
 
 
-def simple_point(a: Shadow, wall: Wall, vertex: np.ndarray) -> tuple[Fraction, ...]:
-    """A point of `a` beyond the wall with a small denominator and support, or else `vertex`."""
+def simple_point(
+    a: FloatOracle, inequality: FloatInequality, vertex: np.ndarray
+) -> tuple[Fraction, ...]:
+    """A point of `a` that violates it, with a small denominator and support; else `vertex`."""
     rounded = tuple(Fraction(value).limit_denominator(10**4) for value in vertex)
     known = max(value.denominator for value in rounded)
-    margin = min(wall.excess(vertex) / 2, 0.01)
+    margin = min(inequality.excess(vertex) / 2, 0.01)
     for denominator in _DENOMINATORS:
         if denominator > known:
             break
-        if (point := _grid_point(a, wall, margin, denominator)) is not None:
+        if (point := _grid_point(a, inequality, margin, denominator)) is not None:
             return point
     return rounded
 
 
 def _grid_point(
-    a: Shadow, wall: Wall, margin: float, denominator: int
+    a: FloatOracle, inequality: FloatInequality, margin: float, denominator: int
 ) -> tuple[Fraction, ...] | None:
     """The columns are the model's, then x times the denominator, then whether x is positive."""
     count, size = a.model.columns.count, a.dimension
     lower, upper = a.box
     most = np.floor(denominator * upper[:size])
-    highs = a.solver(
+    solver = a.solver(
         np.concatenate([np.zeros(count + size), np.ones(size)]),
         np.concatenate([lower, np.ceil(denominator * lower[:size]), np.zeros(size)]),
         np.concatenate([upper, most, np.ones(size)]),
@@ -133,14 +149,13 @@ def _grid_point(
     own, none = sparse.eye_array(size, count), sparse.csr_array((size, size))
     scaled = sparse.hstack([denominator * own, -one, none], format="csr")
     used = sparse.hstack([0 * own, one, -sparse.diags_array(most)], format="csr")
-    highs.add_rows(scaled, zero, zero)
-    highs.add_rows(used, zero - np.inf, zero)
-    limit = np.array([wall.limit + margin])
-    highs.add_rows(sparse.csr_array(wall.normal[None]), limit, limit + np.inf)
-    highs.highs.setOptionValue("mip_max_nodes", _NODES)
-    highs.highs.setOptionValue("time_limit", 10.0)
-    highs.highs.run()
-    solution = highs.highs.getSolution()
-    if not solution.value_valid:
+    solver.add_rows(scaled, zero, zero)
+    solver.add_rows(used, zero - np.inf, zero)
+    limit = np.array([inequality.rhs + margin])
+    normal = np.pad(inequality.normal, (0, count + size))
+    solver.add_rows(sparse.csr_array(normal[None]), limit, limit + np.inf)
+    solver.limit_nodes(_NODES)
+    point = solver.solve(_SECONDS).point
+    if point is None:
         return None
-    return tuple(Fraction(round(v), denominator) for v in solution.col_value[count : count + size])
+    return tuple(Fraction(round(v), denominator) for v in point[count : count + size])

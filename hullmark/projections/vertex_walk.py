@@ -17,7 +17,7 @@ from hullmark.errors import NotApplicableError, TooLargeError
 from hullmark.projections import cones, integers
 from hullmark.projections.faces import Faces
 from hullmark.projections.integers import Vector
-from hullmark.projections.renamings import Renamings
+from hullmark.projections.symmetry import Symmetry
 
 _PATIENCE = 8
 _MOST_VERTICES = 500_000
@@ -27,9 +27,9 @@ class Enclosure:
     """The classes of facets found so far. `on_facet` hears of each, with its whole class."""
 
     def __init__(
-        self, faces: Faces, renamings: Renamings, on_facet: Callable[[np.ndarray], None]
+        self, faces: Faces, symmetry: Symmetry, on_facet: Callable[[np.ndarray], None]
     ) -> None:
-        self.faces, self.renamings, self._on_facet = faces, renamings, on_facet
+        self.faces, self.symmetry, self._on_facet = faces, symmetry, on_facet
         self.rows = np.eye(1, faces.width, dtype=np.int64)  # t >= 0, which is no facet
         self._seen = set(faces.keys(self.rows))
 
@@ -40,11 +40,11 @@ class Enclosure:
         if self.faces.is_facet(inequality):
             self.add(inequality)
         else:
-            self._seen.update(self.faces.keys(self.renamings.images(inequality)))
+            self._seen.update(self.faces.keys(self.symmetry.images(inequality)))
 
     def add(self, facet: Vector) -> None:
         """Add the class of a new facet."""
-        images = self.renamings.images(facet)
+        images = self.symmetry.images(facet)
         distinct = dict(zip(self.faces.keys(images), range(len(images)), strict=True))
         images = images[list(distinct.values())]
         self._on_facet(images)
@@ -61,7 +61,7 @@ class VertexWalk:
 
     def __init__(self, enclosure: Enclosure) -> None:
         self._enclosure, self._faces = enclosure, enclosure.faces
-        self._deadline = self._faces.relaxation.deadline
+        self._deadline = self._faces.oracle.deadline
         self.liftings: dict[Vector, Vector] = {}
         self.edge_pairs = 0  # a measure of the work that the degenerate vertices took
         self._waiting: list[tuple[int, Vector]] = []
@@ -72,7 +72,7 @@ class VertexWalk:
         # Vertices far apart find most facets sooner than neighbours do.
         in_a_row = 0
         while in_a_row < _PATIENCE:
-            (vertex,) = self._enclosure.renamings.greatest(self._random_vertex())
+            (vertex,) = self._enclosure.symmetry.greatest(self._random_vertex())
             in_a_row = in_a_row + 1 if self._lifts(vertex) else 0
             self._report(progress)
         while self._waiting:
@@ -98,7 +98,7 @@ class VertexWalk:
                     self._enclosure.add(facet)
                     break
             else:
-                name = self._faces.relaxation.model.formulation.name
+                name = self._faces.oracle.model.formulation.name
                 raise NotApplicableError(
                     f"the projection of {name} holds a whole line, so it has no vertices: "
                     "use the method fourier-motzkin"
@@ -147,7 +147,7 @@ class VertexWalk:
             if len(tight) != known:
                 rays = cones.extreme_rays(integers.product(tight, section.T), self._deadline)
                 known, edges = len(tight), integers.product(rays, section)
-            ends = self._enclosure.renamings.greatest(cones.neighbours(rows, here, edges))
+            ends = self._enclosure.symmetry.greatest(cones.neighbours(rows, here, edges))
             if all([self._lifts(end) for end in dict.fromkeys(ends)]):  # noqa: C419 - try them all
                 self.edge_pairs += len(edges) ** 2
                 return

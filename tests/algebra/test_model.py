@@ -114,10 +114,10 @@ def test_a_tuple_outside_the_family_is_refused(key):
 
 def test_orbits_under_renaming_the_customers():
     model = DFJ.instantiate(6)
-    assert symmetry.row_representatives(model, DFJ.family("leave")) == [(1,), (2,)]
-    subsets = symmetry.row_representatives(model, DFJ.family("subtour"))
-    assert [len(key[0]) for key in subsets] == [2, 3, 4, 5]
-    images = [symmetry.rename_columns(model, r) for r in symmetry.generators(model)]
+    (customers,) = symmetry.symmetric_members(model)
+    assert customers.values == (2, 3, 4, 5, 6)
+    cycles = customers, customers._replace(values=(2, 3))
+    images = [symmetry.rotate_columns(model, cycle) for cycle in cycles]
     assert sorted(np.bincount(symmetry.orbits(images, 30))) == [5, 5, 20]
 
 

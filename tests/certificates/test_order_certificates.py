@@ -20,7 +20,7 @@ from hullmark.formulations.atsp import AP, DFJ, DL, GG, MTZ, arcs, customers, i,
 from hullmark.projections.all_sizes import prove_for_all_n, read_patterns
 from hullmark.projections.containment import by_elimination, by_map
 from hullmark.projections.lifting import by_vertices
-from hullmark.projections.views import view
+from hullmark.projections.relaxation import relaxation
 
 FOR_ALL_N = "containment-for-all-n"
 PAIRS = each(i, j, among=customers).where(i != j)
@@ -31,7 +31,7 @@ def pair(a, b):
 
 
 def at_size(a, b, method, size=5):
-    case = method(view(a, {"n": size}), view(b, {"n": size})).case
+    case = method(relaxation(a, {"n": size}), relaxation(b, {"n": size})).case
     return pair(a, b) | {"cases": [{"parameters": {"n": size}} | case]}
 
 
@@ -132,7 +132,7 @@ def test_no_vertex_can_be_left_out_and_b_must_share_the_symmetries():
     refused(kind, changed(body, ("cases", 0, "symmetries"), lambda _: []), "needs one of B")
     lopsided = MTZ.extend(Rows("lopsided", x[2, 3] + x[2, 4] <= 3))
     refused(kind, body | {"b": formulation_json(lopsided)}, "changes the rows")
-    assert by_vertices(view(MTZ, {"n": 4}), view(DL, {"n": 4})).wall is not None
+    assert by_vertices(relaxation(MTZ, {"n": 4}), relaxation(DL, {"n": 4})).violated is not None
 
 
 def test_a_claim_that_is_not_the_proved_one_is_refused(tmp_path):

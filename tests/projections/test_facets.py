@@ -117,7 +117,7 @@ def test_the_list_does_not_depend_on_the_seed_or_the_method():
     [("SD", 4), *(pytest.param(name, 5, marks=slow) for name in ("MTZ", "DL", "GP3", "NEW1"))],
 )
 def test_elimination_alone_gives_the_same_facets(name, n):
-    system = Relaxation(formulation(name).instantiate(n), NEVER)
+    system = Relaxation(formulation(name).instantiate(n)).exact(NEVER)
     rows, equal = system.matrix, system.is_equation
     inequalities, _ = eliminate(rows[~equal], rows[equal], system.width, NEVER)
     terms = [dict(zip(system.columns, (-c for c in row[1:]), strict=False)) for row in inequalities]

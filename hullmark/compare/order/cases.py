@@ -11,7 +11,7 @@ from hullmark.certificates.certificate import parameters_json
 from hullmark.certificates.checker.strict import fingerprint
 from hullmark.errors import InputError
 from hullmark.problems.registry import problem_kind
-from hullmark.projections.views import needed, parameters_read
+from hullmark.projections.relaxation import needed, parameters_read
 
 # Below this there are no three customers, so most families of rows are empty.
 MIN_N = 4

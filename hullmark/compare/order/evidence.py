@@ -19,7 +19,7 @@ from hullmark.certificates.exact.solve import ExactProgram, solve_exactly
 from hullmark.certificates.support import SupportGraph
 from hullmark.projections import containment_text
 from hullmark.projections.containment_text import Writer
-from hullmark.projections.views import View, view
+from hullmark.projections.relaxation import Relaxation, relaxation
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +93,7 @@ class Separation:
     @cached_property
     def graph(self) -> SupportGraph | None:
         """The point's picture, with the inequality's arcs marked; None if it is not about arcs."""
-        return SupportGraph.of(self._view.model, self.point, self.inequality.terms)
+        return SupportGraph.of(self._relaxation.model, self.point, self.inequality.terms)
 
     @cached_property
     def costs(self) -> pd.DataFrame:
@@ -137,28 +137,28 @@ class Separation:
         return "\n".join([str(opening), values, f"{outside} {refutation}", str(closing)])
 
     @property
-    def _view(self) -> View:
-        return view(self.b, self.parameters)
+    def _relaxation(self) -> Relaxation:
+        return relaxation(self.b, self.parameters)
 
     @cached_property
     def _refutation(self) -> proofs.Refutation:
-        rows = self._view.declaration
+        rows = self._relaxation.declaration
         steps = [(label, Fraction(w), rows.row(label)) for label, w in self.multipliers.items()]
         return proofs.Refutation.of(steps, rows.add_up(dict(self.multipliers)), self.point)
 
     @cached_property
     def _cost(self) -> tuple[dict[Column, int], Fraction]:
         """The inequality turned round; raised to be non-negative, if the gap survives that."""
-        terms, seen = self.inequality.terms, self._view
+        terms, seen = self.inequality.terms, self._relaxation
         least, shift = _least_sum(seen), max([0, *terms.values()])
         if least is None or least < sum(self.point.values()):
             least, shift = Fraction(0), 0
-        own = list(seen.place)[: seen.model.own_columns]
+        own = seen.own_columns
         return {c: shift - terms.get(c, 0) for c in own}, shift * least - self.inequality.rhs
 
 
 @lru_cache(maxsize=128)
-def _least_sum(seen: View) -> Fraction | None:
+def _least_sum(seen: Relaxation) -> Fraction | None:
     """A lower bound on the sum of the own variables, from the equations in them alone."""
     own, rows = seen.declaration.own, seen.declaration
     families = [f for f in seen.formulation.rows if f.sense == "==" and not f.exponential]

@@ -13,7 +13,7 @@ from hullmark.compare.order.evidence import Relation, Separation
 from hullmark.compare.plots import save_figure
 from hullmark.compare.tables import render
 from hullmark.files import safe_file_name, write_atomically
-from hullmark.projections.views import view
+from hullmark.projections.relaxation import relaxation
 
 if TYPE_CHECKING:
     from hullmark.compare.order import StrengthOrder
@@ -52,7 +52,7 @@ def _write_points(refuted: list[Relation], folder: Path) -> None:
             pictured.add(found.name)
             values = pd.DataFrame({"variable": found.values.keys(), "value": found.values.values()})
             write_atomically(folder / "points" / f"{found.name}.csv", render(values, "csv"))
-            graph = SupportGraph.of(view(found.b, found.parameters).model, found.point, {})
+            graph = SupportGraph.of(relaxation(found.b, found.parameters).model, found.point, {})
             if graph is not None:
                 graph.save(folder / "points" / f"{found.name}.svg")
         if found not in cost_files:

@@ -17,7 +17,7 @@ from hullmark.compare.order.findings import PoolPoint
 from hullmark.compare.order.network import Chains, Network, Pair
 from hullmark.compare.order.search import search_mark
 from hullmark.files import safe_file_name
-from hullmark.projections.views import needed
+from hullmark.projections.relaxation import needed
 
 # Containments that fail later often hold by chance at smaller sizes, so those alone say nothing.
 _TELLING_SIZE = 6

@@ -22,7 +22,7 @@ from hullmark.compare.order.findings import PoolPoint
 from hullmark.compare.order.network import Network, Pair
 from hullmark.compare.workers import Failure, Progress, Workers
 from hullmark.errors import DeclarationError, InputError
-from hullmark.projections.views import view
+from hullmark.projections.relaxation import relaxation
 from hullmark.solvers.options import Deadline
 
 _SECONDS_BETWEEN_SAVES = 5.0
@@ -225,7 +225,7 @@ class Search:
 
     def _sizes(self, case: Case) -> list[int]:
         return [
-            view(f, case.parameters).model.columns.count if case.suits(f) else 0
+            relaxation(f, case.parameters).model.columns.count if case.suits(f) else 0
             for f in self.network.chosen
         ]
 

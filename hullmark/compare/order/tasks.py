@@ -24,17 +24,17 @@ from hullmark.errors import HullmarkError
 from hullmark.problems.registry import problem_kind
 from hullmark.projections.all_sizes import prove_for_all_n
 from hullmark.projections.containment import Attempt, by_elimination, by_map
+from hullmark.projections.float_oracle import FloatInequality
 from hullmark.projections.lifting import by_vertices
 from hullmark.projections.membership import decide
+from hullmark.projections.relaxation import Relaxation, relaxation
 from hullmark.projections.separating import (
     beyond,
     fractional_vertices,
     simple_point,
+    supporting_inequalities,
     surroundings,
-    walls,
 )
-from hullmark.projections.shadow import Wall
-from hullmark.projections.views import View, view
 
 Values = dict[str, str]
 
@@ -50,62 +50,67 @@ def search(
     case: Case, b: Formulation, suspects: Sequence[Formulation], thorough: bool, seed: int
 ) -> list[Values]:
     """Points outside B, each in one or more of the suspects."""
-    outer, around = view(b, case.parameters).shadow, view(surroundings(b), case.parameters).shadow
-    views = {tag(a): view(a, case.parameters) for a in suspects}
-    left = {name: inner.shadow for name, inner in views.items()}
+    outer, around = (
+        relaxation(b, case.parameters).floating,
+        relaxation(surroundings(b), case.parameters).floating,
+    )
+    relaxations = {tag(a): relaxation(a, case.parameters) for a in suspects}
+    left = {name: inner.floating for name, inner in relaxations.items()}
     rng = np.random.default_rng([seed % 2**64, thorough, case.n, int(tag(b), 16)])
 
-    def candidates() -> Iterator[Wall]:
-        yield from walls(outer, around, left, _RAYS * (10 if thorough else 1), rng)
-        for name, inner in views.items():
+    def candidates() -> Iterator[FloatInequality]:
+        yield from supporting_inequalities(
+            outer, around, left, _RAYS * (10 if thorough else 1), rng
+        )
+        for name, inner in relaxations.items():
             # A step costs about as much as the model is large.
-            steps = min(_STEPS, _STEPS * 100 // len(inner.place)) * thorough
-            for vertex in chain(_optima(inner), fractional_vertices(inner.shadow, steps, rng)):
+            steps = min(_STEPS, _STEPS * 100 // len(inner.columns)) * thorough
+            for vertex in chain(_optima(inner), fractional_vertices(inner.floating, steps, rng)):
                 if name not in left:
                     break
-                if (wall := outer.wall_before(vertex)) is not None:
-                    yield wall
+                if (inequality := outer.separate(vertex)) is not None:
+                    yield inequality
 
     points = []
-    for wall in candidates():
-        for name, inner in views.items():
-            if name in left and (point := _point_beyond(inner, wall)):
+    for inequality in candidates():
+        for name, inner in relaxations.items():
+            if name in left and (point := _point_beyond(inner, inequality)):
                 points.append(point[0])
-                for settled in [key for key, shadow in left.items() if point[1] in shadow]:
+                for settled in [key for key, oracle in left.items() if point[1] in oracle]:
                     del left[settled]
     return points
 
 
 @lru_cache(maxsize=128)
-def _optima(a: View) -> list[np.ndarray]:
+def _optima(a: Relaxation) -> list[np.ndarray]:
     """The LP optima on the problem's small instances, which its author chose for being awkward."""
     found = []
     with suppress(HullmarkError):
         for instance in problem_kind(a.formulation.problem.name).small(a.parameters["n"]):
             with suppress(HullmarkError):
                 cost = a.formulation.instantiate(instance).objective[0]
-                if cost.size == len(a.place):
-                    found.append(a.shadow.farthest(-cost[: a.model.own_columns]))
+                if cost.size == len(a.columns):
+                    found.append(a.floating.maximise(-cost[: a.model.own_columns]))
     return [point for point in found if point is not None]
 
 
-def _point_beyond(a: View, wall: Wall) -> tuple[Values, np.ndarray] | None:
-    vertex = beyond(a.shadow, wall)
+def _point_beyond(a: Relaxation, inequality: FloatInequality) -> tuple[Values, np.ndarray] | None:
+    vertex = beyond(a.floating, inequality)
     if vertex is None:
         return None
-    point = simple_point(a.shadow, wall, vertex)
-    return numbers_json(dict(zip(a.place, point, strict=False))), np.array(point, dtype=float)
+    point = simple_point(a.floating, inequality, vertex)
+    return numbers_json(dict(zip(a.columns, point, strict=False))), np.array(point, dtype=float)
 
 
 def classify(case: Case, values: Values, formulations: Sequence[Formulation]) -> dict[str, bool]:
     """Which formulations hold a point, in floating point."""
     holds = {}
     for formulation in formulations:
-        seen = view(formulation, case.parameters)
+        seen = relaxation(formulation, case.parameters)
         point = np.zeros(seen.model.own_columns)
         for label, value in values.items():
-            point[seen.place[split_label(label)]] = Fraction(value)
-        holds[tag(formulation)] = point in seen.shadow
+            point[seen.columns[split_label(label)]] = Fraction(value)
+        holds[tag(formulation)] = point in seen.floating
     return holds
 
 
@@ -115,8 +120,8 @@ def confirm(
     """The exact answers, each with its witness or multipliers."""
     answers = {}
     for formulation in formulations:
-        seen = view(formulation, case.parameters)
-        point = dict.fromkeys(list(seen.place)[: seen.model.own_columns], Fraction(0))
+        seen = relaxation(formulation, case.parameters)
+        point = dict.fromkeys(seen.own_columns, Fraction(0))
         point |= {split_label(label): Fraction(value) for label, value in values.items()}
         decision = decide(seen.model, point)
         proof = decision.witness if decision.member else decision.multipliers
@@ -141,7 +146,7 @@ def certify(
     case: Case, a: Formulation, b: Formulation, method: str
 ) -> tuple[Attempt, Values | None]:
     """An attempt at a proof for one case, and perhaps a point that shows that there is none."""
-    inner = view(a, case.parameters)
-    attempt = _METHODS[method](inner, view(b, case.parameters))
-    point = attempt.wall and _point_beyond(inner, attempt.wall)
+    inner = relaxation(a, case.parameters)
+    attempt = _METHODS[method](inner, relaxation(b, case.parameters))
+    point = attempt.violated and _point_beyond(inner, attempt.violated)
     return attempt, point[0] if point else None
