@@ -11,7 +11,7 @@ demo: .venv/installed
 	$(BIN)/hullmark demo
 
 test: .venv/installed-dev
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --quiet -rsfE
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --quiet -rfE
 
 test-slow: .venv/installed-dev
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --quiet -m slow

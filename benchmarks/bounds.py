@@ -15,13 +15,13 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from itertools import permutations
-from pathlib import Path
 from statistics import geometric_mean
 
 os.environ["OMP_NUM_THREADS"] = "1"
 
 import hullmark
 from hullmark.formulations.atsp import CATALOGUE
+from hullmark.problems.cache import benchmark_path
 from hullmark.solvers.backends import Program
 from hullmark.solvers.backends.highs import Highs
 from hullmark.solvers.lp import solve_lp
@@ -218,7 +218,6 @@ PARTS = {
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=list(PARTS), help=", ".join(PARTS))
-    parser.add_argument("--data", type=Path, default=Path(__file__).parents[2] / "shared" / "data")
     parser.add_argument("--cap", type=float, default=120, help="CPU seconds for each baseline")
     parser.add_argument("--formulations", nargs="+", help="for the parts whole and sweep")
     parser.add_argument("--instances", nargs="+", help="TSPLIB files, for the part sweep")
@@ -226,7 +225,7 @@ def main():
     for name, n in (("DFJ", 31), ("CLAUS", 31), ("NEW5", 16)):
         ours(hullmark.generate(n), name)
     for part in given.parts:
-        PARTS[part](lambda file: hullmark.read(given.data / "tsplib" / file, "atsp"), given)
+        PARTS[part](lambda file: hullmark.read(benchmark_path("tsplib", file), "atsp"), given)
 
 
 if __name__ == "__main__":

@@ -1,14 +1,14 @@
 """The savings grids and the best q-route bounds against their targets, in CPU seconds.
 
-python benchmarks/capacitated.py [--data DIR]
+python benchmarks/capacitated.py
 """
 
 import argparse
 import time
-from pathlib import Path
 
 import hullmark
 from hullmark.algorithms.base import methods
+from hullmark.problems.cache import benchmark_path
 from hullmark.solvers.options import Options
 
 CASES = (
@@ -23,11 +23,10 @@ CASES = (
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, default=Path("../shared/data"))
-    folder = parser.parse_args().data
+    parser.parse_args()
     print("| instance | method | value | seconds | target |\n|---|---|---:|---:|---:|")
     for file, settings, name, target in CASES:
-        instance = hullmark.read(folder / file, **settings)
+        instance = hullmark.read(benchmark_path(file), **settings)
         (method,) = (method for method in methods(instance.problem) if method.name == name)
         method.run(
             hullmark.generate(6, instance.problem), Options()

@@ -1,22 +1,21 @@
 """How long certifying a bound takes beside solving it, in CPU seconds.
 
-python benchmarks/certify.py [--data DIR] [--instances ftv33,ftv35] [--formulations DFJ,NEW4]
+python benchmarks/certify.py [--instances ftv33,ftv35] [--formulations DFJ,NEW4]
 """
 
 import argparse
 import statistics
 import time
-from pathlib import Path
 
 from hullmark.certificates.bounds import certify_lp
 from hullmark.formulations.lookup import formulations
+from hullmark.problems.cache import benchmark_path
 from hullmark.problems.loading import read
 from hullmark.solvers.lp import solve_lp
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, default=Path("../shared/data"))
     parser.add_argument("--instances", default="ftv33,ftv35,ftv38,ftv44,ftv47")
     parser.add_argument(
         "--formulations", default="MTZ,DL,SD,GG,DFJ,GP1,GP2,GP3,GP4,NEW1,NEW2,NEW3,NEW4"
@@ -31,7 +30,7 @@ def main() -> None:
     print("|---|---|---|---|--:|--:|--:|")
     ratios = []
     for name in arguments.instances.split(","):
-        instance = read(arguments.data / "tsplib" / f"{name}.atsp", "atsp")
+        instance = read(benchmark_path("tsplib", f"{name}.atsp"), "atsp")
         for formulation in chosen:
             start = time.process_time()
             model = formulation.instantiate(instance)

@@ -1,17 +1,17 @@
 """The default exact method for cyclic layout, in CPU seconds, with the compiled code loaded.
 
-python benchmarks/uclp.py [--data DIR] [--only integer-program|lolib|large] [--time-limit 600]
+python benchmarks/uclp.py [--only integer-program|lolib|large] [--time-limit 600]
 """
 
 import argparse
 import statistics
 import time
-from pathlib import Path
 from typing import Any
 
 import hullmark
 from hullmark.compare.solving import Result
 from hullmark.papers.layout_study import instances
+from hullmark.problems.cache import benchmark_path
 from hullmark.problems.uclp.optima import lolib
 
 
@@ -29,7 +29,7 @@ def integer_program(arguments: argparse.Namespace) -> None:
 
 
 def library(arguments: argparse.Namespace) -> None:
-    runs = [timed(arguments.data / "lolib" / entry.name) for entry in lolib()]
+    runs = [timed(benchmark_path("lolib", entry.name)) for entry in lolib()]
     matched = sum(r.status == "optimal" and r.cost == r.instance.known_optimum() for r, _ in runs)
     seconds = [seconds for _, seconds in runs]
     print("| LOLIB optima matched | seconds in all | longest |\n|---|--:|--:|")
@@ -57,7 +57,6 @@ def large(arguments: argparse.Namespace) -> None:
 def main() -> None:
     parts = {"integer-program": integer_program, "lolib": library, "large": large}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, default=Path("../shared/data"))
     parser.add_argument("--only", choices=parts)
     parser.add_argument("--time-limit", type=float, default=600, help="for each instance")
     parser.add_argument("--each", type=int, default=2, help="50-station instances per volume range")

@@ -3,8 +3,8 @@ import io
 import os
 import shutil
 import subprocess
+from collections import Counter
 from dataclasses import dataclass
-from pathlib import Path
 
 import pytest
 
@@ -12,21 +12,36 @@ import pytest
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 os.environ.setdefault("MPLBACKEND", "Agg")
 
-ROOT = Path(__file__).parent.parent
-BENCHMARKS = Path(os.environ.get("HULLMARK_DATA", ROOT.parent / "shared" / "data"))
+NO_BENCHMARK = "needs benchmark files: "
 
 
 @pytest.fixture(scope="session")
 def benchmark_file():
     """`benchmark_file("tsplib", "ftv35.atsp")`: its path; skips the test where it is absent."""
+    from hullmark.problems.cache import benchmark_folder
 
     def find(*parts):
-        path = BENCHMARKS.joinpath(*parts)
-        if not path.exists():
-            pytest.skip(f"{'/'.join(parts)} is absent: set HULLMARK_DATA to the benchmark folder")
-        return path
+        for needed in [parts] if parts else [("tsplib",), ("cvrplib",), ("cmst",), ("lolib",)]:
+            if not benchmark_folder().joinpath(*needed).exists():
+                pytest.skip(NO_BENCHMARK + needed[0])
+        return benchmark_folder().joinpath(*parts)
 
     return find
+
+
+def pytest_terminal_summary(terminalreporter):
+    """One line for all the tests that lack benchmark files, and one for each other reason."""
+    from hullmark.problems.cache import HOW_TO_GET_BENCHMARKS
+
+    skipped = terminalreporter.stats.get("skipped", [])
+    reasons = Counter(report.longrepr[2].removeprefix("Skipped: ") for report in skipped)
+    absent = sorted(reason for reason in reasons if reason.startswith(NO_BENCHMARK))
+    if absent:
+        count = sum(reasons.pop(reason) for reason in absent)
+        libraries = ", ".join(reason.removeprefix(NO_BENCHMARK) for reason in absent)
+        terminalreporter.line(f"{count} skipped, lacking {libraries}: {HOW_TO_GET_BENCHMARKS}")
+    for reason, count in reasons.items():
+        terminalreporter.line(f"{count} skipped: {reason}")
 
 
 @dataclass

@@ -11,6 +11,7 @@ import pandas as pd
 from hullmark.compare.bounds import bounds
 from hullmark.compare.tables import pivot_for_print, render
 from hullmark.files import write_atomically
+from hullmark.problems.cache import benchmark_path
 
 ROOT = Path(__file__).parent.parent.parent
 FOLDER = ROOT / "results" / "atsp"
@@ -30,7 +31,6 @@ COLUMNS = ["instance", "formulation", "bound", "optimum", "gap_percent", "second
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tables", nargs="*", default=list(TABLES), help="compact, strong")
-    parser.add_argument("--data", type=Path, default=ROOT.parent / "shared" / "data")
     parser.add_argument("--store", type=Path, default=ROOT / "build" / "atsp-cells")
     parser.add_argument("--time-limit", type=float, default=1800, help="seconds for each cell")
     parser.add_argument("--jobs", type=int, default=2)
@@ -39,7 +39,7 @@ def main() -> None:
         instances, formulations = (names.split() for names in TABLES[name])
         start, before = time.perf_counter(), _children().ru_utime + _children().ru_stime
         table = bounds(
-            _files(given.data, instances),
+            _files(instances),
             formulations,
             problem="atsp",
             time_limit=given.time_limit,
@@ -60,9 +60,9 @@ def _children() -> resource.struct_rusage:
     return resource.getrusage(resource.RUSAGE_CHILDREN)
 
 
-def _files(data: Path, instances: Sequence[str]) -> list[Path]:
+def _files(instances: Sequence[str]) -> list[Path]:
     suffixes = {name: "tsp" if name in SYMMETRIC.split() else "atsp" for name in instances}
-    return [data / "tsplib" / f"{name}.{suffix}" for name, suffix in suffixes.items()]
+    return [benchmark_path("tsplib", f"{name}.{suffix}") for name, suffix in suffixes.items()]
 
 
 def _write(name: str, table: pd.DataFrame, time_limit: float) -> None:

@@ -18,6 +18,7 @@ from hullmark.compare.tables import render
 from hullmark.files import write_atomically
 from hullmark.papers.items import DataFolder
 from hullmark.papers.oncan_savings import MEAN_COSTS, MEAN_DEVIATIONS, route_files, tree_instances
+from hullmark.problems.cache import benchmark_folder
 from hullmark.solvers.options import Options
 
 FOLDER = Path(__file__).parent.parent / "capacitated"
@@ -170,10 +171,9 @@ def pictures(data: DataFolder) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, default=Path("../shared/data"))
     parser.add_argument("--only", nargs="*", choices=list(TABLES), help="keep the other tables")
     arguments = parser.parse_args()
-    data = DataFolder((arguments.data,))
+    data = DataFolder((benchmark_folder(),))
     warnings.filterwarnings("ignore", ".*(not used here|not symmetric)")
     for name in TABLES if arguments.only is None else arguments.only:
         table = pd.DataFrame(TABLES[name](data))

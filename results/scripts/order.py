@@ -15,7 +15,6 @@ FOLDER = Path(__file__).parent.parent / "order"
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", help="not read: the order needs no benchmark files")
     parser.add_argument("--jobs", type=int, default=1, help="with one, the findings are repeatable")
     parser.add_argument("--ship", action="store_true", help="also renew the package's findings")
     options = parser.parse_args()

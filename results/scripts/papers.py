@@ -6,6 +6,7 @@ from pathlib import Path
 import hullmark
 from hullmark.files import write_atomically
 from hullmark.papers.reproduction import PAPERS
+from hullmark.problems.cache import benchmark_folder
 
 RESULTS = Path(__file__).resolve().parent.parent
 
@@ -13,11 +14,10 @@ RESULTS = Path(__file__).resolve().parent.parent
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("papers", nargs="*", default=list(PAPERS))
-    parser.add_argument("--data", type=Path, default=RESULTS.parent.parent / "shared" / "data")
     arguments = parser.parse_args()
     differs = False
     for paper in arguments.papers:
-        table = hullmark.reproduce(paper, data=arguments.data)
+        table = hullmark.reproduce(paper, data=benchmark_folder())
         write_atomically(RESULTS / "papers" / f"{paper}.csv", hullmark.render(table, "csv"))
         print(paper, table["verdict"].value_counts().to_dict())
         differs |= (table["verdict"] == "differs").any()

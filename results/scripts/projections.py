@@ -18,7 +18,6 @@ NAMES = ("MTZ", "GG", "GP1", "GP2", "GP3", "DL", "SD", "NEW1", "NEW2", "NEW3", "
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", help="not read: projections need no benchmark files")
     parser.parse_args()
     rows = []
     for name in NAMES:

@@ -9,6 +9,7 @@ from pathlib import Path
 import hullmark
 from hullmark.compare.tables import pivot_for_print, render
 from hullmark.files import write_atomically
+from hullmark.problems.cache import benchmark_path
 
 ROOT = Path(__file__).parent.parent.parent
 FOLDER = ROOT / "results" / "tdtsp"
@@ -20,7 +21,6 @@ COLUMNS = ["instance", "formulation", "bound", "optimum", "gap_percent", "second
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=["facets", "gaps"], help="facets, gaps")
-    parser.add_argument("--data", type=Path, default=ROOT.parent / "shared" / "data")
     parser.add_argument("--store", type=Path, default=ROOT / "build" / "tdtsp-cells")
     parser.add_argument("--time-limit", type=float, default=1800, help="seconds for each cell")
     parser.add_argument("--jobs", type=int, default=2)
@@ -43,7 +43,7 @@ def _facets(time_limit: float) -> None:
 
 def _gaps(given: argparse.Namespace) -> None:
     table = hullmark.bounds(
-        [given.data / "tsplib" / file for file in FILES.split()],
+        [benchmark_path("tsplib", file) for file in FILES.split()],
         "PQ,PQ2,GGP",
         problem="tdtsp",
         costs="cumulative",

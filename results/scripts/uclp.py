@@ -82,7 +82,6 @@ def trees() -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", help="not read: these results need no benchmark files")
     parser.add_argument("--ship", action="store_true", help="also renew the package's findings")
     parser.add_argument("--only", choices=["bounds", "order", "heuristics", "trees"])
     options = parser.parse_args()
