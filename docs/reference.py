@@ -41,16 +41,30 @@ in later releases. Other modules may change. Keyword options mean what the
 [command line's](commands.md) do."""
 
 ERRATA = """\
-# Errata and open questions
+# Errata, differences and open questions
 
-`hullmark reproduce` recomputes every line below; see [reproduction.md](reproduction.md). The scans
-of these theses are damaged, so a wrong figure may be the scan's and not the author's."""
+`hullmark reproduce` recomputes every line below; [reproduction.md](reproduction.md) defines the
+verdicts. Most of what these papers print is confirmed, and is not listed here. We read them in
+damaged scans, so even a proved erratum may be the scan's and not the author's."""
 
-UNEXPLAINED = """\
-## Not reproduced
-
-These come from heuristics and searches whose details the papers leave open, so the print may be
-right for another reading. `reproduce` pins them like errata, and its note says so."""
+DISCREPANCIES = {
+    "erratum": (
+        "Errata",
+        "Each is stated at the place named, and is refuted by a certificate or an argument.",
+        ("item", "printed", "correct", "evidence"),
+    ),
+    "unexplained": (
+        "Unexplained differences",
+        "We get another value and do not know why. The print may well be right, for data or a "
+        "reading\nother than ours.",
+        ("item", "printed", "computed", "remark"),
+    ),
+    "scan": (
+        "Damage in the scans",
+        "The paper's own totals show that the author had our value.",
+        ("item", "scanned", "computed", "evidence"),
+    ),
+}
 
 QUESTIONS = [
     ("SD against DFJ (Öncan 2004)", "incomparable, by certified points", "strength"),
@@ -124,19 +138,24 @@ def _signature(name, value):
 def errata_page():
     answers = [(question, f"[{answer}]({page}.md)") for question, answer, page in QUESTIONS]
     parts = [ERRATA, "## Open questions", _table(("question", "answer"), answers)]
-    unexplained = []
-    for paper, modules in PAPERS.items():
-        errata = []
-        for module in modules:
-            for item in import_module(f"hullmark.papers.{module}").items(DataFolder()):
-                if item.corrected is not None and item.published is not None:
-                    row = item.name, *map(value_text, (item.published, item.corrected)), item.note
-                    (unexplained if item.unexplained else errata).append((paper, *row))
-        if errata:
-            header = ("item", "printed", "correct", "evidence")
-            parts += [f"## Errata of {paper}", _table(header, [row[1:] for row in errata])]
-    header = ("paper", "item", "printed", "computed", "remark")
-    return [*parts, UNEXPLAINED, _table(header, unexplained)]
+    listed = {
+        paper: [
+            item
+            for module in modules
+            for item in import_module(f"hullmark.papers.{module}").items(DataFolder())
+        ]
+        for paper, modules in PAPERS.items()
+    }
+    for verdict, (title, meaning, header) in DISCREPANCIES.items():
+        parts += [f"## {title}", meaning]
+        for paper, items in listed.items():
+            rows = [
+                (item.name, value_text(item.published), value_text(item.expected), item.note)
+                for item in items
+                if item.discrepancy == verdict
+            ]
+            parts += [f"### {paper}", _table(header, rows)] if rows else []
+    return parts
 
 
 def _table(header, rows):

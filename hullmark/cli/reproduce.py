@@ -25,13 +25,12 @@ def reproduce(
     out: common.Out = None,
 ) -> None:
     """Recompute a paper, and print published beside computed."""
-    from hullmark.papers.reproduction import reproduce
+    from hullmark.papers.reproduction import reproduce, summary
 
     with common.progress_bar("reproduce") as progress:
         table = reproduce(papers, data=data, full=full, progress=progress)
     common.emit(table, form)
-    counts = table["verdict"].value_counts()
-    common.tell(", ".join(f"{count} {verdict}" for verdict, count in counts.items()))
+    common.tell(summary(table))
     common.keep(out, "reproduce", "Published against computed", table)
-    if "differs" in counts:
+    if (table["verdict"] == "differs").any():
         raise typer.Exit(1)

@@ -9,6 +9,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+ROUNDOFF = 1e-6
+"""What floating point may add to a value that is meant exactly."""
+
 
 class DataMissingError(Exception):
     """A benchmark file is absent; the message says how to get it."""
@@ -40,19 +43,42 @@ class DataFolder:
 
 @dataclass(frozen=True)
 class Item:
-    """`published` is the printed value, or None where it is lost or was never computed.
+    """A figure or claim of a paper; `name` gives its place.
 
-    `corrected` pins the right value of a misprint, and `note` then gives the evidence. It is
-    `unexplained` if the paper leaves details open, so that the print may be right for a reading
-    other than ours. Numbers agree within `tolerance` (absolute); other values must be equal.
-    `full` items are the long ones, which run only with `--full`.
+    Attributes:
+        published: What the paper prints, or None where it prints nothing or the page is lost.
+            A `Decimal` is met by whatever rounds to it, any other number only by itself.
+        compute: Recomputes it.
+        tolerance: An absolute allowance beyond that. A row that needs it says so.
+        corrected: Pins the right value of an erratum. The paper must really make the claim, and
+            `note` must give a certificate or an argument that refutes every plausible reading.
+        full: Whether it is long, and runs only with `--full`.
+        unexplained: Reads `corrected` as `pinned`.
+        pinned: Pins our value without calling it the right one.
+        scan: The paper's own totals, which `note` cites, show that the scan damaged the figure.
     """
 
     name: str
     published: Any
     compute: Callable[[], Any]
-    tolerance: float = 1e-6
+    tolerance: float = ROUNDOFF
     corrected: Any = None
     note: str = ""
     full: bool = False
     unexplained: bool = False
+    pinned: Any = None
+    scan: bool = False
+
+    @property
+    def expected(self) -> Any:
+        """The value that the computation is held to in place of the printed one, if any."""
+        return self.corrected if self.pinned is None else self.pinned
+
+    @property
+    def discrepancy(self) -> str | None:
+        """The verdict of a printed value that the expected one is known to miss."""
+        if self.published is None or self.expected is None:
+            return None
+        if self.scan:
+            return "scan"
+        return "unexplained" if self.corrected is None or self.unexplained else "erratum"

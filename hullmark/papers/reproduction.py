@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from decimal import Decimal
 from fractions import Fraction
 from importlib import import_module
 from numbers import Real
@@ -16,7 +17,7 @@ from hullmark.compare.worker import Failure, attempt
 from hullmark.compare.workers import Progress
 from hullmark.errors import InputError
 from hullmark.files import PathLike
-from hullmark.papers.items import DataFolder, DataMissingError, Item
+from hullmark.papers.items import ROUNDOFF, DataFolder, DataMissingError, Item
 from hullmark.problems.cache import cache_folder
 
 PAPERS = {
@@ -28,6 +29,8 @@ PAPERS = {
 }
 """Each paper's modules in this package."""
 
+VERDICTS = ("matches", "erratum", "unexplained", "scan", "new", "skipped", "differs")
+
 
 def reproduce(
     papers: str | Iterable[str] | None = None,
@@ -38,8 +41,9 @@ def reproduce(
 ) -> pd.DataFrame:
     """A row for each published figure or claim, with its verdict.
 
-    That is `matches`, `erratum`, `new`, `skipped` or `differs`. `data` is the folder of the
-    benchmark libraries; fetched TSPLIB files are found without it. `full` adds the long tables.
+    That is `matches`, `erratum`, `unexplained`, `scan`, `new`, `skipped` or `differs`; only the
+    last is a failure. `data` is the folder of the benchmark libraries; fetched TSPLIB files are
+    found without it. `full` adds the long tables.
     """
     names = [papers] if isinstance(papers, str) else list(papers or PAPERS)
     for name in names:
@@ -63,6 +67,11 @@ def reproduce(
     return pd.DataFrame(rows)
 
 
+def summary(table: pd.DataFrame) -> str:
+    """How many rows have each verdict."""
+    return ", ".join(f"{(table['verdict'] == verdict).sum()} {verdict}" for verdict in VERDICTS)
+
+
 def judge(item: Item) -> dict[str, str]:
     """Compute one item, and say how it stands to the paper."""
     computed, note = attempt(_compute, item), item.note
@@ -70,15 +79,19 @@ def judge(item: Item) -> dict[str, str]:
         computed, verdict, note = None, "skipped", str(computed)
     elif isinstance(computed, Failure):
         note, computed, verdict = f"the computation failed: {computed.message}", None, "differs"
-    elif item.corrected is not None and not _agree(computed, item.corrected, item.tolerance):
-        verdict, note = "differs", f"expected {value_text(item.corrected)}. {note}".strip()
+    elif item.expected is not None and not _agree(computed, item.expected, item.tolerance):
+        verdict, note = "differs", f"expected {value_text(item.expected)}. {note}".strip()
     elif item.published is None:
         verdict = "new"
-    elif _agree(computed, item.published, item.tolerance):
+    elif _agree(computed, item.published, min(item.tolerance, ROUNDOFF)):
         verdict = "matches"
+    elif item.discrepancy is not None:
+        verdict = item.discrepancy
+    elif _agree(computed, item.published, item.tolerance):
+        within = f"within {item.tolerance:g}, not to the printed digit"
+        verdict, note = "matches", f"{within}: {note}" if note else within
     else:
-        verdict = "differs" if item.corrected is None else "erratum"
-        note = f"not reproduced, and the print may be right: {note}" if item.unexplained else note
+        verdict = "differs"
     values = {"published": value_text(item.published), "computed": value_text(computed)}
     return {"item": item.name, **values, "verdict": verdict, "note": note}
 
@@ -98,6 +111,9 @@ def _agree(computed: Any, expected: Any, tolerance: float) -> bool:
     if _is_list(computed) and _is_list(expected):
         pairs = zip(computed, expected, strict=False)
         return len(computed) == len(expected) and all(_agree(*pair, tolerance) for pair in pairs)
+    if isinstance(expected, Decimal):
+        half_a_digit = 10.0 ** int(expected.as_tuple().exponent) / 2
+        expected, tolerance = float(expected), max(tolerance, half_a_digit + ROUNDOFF)
     if isinstance(computed, Real) and isinstance(expected, Real):
         return math.isclose(computed, expected, rel_tol=1e-12, abs_tol=tolerance)
     return bool(computed == expected)
@@ -109,5 +125,7 @@ def value_text(value: Any) -> str:
         return ", ".join(
             f"({value_text(part)})" if _is_list(part) else value_text(part) for part in value
         )
+    if isinstance(value, Decimal):
+        return str(value)
     long_fraction = isinstance(value, Fraction) and value.denominator > 10**6
     return cell_text(float(value) if long_fraction else value)

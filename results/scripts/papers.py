@@ -5,7 +5,7 @@ from pathlib import Path
 
 import hullmark
 from hullmark.files import write_atomically
-from hullmark.papers.reproduction import PAPERS
+from hullmark.papers.reproduction import PAPERS, summary
 from hullmark.problems.cache import benchmark_folder
 
 RESULTS = Path(__file__).resolve().parent.parent
@@ -19,7 +19,7 @@ def main():
     for paper in arguments.papers:
         table = hullmark.reproduce(paper, data=benchmark_folder())
         write_atomically(RESULTS / "papers" / f"{paper}.csv", hullmark.render(table, "csv"))
-        print(paper, table["verdict"].value_counts().to_dict())
+        print(paper, summary(table))
         differs |= (table["verdict"] == "differs").any()
     raise SystemExit(int(differs))
 

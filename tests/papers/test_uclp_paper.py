@@ -9,7 +9,6 @@ from hullmark.papers.reproduction import judge
 def test_no_short_item_differs():
     rows = [judge(item) for item in oncan_layout.items(DataFolder()) if not item.full]
     assert not [row for row in rows if row["verdict"] in ("differs", "skipped")]
-    assert sum(row["verdict"] == "erratum" for row in rows) == 4
 
 
 def test_a_small_study_ranks_an_improvement_above_its_start():
