@@ -8,7 +8,8 @@ from hullmark.algebra import memory
 from hullmark.algebra.model import Model, stack
 from hullmark.solvers.backends import Backend, Program, open_backend
 from hullmark.solvers.backends.highs import Highs
-from hullmark.solvers.lp import solve_lp, violated_rows
+from hullmark.solvers.generation import LazyRows
+from hullmark.solvers.lp import solve_lp
 from hullmark.solvers.options import Deadline, Options, Status
 from hullmark.solvers.outer import OuterApproximation
 from hullmark.solvers.scaling import cost_scale
@@ -33,7 +34,7 @@ class IntegerSearch:
 
         HiGHS may stop at the relative `gap`, and the status then says `optimal` too.
         """
-        self.model = model
+        self.model, self._solver = model, options.solver
         program = Program.of(model, relax=False)
         if feasibility:
             program = replace(program, cost=np.zeros_like(program.cost), squares=None)
@@ -45,21 +46,10 @@ class IntegerSearch:
         self.backend.add_rows(*stack([model.rows(f) for f in listed], model.columns.count))
 
     def run(self, deadline: Deadline, start: np.ndarray | None = None) -> IpResult:
-        bound = -np.inf
-        while True:
-            if start is not None:
-                self.backend.suggest(start)
-            solved = self.backend.solve(deadline.remaining)
-            infeasible = solved.status is Status.INFEASIBLE
-            bound = np.inf if infeasible else max(bound, solved.bound / self._scale)
-            if solved.point is None:
-                return IpResult(solved.status, bound)
-            cuts = violated_rows(self.model, self._lazy, solved.point)
-            if not cuts:
-                return IpResult(solved.status, bound, solved.point)
-            if solved.status is not Status.OPTIMAL:
-                return IpResult(solved.status, bound)
-            self.backend.add_rows(*stack(cuts, self.model.columns.count))
+        search = LazyRows(self.model, self.backend, deadline, self._lazy, start=start)
+        point, status = search.run(self._solver), search.solved.status
+        bound = np.inf if status is Status.INFEASIBLE else search.bound / self._scale
+        return IpResult(status, bound, point)
 
 
 def _scaled(program: Program) -> tuple[Program, float]:

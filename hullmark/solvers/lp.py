@@ -6,8 +6,9 @@ from hullmark.algebra.rows import Rows
 from hullmark.algebra.tuples import MOST_SETS
 from hullmark.solvers.engine.driver import solve_large
 from hullmark.solvers.engine.state import Unsettled
+from hullmark.solvers.generation import listing_work, violated_rows
 from hullmark.solvers.options import Deadline, Options
-from hullmark.solvers.plain import listing_work, solve_plain, violated_rows
+from hullmark.solvers.plain import solve_plain
 from hullmark.solvers.result import LpResult
 
 __all__ = ["LpResult", "solve_lp", "violated_rows"]

@@ -14,6 +14,7 @@ from hullmark.solvers.engine.cutting import violated
 from hullmark.solvers.engine.master import Master
 from hullmark.solvers.engine.rows import Batch
 from hullmark.solvers.engine.state import State, Stopped, Unsettled
+from hullmark.solvers.generation import generate
 from hullmark.solvers.options import Deadline, Options, Status
 from hullmark.solvers.result import FEASIBLE, LpResult
 
@@ -114,22 +115,33 @@ def by_interior_point(state: State, blocks: Blocks) -> np.ndarray:
 
 def _generate(master: Master, lazy: list[Rows], benders: "Benders | None" = None) -> np.ndarray:
     """Add violated rows and promising columns until there are none."""
-    cut_off = None
-    while True:
-        master.solve()
-        if cut_off is not None and np.array_equal(cut_off, master.point):
-            raise Unsettled  # The solver takes the new rows for met, so they would come for ever.
-        entering, point = master.price(), master.point
-        rows = violated(master, lazy)
+    rounds = _Rounds(master, lazy, benders)
+    generate(rounds)
+    return rounds.point
+
+
+class _Rounds:
+    def __init__(self, master: Master, lazy: list[Rows], benders: "Benders | None") -> None:
+        self.master, self.lazy, self.benders, self.point = master, lazy, benders, master.point
+
+    def solve(self) -> np.ndarray:
+        self.master.solve()
+        self.entering, self.point = self.master.price(), self.master.point
+        return self.point
+
+    def separate(self, point: np.ndarray) -> list[Batch]:
+        if rows := violated(self.master, self.lazy):
+            self.master.state.used("row generation")
+        elif self.benders is not None:
+            rows, self.point = self.benders.separate(point)
+        return rows
+
+    def extend(self, rows: list[Batch]) -> bool:
+        if not rows and not self.entering.any():
+            return False
+        self.master.purge()
         if rows:
-            master.state.used("row generation")
-        if benders is not None and not rows:
-            rows, point = benders.separate(point)
-        if not rows and not entering.any():
-            return point
-        cut_off = master.point if rows else None
-        master.purge()
-        if rows:
-            master.add_rows(Batch.join(rows))
-        if entering.any():
-            master.add_columns(entering)
+            self.master.add_rows(Batch.join(rows))
+        if self.entering.any():
+            self.master.add_columns(self.entering)
+        return True

@@ -13,7 +13,7 @@ from hullmark.solvers.engine.cholesky import Plan
 from hullmark.solvers.engine.ordering import best_plan
 from hullmark.solvers.engine.rows import Batch
 from hullmark.solvers.engine.state import OPTIMAL, Bound, State, Unsettled
-from hullmark.solvers.plain import violated_rows
+from hullmark.solvers.generation import violated_rows
 from hullmark.solvers.result import FEASIBLE
 
 _ACCURATE = 1e-10
