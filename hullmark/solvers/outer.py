@@ -59,6 +59,11 @@ class OuterApproximation(Backend):
     def set_bounds(self, columns: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
         self._bounds[0][columns], self._bounds[1][columns] = lower, upper
 
+    def set_entries(self, rows: np.ndarray, column: int, values: np.ndarray) -> None:
+        changed = self._matrix.tolil()
+        changed[rows, column] = values
+        self._matrix = changed.tocsr()
+
     def suggest(self, point: np.ndarray) -> None:
         self._start = point
 
