@@ -23,6 +23,7 @@ from typing import TYPE_CHECKING, Any
 
 from hullmark.certificates.checker import envelope
 from hullmark.certificates.checker.declaration import Declaration
+from hullmark.certificates.checker.facts import Fact, Subject
 from hullmark.certificates.checker.labels import column_label
 from hullmark.certificates.checker.strict import MAX_NAME, Audit, BeyondLimit, Number, Rejected
 from hullmark.certificates.names import misuses_name
@@ -43,11 +44,15 @@ class CertificateError(HullmarkError):
 
 @dataclass(frozen=True)
 class Certificate:
-    """A checked proof of `claim`. Get one from `make`, which runs the checker."""
+    """A checked proof of `claim`. Get one from `make`, which runs the checker.
+
+    `facts` are the claim as data, where a table can quote it.
+    """
 
     kind: str
     claim: str
     _text: str = field(repr=False)
+    facts: tuple[Fact, ...] = field(default=(), repr=False, compare=False)
 
     @classmethod
     def make(cls, kind: str, body: Mapping[str, Any]) -> Certificate:
@@ -58,7 +63,7 @@ class Certificate:
         lines = [f" {json.dumps(name)}: {_compact(value)}" for name, value in body.items()]
         with checker_errors(f"the checker refuses the {kind} certificate"):
             parsed = envelope.parse(("{" + ",\n".join(lines) + "}").encode())
-            claim = envelope.prove(kind, parsed).claim
+            claim, _, facts = envelope.prove(kind, parsed)
         head = {
             "format": envelope.FORMAT,
             "version": envelope.VERSION,
@@ -66,7 +71,7 @@ class Certificate:
             "claim": claim,
         }
         lines[:0] = [f" {json.dumps(name)}: {_compact(value)}" for name, value in head.items()]
-        return cls(kind, claim, "{\n" + ",\n".join(lines) + "\n}\n")
+        return cls(kind, claim, "{\n" + ",\n".join(lines) + "\n}\n", facts)
 
     @property
     def document(self) -> dict[str, Any]:
@@ -95,6 +100,11 @@ def formulation_json(formulation: Formulation) -> dict[str, Any]:
     if misuses_name(name, formulation.fingerprint):
         name = f"user-{name}"[:MAX_NAME]
     return {"name": name, "declaration": formulation.to_json()}
+
+
+def subject_of(formulation: Formulation) -> Subject:
+    """The formulation as facts and chains know it."""
+    return Subject.of(formulation.name, formulation.to_json())
 
 
 def numbers_json(numbers: Mapping[Any, Number]) -> dict[str, str]:

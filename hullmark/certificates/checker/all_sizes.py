@@ -15,6 +15,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from . import strict
 from .claims import read_formulation
+from .facts import Within
 from .pairs import comparable, unshared_rows, within
 from .patterns import (
     CONSTANT,
@@ -71,6 +72,8 @@ def check_all_sizes(body: Any, audit: Audit) -> str:
         slack = -left.pop(CONSTANT, Ratio())
         require(not left, f"the rows do not add up to {goal.label}")
         require(slack.at_least_zero(start), f"the rows give less than {goal.label}")
+    subjects = [named.subject for named in formulations]
+    audit.facts.append(Within.from_sizes(subjects[0], subjects[1], {"n": start}))
     return f"For every n >= {start}, {within(*formulations)}"
 
 

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from . import strict
 from .declaration import Declaration
+from .facts import Subject
 from .strict import Audit
 
 _PLAIN = re.compile(r"[A-Za-z0-9][A-Za-z0-9_+-]*")
@@ -31,6 +32,12 @@ class Named(NamedTuple):
     title: str
     form: Any
     audit: Audit
+    name: str = ""
+
+    @property
+    def subject(self) -> Subject:
+        """What facts call it. Ask only once `at` has shown that the declaration is well formed."""
+        return Subject.of(self.name, self.form)
 
     def at(self, parameters: Any, forbidden: Any = None) -> Declaration:
         return Declaration(self.form, parameters, forbidden, self.audit)
@@ -45,7 +52,7 @@ def read_formulation(form: Any, audit: Audit) -> Named:
     problem = strict.mapping(declaration, "the declaration").get("problem")
     title = f"{quoted(name)} ({quoted(problem)} {mark(declaration)})"
     audit.named.append((name, strict.fingerprint(declaration)))
-    return Named(title, declaration, audit)
+    return Named(title, declaration, audit, name)
 
 
 def setting(declaration: Declaration) -> str:

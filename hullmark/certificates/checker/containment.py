@@ -19,6 +19,7 @@ from . import strict
 from .claims import read_formulation, setting
 from .declaration import Declaration, Row
 from .elimination import Sum, eliminate
+from .facts import Within
 from .labels import Column, column_label
 from .membership import Point, check_inside
 from .pairs import comparable, within
@@ -56,6 +57,7 @@ def check_containment(body: Any, audit: Audit) -> str:
         else:
             _check_map(inner, outer, *proof)
         settings.append(setting(inner))
+        audit.facts.append(Within.at_case(a.subject, b.subject, parameters))
     return f"At {' and at '.join(settings)}, {within(a, b)}"
 
 

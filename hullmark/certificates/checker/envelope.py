@@ -5,8 +5,8 @@ A certificate is one JSON object with `format`, `version`, `kind`, `claim` and i
 To add a kind, write a function `check(body, audit) -> str` in a module of this package and add a
 line to `KINDS`. It gets the kind's own fields, reads them with `strict.fields` (which refuses
 unknown ones) and `claims.read_formulation`, pays for its loops with `audit.spend`, raises
-`Rejected`, and returns the sentence that it has proved. That is the only place where the sentence
-is written: makers get it from there too, through `Certificate.make(kind, body)`.
+`Rejected`, appends what tables may quote to `audit.facts`, and returns the sentence that it has
+proved. Makers get both from there too, through `Certificate.make(kind, body)`.
 """
 
 import json
@@ -14,6 +14,7 @@ from importlib import import_module
 from typing import Any, NamedTuple, NoReturn
 
 from . import strict
+from .facts import Fact
 from .strict import Audit, BeyondLimit, Rejected, require, shown
 
 FORMAT = "hullmark-certificate"
@@ -37,10 +38,11 @@ _ENVELOPE = ("format", "version", "kind", "claim")
 
 
 class Proved(NamedTuple):
-    """The sentence that was proved, and the name and fingerprint of each formulation in it."""
+    """The sentence that was proved, each formulation's name and fingerprint, and the facts."""
 
     claim: str
     named: list[tuple[str, str]]
+    facts: tuple[Fact, ...]
 
 
 def parse(content: bytes) -> Any:
@@ -82,7 +84,7 @@ def prove(kind: Any, body: dict[str, Any]) -> Proved:
     audit = Audit()
     claim = getattr(import_module(f"{__package__}.{module}"), function)(body, audit)
     audit.spend(0)
-    return Proved(claim, audit.named)
+    return Proved(claim, audit.named, tuple(audit.facts))
 
 
 def _check_depth(document: Any) -> None:

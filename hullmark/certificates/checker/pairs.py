@@ -4,10 +4,12 @@
 """
 
 from collections.abc import Collection
+from itertools import product
 from typing import Any
 
 from .claims import Named, read_formulation, setting
 from .declaration import Declaration
+from .facts import NotWithin, Within, setting_of
 from .membership import check_inside, check_outside, read_point
 from .strict import Audit, fields, fingerprint, require, sequence, shown
 
@@ -41,6 +43,11 @@ def check_counterexample(body: Any, audit: Audit) -> str:
     require(point.families == declarations[0].own, "the point must fix just the own variables")
     for k, (declaration, (_, proof)) in enumerate(zip(declarations, proofs, strict=True)):
         (check_inside if k < len(inside) else check_outside)(declaration, point, proof)
+    subjects = [named.subject for named in formulations]
+    settings = {subject: setting_of(parameters, subject) for subject in subjects}
+    for a, b in product(subjects[: len(inside)], subjects[len(inside) :]):
+        audit.spend(100)
+        audit.facts.append(NotWithin(a, b, settings[a] | settings[b]))
     titles = [named.title for named in formulations]
     return (
         f"At {setting(declarations[0])}, {point.title} lies in the projected relaxation of "
@@ -56,6 +63,7 @@ def check_shared_rows(body: Any, audit: Audit) -> str:
     comparable([a, b], sample)
     for family in unshared_rows(a.form, b.form, mapped=()):
         require(False, f"the rows {shown(family['name'])} are not shared")
+    audit.facts.append(Within.by_shared_rows(a.subject, b.subject, sample))
     return f"For every n and all data, {within(a, b)}"
 
 

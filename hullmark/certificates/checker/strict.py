@@ -109,11 +109,12 @@ def fingerprint(value: Any) -> str:
 
 
 class Audit:
-    """One check of one certificate: the work done, and the formulations that it names."""
+    """One check of one certificate: the work done, the formulations named, the facts proved."""
 
     def __init__(self, steps: int = MAX_STEPS) -> None:
         self.limit = self.left = steps
         self.named: list[tuple[str, str]] = []
+        self.facts: list[Any] = []
 
     def spend(self, steps: int) -> None:
         """Call this before a loop whose length the certificate chooses."""
