@@ -14,7 +14,7 @@ _HOMES = {
     "algebra": (
         *("Blocks", "Circuit", "Formulation", "Parameter", "Problem", "Range", "Rows", "Squares"),
         *("Subset", "Sum", "Variables", "ceil", "distinct", "each", "floor", "increasing"),
-        *("indicator", "indices", "maximum", "minimum", "only_if", "size", "total"),
+        *("indicator", "indices", "log2", "maximum", "minimum", "only_if", "size", "total"),
     ),
     "errors": ("DeclarationError", "HullmarkError", "InputError"),
     "problems.loading": ("generate", "read", "read_all"),

@@ -16,6 +16,7 @@ from hullmark.algebra import floor as floor
 from hullmark.algebra import increasing as increasing
 from hullmark.algebra import indicator as indicator
 from hullmark.algebra import indices as indices
+from hullmark.algebra import log2 as log2
 from hullmark.algebra import maximum as maximum
 from hullmark.algebra import minimum as minimum
 from hullmark.algebra import only_if as only_if

@@ -1,9 +1,10 @@
 """The language in which formulations are declared."""
 
 from hullmark.algebra.expressions import Squares, Sum, Variables, only_if
-from hullmark.algebra.formulation import Formulation, Problem
+from hullmark.algebra.formulation import Formulation
+from hullmark.algebra.parameters import Parameter
 from hullmark.algebra.rows import Rows
-from hullmark.algebra.scalars import Parameter, ceil, floor, indicator, indices, maximum, minimum
+from hullmark.algebra.scalars import ceil, floor, indicator, indices, log2, maximum, minimum
 from hullmark.algebra.sets import (
     Blocks,
     Circuit,
@@ -15,6 +16,7 @@ from hullmark.algebra.sets import (
     size,
     total,
 )
+from hullmark.algebra.statement import Problem
 
 __all__ = [
     "Blocks",
@@ -35,6 +37,7 @@ __all__ = [
     "increasing",
     "indicator",
     "indices",
+    "log2",
     "maximum",
     "minimum",
     "only_if",

@@ -11,45 +11,50 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sympy
 from sympy.functions.combinatorial.numbers import stirling
 
 from hullmark.algebra.evaluation import Scope
 from hullmark.algebra.memory import grid_cells
+from hullmark.algebra.parameters import sizes_in
 from hullmark.algebra.scalars import Condition, Scalar
 from hullmark.algebra.sets import Binder, Domain, Range
+from hullmark.algebra.statement import Statement
 from hullmark.algebra.tuples import Tuples
 
-if TYPE_CHECKING:
-    from hullmark.algebra.formulation import Formulation
-
-_N, _MEMBERS = sympy.Symbol("n"), sympy.Symbol("s")
+_MEMBERS = sympy.Symbol("s", integer=True)  # The assumption sets it apart from a size named s.
 _FIRST_SAMPLE = 5
 
 
 @dataclass(frozen=True)
 class Count:
-    """A SymPy formula in `n` and the other sizes. Unless `exact`, it is an upper bound."""
+    """A SymPy formula in the `sizes`. Unless `exact`, it is an upper bound."""
 
     formula: Any
     exact: bool = True
+    sizes: tuple[str, ...] = ()
 
     @property
     def growth(self) -> str:
         """`exponential`, or the order in all sizes together, such as `n^3`."""
         symbols = sorted(self.formula.free_symbols, key=str)
-        if self.formula.has(sympy.Sum) or not self.formula.is_polynomial(*symbols):
+        powers = self.formula.atoms(sympy.Pow)
+        if self.formula.has(sympy.Sum, sympy.bell) or any(p.exp.free_symbols for p in powers):
             return "exponential"
+        if not self.formula.is_polynomial(*symbols):
+            return _as_text(self.formula)
         if not symbols:
             return "1"
         leading = sympy.LM(self.formula, *symbols, order="grlex")
         return _as_text(leading)
 
-    def at(self, n: int) -> Count:
-        """The count with `n` given; other sizes stay symbols."""
-        return Count(self.formula.subs(_N, n).doit(), self.exact)
+    def at(self, n: int | Mapping[str, int]) -> Count:
+        """The count with the first size given, or some by name; the others stay symbols."""
+        given = n if isinstance(n, Mapping) else dict.fromkeys(self.sizes[:1], n)
+        values = {sympy.Symbol(name): value for name, value in given.items()}
+        return Count(self.formula.subs(values).doit(), self.exact, self.sizes)
 
     def __format__(self, spec: str) -> str:
         if not (spec and self.formula.is_Integer):
@@ -73,10 +78,10 @@ class Size:
     columns: Count
 
 
-def size_of(formulation: Formulation) -> Size:
+def size_of(formulation: Statement) -> Size:
     return Size(
-        _total(family.over for family in formulation.rows),
-        _total(family.columns for family in formulation.variables),
+        _total((family.over for family in formulation.rows), formulation.sizes),
+        _total((family.columns for family in formulation.variables), formulation.sizes),
     )
 
 
@@ -88,26 +93,28 @@ def count_at(domain: Domain, data: Mapping[str, Any]) -> int:
     count = count_domain(domain)
     if not count.exact and not domain.exponential and grid_cells(domain, scope) <= 10**8:
         return int(scope.spread(domain)[1].sum())
-    sizes = {symbol: int(data[symbol.name]) for symbol in count.formula.free_symbols}
-    return int(count.formula.subs(sizes).doit())
+    counted = count.at({name: int(data[name]) for name in count.sizes}).formula
+    return int(counted) if counted.is_number else grid_cells(domain, scope)
 
 
 def _as_text(formula: Any) -> str:
     return str(formula).replace("**", "^").replace("*", " ")
 
 
-def _total(domains: Iterable[Domain]) -> Count:
+def _total(domains: Iterable[Domain], sizes: tuple[str, ...]) -> Count:
     counts = [count_domain(domain) for domain in domains]
     addends = [addend for count in counts for addend in sympy.Add.make_args(count.formula)]
-    polynomial = sympy.expand(sum(a for a in addends if a.is_polynomial(_N)))
-    others = sum(a for a in addends if not a.is_polynomial(_N))
-    return Count(polynomial + others, all(count.exact for count in counts))
+    symbols = list(map(sympy.Symbol, sizes))
+    polynomial = sympy.expand(sum(a for a in addends if a.is_polynomial(*symbols)))
+    others = sum(a for a in addends if not a.is_polynomial(*symbols))
+    return Count(polynomial + others, all(count.exact for count in counts), sizes)
 
 
 @cache
 def count_domain(domain: Domain) -> Count:
     """The number of tuples in a domain, as a formula."""
-    usable = [condition for condition in domain.conditions if condition.parameters() <= {"n"}]
+    sizes = sizes_in([domain])
+    usable = [condition for condition in domain.conditions if condition.parameters() <= set(sizes)]
     formula, exact = sympy.Integer(1), len(usable) == len(domain.conditions)
     for group in _linked_groups(domain.binders, usable):
         counted = _fit(group) if group.conditions else None
@@ -115,7 +122,7 @@ def count_domain(domain: Domain) -> Count:
             counted = sympy.Mul(*map(_choices, group.binders))
             exact &= not group.conditions
         formula *= counted
-    return Count(formula, exact)
+    return Count(formula, exact, sizes)
 
 
 def _linked_groups(binders: Iterable[Binder], conditions: list[Condition]) -> list[Domain]:
@@ -142,7 +149,7 @@ def _length(of: Range) -> Any:
 def _symbolic(scalar: Scalar) -> Any:
     if scalar.op == "number":
         return sympy.Rational(scalar.args[0])
-    if scalar.op == "parameter":
+    if scalar.op in ("parameter", "sum", "indicator"):
         return sympy.Symbol(repr(scalar))
     functions = {
         "add": sympy.Add,
@@ -152,6 +159,9 @@ def _symbolic(scalar: Scalar) -> Any:
         "max": sympy.Max,
         "floor": sympy.floor,
         "ceil": sympy.ceiling,
+        "mod": sympy.Mod,
+        "pow": sympy.Pow,
+        "log2": lambda a: sympy.log(a, 2),
     }
     return functions[scalar.op](*map(_symbolic, scalar.args))
 
@@ -160,27 +170,31 @@ def _fit(group: Domain) -> Any:
     """The size of a group of linked indices, or None if no polynomial fits."""
     sets = [binder for binder in group.binders if binder.kind != "member"]
     reads = {node.args[0] for node in group.walk() if node.op == "parameter"}
-    if len(sets) > 1 or any(binder.kind == "blocks" for binder in sets) or not reads <= {"n"}:
+    if len(sets) > 1 or any(binder.kind == "blocks" for binder in sets) or len(reads) > 1:
         return None
+    if any(node.op in ("mod", "pow", "log2", "floor", "ceil") for node in group.walk()):
+        return None  # a few sizes in a row may lie on a polynomial that the next ones leave
+    name = min(reads, default="size")
+    size = sympy.Symbol(name)
     rest = Domain(tuple(b for b in group.binders if b.kind == "member"), group.conditions)
     degree = len(rest.binders)
     if not sets:
         return _polynomial(
-            _N, degree, _FIRST_SAMPLE, lambda n: len(Tuples.of(rest, Scope({"n": n})))
+            size, degree, _FIRST_SAMPLE, lambda n: len(Tuples.of(rest, Scope({name: n})))
         )
     if any(node.op in ("lt", "le", "size") for node in group.walk()):
         return None  # the sets of one size would not all count alike
     (binder,) = sets
 
     def completions(n: int, members: int) -> int:
-        scope = Scope({"n": n})
+        scope = Scope({name: n})
         chosen = tuple(scope.members(binder.range)[:members].tolist())
         return len(Tuples.from_keys(Domain((binder,)), scope, [(chosen,)]).extend(rest)[0])
 
     def at_size(n: int) -> Any:
         return _polynomial(_MEMBERS, degree, binder.at_least, lambda s: completions(n, s))
 
-    per_set = _polynomial(_N, degree, binder.at_least + degree + _FIRST_SAMPLE, at_size)
+    per_set = _polynomial(size, degree, binder.at_least + degree + _FIRST_SAMPLE, at_size)
     return None if per_set is None else _over_sets(binder, per_set)
 
 

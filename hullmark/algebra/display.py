@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from hullmark.algebra.expressions import Variables
-from hullmark.algebra.formulation import Formulation
+from hullmark.algebra.counting import size_of
+from hullmark.algebra.families import Family
 from hullmark.algebra.notation import LATEX, TEXT, Notation, latex_text, markdown_text
 from hullmark.algebra.scalars import Index
+from hullmark.algebra.statement import Statement
 
 
-def formulation_text(formulation: Formulation) -> str:
+def formulation_text(formulation: Statement) -> str:
     """The heading, the rows, the variables with their meaning, and the size."""
     width = max((len(family.name) for family in formulation.rows), default=0)
     lines = [formulation.name + (" (LP relaxation)" if formulation.relaxed else "")]
@@ -17,7 +18,8 @@ def formulation_text(formulation: Formulation) -> str:
         lines.append(f"Caution: {formulation.caveat}")
     if formulation.requires:
         lines.append(f"Applies to instances that are {' and '.join(formulation.requires)}.")
-    lines += ["", f"minimise {TEXT.objective(formulation.goal)}", "subject to"]
+    objective = TEXT.objective(formulation.stated_objective)
+    lines += ["", f"{formulation.problem.sense}imise {objective}", "subject to"]
     for family in formulation.rows:
         over = f"   for {TEXT.domain(family.over)}" if family.over.binders else ""
         lines.append(f"  {family.name:{width}}  {TEXT.constraint(family.constraint)}{over}")
@@ -27,15 +29,20 @@ def formulation_text(formulation: Formulation) -> str:
         lines.append(f"  {range_of_values(TEXT, variables, formulation.relaxed)}{over}")
         if variables.meaning:
             lines.append(f"      {variables.meaning}")
-    size = formulation.size
+    lines += ["data"] if formulation.data else []
+    for parameter in formulation.data:
+        over = f"   for {TEXT.domain(parameter.over)}" if parameter.over.binders else ""
+        lines.append(f"  {range_of_values(TEXT, parameter, False)}{over}")
+    size = size_of(formulation)
     lines += [f"where {', '.join(index_sets(TEXT, formulation))}", ""]
     lines += [f"rows     {size.rows}", f"columns  {size.columns}"]
     return "\n".join(lines)
 
 
-def formulation_latex(formulation: Formulation) -> str:
+def formulation_latex(formulation: Statement) -> str:
     """An `align*` environment, each row family tagged with its name."""
-    lines = [rf"\min\quad & {LATEX.objective(formulation.goal)}"]
+    objective = LATEX.objective(formulation.stated_objective)
+    lines = [rf"\{formulation.problem.sense}\quad & {objective}"]
     for position, family in enumerate(formulation.rows):
         lead = "" if position else r"\text{s.t.}\quad "
         row, over = LATEX.constraint(family.constraint), LATEX.domain(family.over)
@@ -44,14 +51,18 @@ def formulation_latex(formulation: Formulation) -> str:
     for variables in formulation.variables:
         values = range_of_values(LATEX, variables, formulation.relaxed)
         lines.append(f"& {values}{_quantified(LATEX.domain(variables.columns), values)}")
-    size = formulation.size
+    for position, parameter in enumerate(formulation.data):
+        lead = "" if position else r"\text{data}\quad "
+        values = range_of_values(LATEX, parameter, False)
+        lines.append(f"{lead}& {values}{_quantified(LATEX.domain(parameter.over), values)}")
+    size = size_of(formulation)
     lines.append(r"\text{where}\quad & " + r",\quad ".join(index_sets(LATEX, formulation)))
     lines.append(rf"\text{{rows}}\quad & {size.rows.to_latex()}")
     lines.append(rf"\text{{columns}}\quad & {size.columns.to_latex()}")
     return "\\begin{align*}\n" + " \\\\\n".join(lines) + "\n\\end{align*}"
 
 
-def formulation_markdown(formulation: Formulation) -> str:
+def formulation_markdown(formulation: Statement) -> str:
     """A heading, the prose, and the mathematics in a `math` block."""
     prose = [f"{formulation.summary} {formulation.source}{'.' * bool(formulation.source)}".strip()]
     if formulation.caveat:
@@ -74,7 +85,7 @@ def _quantified(over: str, statement: str) -> str:
     return rf"{gap}\qquad \forall\, {over}"
 
 
-def range_of_values(notation: Notation, variables: Variables, relaxed: bool) -> str:
+def range_of_values(notation: Notation, variables: Family, relaxed: bool) -> str:
     """Such as `1 <= u[i] <= n - 1`."""
     text = notation.subscripted(variables.name, [Index(name) for name in variables.over.names])
     lower, upper = variables.lower, variables.upper
@@ -96,13 +107,10 @@ def range_of_values(notation: Notation, variables: Variables, relaxed: bool) -> 
     return rf"{text} \text{{ {remark}}}" if notation.latex else f"{text} {remark}"
 
 
-def index_sets(notation: Notation, formulation: Formulation) -> list[str]:
+def index_sets(notation: Notation, formulation: Statement) -> list[str]:
     """Such as `W = {2, ..., n}`, for each range that the formulation uses."""
-    domains = [family.over for family in formulation.variables]
-    for family in formulation.rows:
-        domains += [family.over, *(term.over for term in family.terms)]
     form = r"{} = \{{{}, \dots, {}\}}" if notation.latex else "{} = {{{}, ..., {}}}"
-    ranges = [binder.range for domain in domains for binder in domain.binders]
+    ranges = [binder.range for domain in formulation.domains for binder in domain.binders]
     written = (
         form.format(notation.name(r.symbol), notation.node(r.first), notation.node(r.last))
         for r in ranges

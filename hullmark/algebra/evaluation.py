@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import operator
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
@@ -15,6 +16,7 @@ from hullmark.algebra.sets import Domain, Range
 from hullmark.errors import DeclarationError
 
 _COMPARISONS = {"eq": operator.eq, "ne": operator.ne, "le": operator.le, "lt": operator.lt}
+_LARGEST_EXPONENT = 1000  # 2^1000 is still a finite float
 _fractions = np.frompyfunc(lambda x: Fraction(repr(x) if isinstance(x, float) else x), 1, 1)
 
 
@@ -67,6 +69,10 @@ class Scope:
 
     def fractions(self, scalar: Scalar) -> Any:
         return self._value(scalar, to_fractions)
+
+    def exact(self, scalar: Scalar) -> Any:
+        """Machine integers where they will do, and fractions otherwise."""
+        return self._value(scalar, _as_exact)
 
     def integers(self, scalar: Scalar) -> Any:
         """The value of a subscript."""
@@ -134,6 +140,11 @@ class Scope:
                 return convert(np.count_nonzero(sets.table, axis=1)[sets.rows])
             case "indicator":
                 return convert(self.holds(args[0]).astype(np.int64))
+            case "floor" | "ceil" if args[0].op == "log2":
+                logarithm = _log2_down if scalar.op == "floor" else _log2_up
+                return convert(self._each(scalar, logarithm, args[0].args))
+            case "log2" | "pow" | "mod":
+                return convert(self._each(scalar, _ONE_BY_ONE[scalar.op], args))
             case "floor":
                 return convert(self._value(args[0], _as_exact) // 1)
             case "ceil":
@@ -158,6 +169,20 @@ class Scope:
             right = np.where(right == 0, 1, right)
         return left / right if convert is _as_floats else to_fractions(left) / to_fractions(right)
 
+    def _each(self, scalar: Scalar, function: Callable[..., Any], args: tuple[Any, ...]) -> Any:
+        """A function that NumPy cannot compute exactly, applied entry by entry."""
+
+        def guarded(*values: Fraction) -> Any:
+            try:
+                return function(*values)
+            except (ValueError, ZeroDivisionError) as error:
+                if self.lenient and not isinstance(error, _Inexact):
+                    return 0
+                cause = "divides by 0" if isinstance(error, ZeroDivisionError) else error
+                raise DeclarationError(f"`{scalar}` {cause}") from None
+
+        return np.frompyfunc(guarded, len(args), 1)(*(self.fractions(arg) for arg in args))
+
     def _parameter(self, scalar: Scalar) -> Any:
         name, *subscripts = scalar.args
         try:
@@ -169,12 +194,47 @@ class Scope:
         if not subscripts:
             return table
         positions = []
-        for subscript, length in zip(subscripts, table.shape, strict=True):
-            position = self.integers(subscript) - 1
+        for axis, (subscript, length) in enumerate(zip(subscripts, table.shape, strict=True)):
+            declared = scalar.declared
+            first = (
+                1 if declared is None else self.integers(declared.over.binders[axis].range.first)
+            )
+            position = self.integers(subscript) - first
             positions.append(np.clip(position, 0, length - 1))
             if not self.lenient and np.any(positions[-1] != position):
-                raise DeclarationError(f"`{scalar}` is read outside 1..{length}")
+                raise DeclarationError(f"`{scalar}` is read outside {first}..{first + length - 1}")
+        if not table.size:
+            return np.zeros(np.broadcast_shapes(*map(np.shape, positions)), dtype=np.int64)
         return table[tuple(positions)]
+
+
+class _Inexact(ValueError):
+    """A value that exists, but cannot be had exactly. No mask excuses it."""
+
+
+def _log2_down(value: Fraction) -> int:
+    if value <= 0:
+        raise ValueError(f"takes the logarithm of {value}")
+    return math.floor(value).bit_length() - 1 if value >= 1 else -_log2_up(1 / value)
+
+
+def _log2_up(value: Fraction) -> int:
+    return (math.ceil(value) - 1).bit_length() if value >= 1 else -_log2_down(1 / value)
+
+
+def _log2(value: Fraction) -> int:
+    if _log2_down(value) != _log2_up(value):
+        raise _Inexact(f"is irrational at {value}: put floor() or ceil() directly around it")
+    return _log2_up(value)
+
+
+def _power(base: Fraction, exponent: Fraction) -> Fraction:
+    if exponent.denominator != 1 or abs(exponent) > _LARGEST_EXPONENT:
+        raise _Inexact(f"has the exponent {exponent}, not a whole number up to {_LARGEST_EXPONENT}")
+    return base ** int(exponent)
+
+
+_ONE_BY_ONE: dict[str, Callable[..., Any]] = {"log2": _log2, "pow": _power, "mod": operator.mod}
 
 
 def _as_floats(value: Any) -> Any:

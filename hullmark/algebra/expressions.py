@@ -6,40 +6,52 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NoReturn
 
+from hullmark.algebra.families import Family
+from hullmark.algebra.nodes import Node
+from hullmark.algebra.notation import TEXT
 from hullmark.algebra.scalars import (
     Condition,
     Index,
-    Node,
     Scalar,
     ScalarLike,
     as_scalar,
     as_subscripts,
-    check_name,
 )
-from hullmark.algebra.sets import Domain, Range, as_domain, each, unprinted
+from hullmark.algebra.sets import Domain, Range, as_domain, total
 from hullmark.errors import DeclarationError
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
-class Variables:
+class Variables(Family):
     """A family of variables, one for each tuple of `over`; `x[i, j]` is one of them.
 
-    They are continuous and non-negative unless told otherwise; `None` lifts a bound. With
-    `unordered`, the first two subscripts are the ends of an edge: `x[j, i]` is `x[i, j]`.
+    Args:
+        name: The letter or word that stands for them in rows and points.
+        over: A range or a domain. Without it there is one variable, written `z[()]`.
+        lower: The lower bound; `None` lifts it.
+        upper: The upper bound.
+        integer: Whether they are integer.
+        binary: Whether they are 0 or 1.
+        unordered: Whether the first two subscripts are the ends of an edge, so that `x[j, i]` is
+            `x[i, j]`. Then `x.over` holds each edge once.
+        meaning: A line that `show` prints.
+
+    Raises:
+        DeclarationError: If the name, the domain or a bound is not well formed.
+
+    >>> from hullmark import Parameter, distinct, indices
+    >>> nodes, (i, j) = Range("V", 1, Parameter("n")), indices("i j")
+    >>> e = Variables("e", distinct(i, j, among=nodes), binary=True, unordered=True)
+    >>> Sum(e[i, j], over=e.over)
+    sum(e[i,j] for i,j in V, i < j)
     """
 
-    name: str
-    over: Domain
-    lower: Scalar | None
-    upper: Scalar | None
-    integer: bool
-    unordered: bool
     meaning: str
 
     def __init__(
         self,
         name: str,
-        over: Domain | Range,
+        over: Domain | Range | None = None,
         *,
         lower: ScalarLike | None = 0,
         upper: ScalarLike | None = None,
@@ -50,46 +62,17 @@ class Variables:
     ) -> None:
         if binary:
             lower, upper, integer = 0, 1, True
-        vars(self).update(
-            name=check_name(name, "variables"),
-            over=each(Index("i"), among=over) if isinstance(over, Range) else as_domain(over),
-            lower=None if lower is None else as_scalar(lower),
-            upper=None if upper is None else as_scalar(upper),
-            integer=integer,
-            unordered=unordered,
-            meaning=meaning,
-        )
-        if self.over.exponential:
-            raise DeclarationError(f"variables {name} cannot run over subsets: number them instead")
-        if unordered and len(self.over.binders) < 2:
-            raise DeclarationError(f"unordered variables {name} need two subscripts")
-        used = self.over.free_indices().union(*(end.free_indices() for end in self.bounds))
-        if unbound := used - set(self.over.names):
-            raise DeclarationError(f"variables {name}: the index {min(unbound)} is not bound")
-
-    @property
-    def bounds(self) -> list[Scalar]:
-        return [end for end in (self.lower, self.upper) if end is not None]
+        self._declare("variables", name, over, (lower, upper), integer, unordered)
+        vars(self).update(meaning=meaning)
 
     @property
     def columns(self) -> Domain:
         """The subscripts that get a column each."""
-        if not self.unordered:
-            return self.over
-        return self.over.where(Index(self.over.names[0]) < Index(self.over.names[1]))
-
-    def conditions_at(self, subscripts: tuple[Scalar, ...]) -> list[Condition]:
-        """The conditions under which the variable with these subscripts exists."""
-        values = dict(zip(self.over.names, subscripts, strict=True))
-        return [condition.substitute(values) for condition in self.over.conditions]
+        return self.over
 
     def __getitem__(self, key: Any) -> Linear:
         subscripts = as_subscripts(key)
-        written = f"{self.name}[{', '.join(map(repr, subscripts))}]"
-        if len(subscripts) != len(self.over.binders):
-            raise DeclarationError(
-                f"{written}: {self.name} takes {len(self.over.binders)} subscripts"
-            )
+        written = self._check_subscripts(subscripts)
         for condition in self.conditions_at(subscripts):
             sides = condition.args
             if condition.op in ("ne", "lt") and sides[0].to_json() == sides[1].to_json():
@@ -99,19 +82,10 @@ class Variables:
     __iter__ = None  # or Python would iterate through __getitem__ without end
 
     def walk(self) -> Iterator[Node]:
-        yield from self.over.walk()
-        for bound in self.bounds:
-            yield from bound.walk()
+        return self.declaring_nodes()
 
     def to_json(self) -> dict[str, Any]:
-        return {
-            "name": self.name,
-            "over": self.over.to_json(),
-            "lower": None if self.lower is None else self.lower.to_json(),
-            "upper": None if self.upper is None else self.upper.to_json(),
-            "integer": self.integer,
-            "unordered": self.unordered,
-        }
+        return self.declaration()
 
     def __repr__(self) -> str:
         return f"Variables({self.name!r})"
@@ -214,8 +188,6 @@ class Linear:
         return [term.to_json() for term in self.terms]
 
     def __repr__(self) -> str:
-        from hullmark.algebra.notation import TEXT
-
         return TEXT.linear(self)
 
 
@@ -236,7 +208,7 @@ class Constraint:
 
 @dataclass(frozen=True, eq=False)
 class Objective:
-    """To be minimised: a linear part, plus the square of each expression over its domain."""
+    """A linear part, plus the square of each expression over its domain."""
 
     linear: Linear = field(default_factory=Linear)
     squares: tuple[tuple[Linear, Domain], ...] = ()
@@ -256,15 +228,37 @@ class Objective:
         return {"terms": self.linear.to_json(), "squares": squares}
 
 
-def Sum(expression: Any, *indices: Index, over: Domain | None = None) -> Linear:
+def Sum(expression: Any, *indices: Index, over: Domain | None = None) -> Any:
     """A sum over a domain, or over indices that run wherever the variable exists.
 
-    `Sum(x[i, j], j)` adds the arcs that leave `i`;
-    `Sum(x[i, j], over=each(j, among=customers).where(j != i))` those into customers.
+    `Sum(x[i, j], j)` adds the arcs that leave `i`, or the edges at `i`. `Sum(e[i, j], i, j)` takes
+    each edge once. A sum of data alone is a number, and may stand as a coefficient.
+
+    Args:
+        expression: What is added up.
+        *indices: Subscripts of its variables, or of its declared data.
+        over: A domain, in place of the indices or around them.
+
+    Raises:
+        DeclarationError: If nothing says where an index runs.
+
+    >>> from hullmark import Parameter, each, indices
+    >>> n, (t, u) = Parameter("n"), indices("t u")
+    >>> periods = Range("T", 1, n)
+    >>> d, y = Parameter("d", periods), Variables("y", periods)
+    >>> Sum(d[u], over=each(u, among=periods.between(t, n))) * y[t]
+    sum(d[u] for u in T, t <= u) y[t]
     """
     if not indices and over is None:
         raise DeclarationError(f"Sum({expression}) needs indices, or `over=`")
-    terms = as_linear(expression).terms
+    summed = _summed(as_linear(expression), indices, over)
+    if isinstance(expression, Linear) or not summed.terms:
+        return summed
+    return total(summed.terms[0].coefficient, summed.terms[0].over)
+
+
+def _summed(expression: Linear, indices: tuple[Index, ...], over: Domain | None) -> Linear:
+    terms = expression.terms
     if indices:
         terms = tuple(replace(t, over=_where_it_exists(t, indices) & t.over) for t in terms)
     if over is not None:
@@ -274,7 +268,7 @@ def Sum(expression: Any, *indices: Index, over: Domain | None = None) -> Linear:
 
 def only_if(condition: Condition, expression: Any) -> Linear:
     """The expression where the condition holds; elsewhere its variables need not exist."""
-    return Sum(expression, over=Domain().where(condition))
+    return _summed(as_linear(expression), (), Domain().where(condition))
 
 
 def Squares(expression: Linear, over: Domain = _ONCE) -> Objective:
@@ -283,19 +277,23 @@ def Squares(expression: Linear, over: Domain = _ONCE) -> Objective:
 
 
 def _where_it_exists(term: Term, indices: tuple[Index, ...]) -> Domain:
-    if term.variables is None:
+    """Where the term's variable exists; without a variable, where its declared data do."""
+    if not all(isinstance(index, Index) for index in indices):
+        raise DeclarationError("Sum takes indices, and a domain only as `over=`")
+    members: list[tuple[Family, tuple[Scalar, ...]]] = (
+        [(node.declared, node.args[1:]) for node in term.coefficient.walk() if node.declared]
+        if term.variables is None
+        else [(term.variables, term.subscripts)]
+    )
+    if not members:
         raise DeclarationError(f"say with `over=` where the sum of `{term.coefficient}` runs")
-    positions = [s.args[0] if s.op == "index" else None for s in term.subscripts]
-    domain = Domain()
-    for index in indices:
-        if not isinstance(index, Index):
-            raise DeclarationError("Sum takes indices, and a domain only as `over=`")
-        if index.name not in positions:
-            raise DeclarationError(
-                f"{index} is no subscript of {Linear((term,))}: say with `over=` where it runs"
-            )
-        domain &= each(index, among=term.variables.over.binders[positions.index(index.name)].range)
-    return domain.where(*unprinted(*term.variables.conditions_at(term.subscripts)))
+    for family, subscripts in members:
+        places = {subscript.args[0] for subscript in subscripts if subscript.op == "index"}
+        if not (absent := [index for index in indices if index.name not in places]):
+            return family.where_it_exists(subscripts, indices)
+    raise DeclarationError(
+        f"{absent[0]} is no subscript of {Linear((term,))}: say with `over=` where it runs"
+    )
 
 
 def as_linear(value: Any) -> Linear:

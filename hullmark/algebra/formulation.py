@@ -1,93 +1,43 @@
-"""A formulation: row families over a problem's variables, symbolic in the problem's size."""
+"""A formulation: row families over a problem's variables, symbolic in the problem's sizes."""
 
 from __future__ import annotations
 
-import hashlib
-import json
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from hullmark.algebra.expressions import Linear, Objective, Variables, as_objective
-from hullmark.algebra.rows import Rows, check_scope, flatten_rows, variables_of
-from hullmark.algebra.sets import Domain, Range
-from hullmark.errors import DeclarationError, InputError
+from hullmark.algebra.rows import Rows, flatten_rows
+from hullmark.algebra.statement import Statement
 
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # SymPy and SciPy are imported at first use
     from hullmark.algebra.counting import Size
     from hullmark.algebra.model import InstanceLike, Model
 
 
-@dataclass(frozen=True, eq=False)
-class Problem:
-    """What its formulations share: the variables in which they are compared, and the objective.
-
-    `symmetric` is the range whose members can be renamed without changing the problem.
-    """
-
-    name: str
-    variables: Sequence[Variables]
-    objective: Linear | Objective
-    symmetric: Range | None = None
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "variables", tuple(self.variables))
-
-
 @dataclass(frozen=True, eq=False, repr=False)
-class Formulation:
+class Formulation(Statement):
     """An immutable declaration; every method returns a new value.
 
-    `objective` replaces the problem's. `requires` names properties that an instance must have for
-    the bound to apply. `caveat` marks rows known to cut off solutions: such a formulation is never
-    a default, and its values are not called bounds.
+    Args:
+        name: What tables and diagrams call it.
+        problem: The `Problem`, which gives the shared variables and the objective.
+        rows: Its `Rows`; lists of them are opened.
+        source: Whom to credit.
+        summary: A line on the idea.
+        objective: Replaces the problem's.
+        requires: Properties that an instance must have for the bound to apply.
+        caveat: Marks rows known to cut off solutions: such a formulation is never a default, and
+            its values are not called bounds.
+        relaxed: Whether no variable is integer.
+
+    Raises:
+        DeclarationError: If two families or two parameters share a name, or an index is unbound.
+
+    >>> from hullmark import formulation
+    >>> formulation("GP4").without("t52").fingerprint == formulation("GP2").fingerprint
+    True
     """
-
-    name: str
-    problem: Problem
-    rows: Sequence[Rows]
-    _: KW_ONLY
-    source: str = ""
-    summary: str = ""
-    objective: Linear | Objective | None = None
-    requires: Sequence[str] = ()
-    caveat: str = ""
-    relaxed: bool = False
-
-    def __post_init__(self) -> None:
-        if not isinstance(self.name, str) or not self.name.strip():
-            raise DeclarationError("a formulation's first argument is its name")
-        try:
-            if not isinstance(self.problem, Problem):
-                raise DeclarationError("the second argument is the problem, such as ATSP")
-            rows = [self.rows] if isinstance(self.rows, Rows) else self.rows
-            object.__setattr__(self, "rows", flatten_rows(rows))
-            object.__setattr__(self, "requires", tuple(self.requires))
-            for base, over in ((self.goal.linear, Domain()), *self.goal.squares):
-                check_scope(base.terms, over)
-            self.variables  # noqa: B018 - a clash of names raises here, not at first use
-        except DeclarationError as error:
-            raise DeclarationError(f"formulation {self.name}: {error}") from None
-
-    @cached_property
-    def goal(self) -> Objective:
-        """What is minimised."""
-        return as_objective(self.problem.objective if self.objective is None else self.objective)
-
-    @cached_property
-    def variables(self) -> tuple[Variables, ...]:
-        """The problem's own families, then the auxiliary ones."""
-        in_rows = (family for rows in self.rows for family in rows.variables)
-        in_goal = (term.variables for term in self.goal.terms)
-        return variables_of([*self.problem.variables, *in_rows, *in_goal])
-
-    def family(self, name: str) -> Rows:
-        """The row family of this name."""
-        for rows in self.rows:
-            if rows.name == name:
-                return rows
-        raise InputError.unknown(f"row family of {self.name}", name, (r.name for r in self.rows))
 
     def extend(self, *rows: Rows | Sequence[Rows], name: str = "", **fields: Any) -> Formulation:
         """This formulation with more row families."""
@@ -109,7 +59,7 @@ class Formulation:
         return replace(self, relaxed=True)
 
     def instantiate(self, instance: InstanceLike | Mapping[str, Any] | int) -> Model:
-        """The model for an instance; or, without costs, for a size `n` or given parameters."""
+        """The model for an instance, a dict of parameters, or (without costs) the first size."""
         from hullmark.algebra.model import Model
 
         return Model(self, instance)
@@ -132,22 +82,6 @@ class Formulation:
         from hullmark.algebra.display import formulation_latex
 
         return formulation_latex(self)
-
-    def to_json(self) -> dict[str, Any]:
-        """The mathematics as data, without the name, the source or any other prose."""
-        return {
-            "problem": self.problem.name,
-            "own": [family.name for family in self.problem.variables],
-            "variables": [family.to_json() for family in self.variables],
-            "rows": [family.to_json() for family in self.rows],
-            "objective": self.goal.to_json(),
-        }
-
-    @cached_property
-    def fingerprint(self) -> str:
-        """A hash of `to_json()`."""
-        text = json.dumps(self.to_json(), sort_keys=True, separators=(",", ":"))
-        return hashlib.sha256(text.encode()).hexdigest()
 
     def _identity(self) -> tuple[str, str, bool]:
         return self.name, self.fingerprint, self.relaxed

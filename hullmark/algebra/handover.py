@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from hullmark.algebra.blocks import WholeModel
 from hullmark.algebra.columns import column_label
-from hullmark.algebra.model import Model
 from hullmark.errors import SolverError, TooLargeError
 
 _SIZE_LIMIT_EXCEEDED = 10010
 
 
-def to_gurobi(model: Model) -> Any:
+def to_gurobi(model: WholeModel) -> Any:
     blocks = model.all_rows()
     bounds = model.lower, model.upper
     handed, columns = gurobi_columns(
@@ -32,7 +32,7 @@ def to_gurobi(model: Model) -> Any:
     return handed
 
 
-def to_cvxpy(model: Model) -> Any:
+def to_cvxpy(model: WholeModel) -> Any:
     import cvxpy
 
     parts = [

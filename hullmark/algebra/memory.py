@@ -8,16 +8,13 @@ from collections.abc import Iterable
 from contextlib import suppress
 from decimal import Decimal
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from hullmark.algebra.evaluation import Scope
+from hullmark.algebra.rows import Rows
 from hullmark.algebra.sets import Domain
+from hullmark.algebra.statement import Statement
 from hullmark.algebra.tuples import MOST_SETS, count_choices
 from hullmark.errors import InputError, TooLargeError
-
-if TYPE_CHECKING:
-    from hullmark.algebra.formulation import Formulation
-    from hullmark.algebra.rows import Rows
 
 # Peak bytes while building and solving, rounded up from measurements with HiGHS.
 _PER_COLUMN = 150
@@ -48,12 +45,12 @@ def grid_cells(domain: Domain, scope: Scope) -> int:
     return cells
 
 
-def check_columns(formulation: Formulation, scope: Scope) -> None:
+def check_columns(formulation: Statement, scope: Scope) -> None:
     columns = sum(grid_cells(family.over, scope) for family in formulation.variables)
     _check(formulation, scope, columns, "columns", _PER_COLUMN)
 
 
-def check_rows(formulation: Formulation, families: Iterable[Rows], scope: Scope) -> None:
+def check_rows(formulation: Statement, families: Iterable[Rows], scope: Scope) -> None:
     rows = 0
     for family in families:
         for binder in family.over.binders:
@@ -66,7 +63,7 @@ def check_rows(formulation: Formulation, families: Iterable[Rows], scope: Scope)
     _check(formulation, scope, rows, "rows", _PER_ROW)
 
 
-def _check(formulation: Formulation, scope: Scope, count: int, what: str, each: int) -> None:
+def _check(formulation: Statement, scope: Scope, count: int, what: str, each: int) -> None:
     limit = memory_limit()
     if count * each > limit:
         raise TooLargeError(
@@ -76,8 +73,9 @@ def _check(formulation: Formulation, scope: Scope, count: int, what: str, each: 
         )
 
 
-def _model(formulation: Formulation, scope: Scope) -> str:
-    return f"{formulation.name} at n = {scope.data['n']}" if "n" in scope.data else formulation.name
+def _model(formulation: Statement, scope: Scope) -> str:
+    sizes = [f"{name} = {scope.data[name]}" for name in formulation.sizes if name in scope.data]
+    return f"{formulation.name} at {', '.join(sizes)}" if sizes else formulation.name
 
 
 def _rounded(count: int) -> str:

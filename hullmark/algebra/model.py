@@ -4,24 +4,29 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
 from scipy import sparse
 
 from hullmark.algebra import memory
+from hullmark.algebra.blocks import RowBlock, stack
 from hullmark.algebra.columns import Columns, Entries
+from hullmark.algebra.data import exact_table, fitted
 from hullmark.algebra.evaluation import Scope
-from hullmark.algebra.formulation import Formulation
 from hullmark.algebra.rows import Rows
+from hullmark.algebra.statement import Statement
 from hullmark.algebra.tuples import Key, Tuples
 from hullmark.algebra.violation import excess, violated_on_grid
 from hullmark.errors import DeclarationError, InputError, NotApplicableError, TooLargeError
 from hullmark.files import PathLike
+
+__all__ = ["ExactRow", "InstanceLike", "Model", "RowBlock", "stack"]
+
+_Stated = TypeVar("_Stated", bound=Statement)
 
 ExactRow = tuple[dict[int, Fraction], Fraction]
 """The non-zero coefficients by column, and the right-hand side."""
@@ -40,6 +45,10 @@ class InstanceLike(Protocol):
     @property
     def data(self) -> Mapping[str, Any]: ...
     @property
+    def given(self) -> Mapping[str, Any]: ...
+    @property
+    def origin(self) -> str: ...
+    @property
     def forbidden(self) -> Sequence[tuple[str, tuple[int, ...]]]: ...
     def derived(self, parameter: str) -> Any: ...
     def lacks(self, requirement: str) -> str | None: ...
@@ -48,58 +57,45 @@ class InstanceLike(Protocol):
 class _Parameters(dict[str, Any]):
     """An instance's data, with the derived parameters filled in when first read."""
 
-    def __init__(self, instance: InstanceLike) -> None:
-        super().__init__(instance.data)
+    def __init__(self, formulation: Statement, instance: InstanceLike) -> None:
+        try:
+            super().__init__(_fitted(formulation, {**instance.data, **instance.given}))
+        except InputError as error:
+            raise InputError.at(instance.origin or instance.name, None, str(error)) from None
         self._instance = instance
 
     def __missing__(self, name: str) -> Any:
         return self.setdefault(name, self._instance.derived(name))
 
 
-@dataclass(frozen=True)
-class RowBlock:
-    """Some rows of one family: `matrix @ point` compared with `rhs` by the family's sense."""
-
-    family: Rows
-    tuples: Tuples
-    matrix: sparse.csr_array
-    rhs: np.ndarray
-
-    @property
-    def lower(self) -> np.ndarray:
-        return np.full_like(self.rhs, -np.inf) if self.family.sense == "<=" else self.rhs
-
-    @property
-    def upper(self) -> np.ndarray:
-        return np.full_like(self.rhs, np.inf) if self.family.sense == ">=" else self.rhs
-
-    def __len__(self) -> int:
-        return self.tuples.count
-
-    def __getitem__(self, positions: np.ndarray) -> RowBlock:
-        return RowBlock(
-            self.family, self.tuples[positions], self.matrix[positions], self.rhs[positions]
-        )
-
-    def label(self, position: int) -> str:
-        return self.family.label(self.tuples.key(position))
+def _fitted(formulation: Statement, given: Mapping[str, Any]) -> dict[str, Any]:
+    data = fitted(formulation.data, given) if formulation.data else dict(given)
+    for name in formulation.parameters & set(data):
+        if not isinstance(data[name], int | float | Fraction | np.ndarray | np.number):
+            data[name] = exact_table(name, data[name])
+    return data
 
 
-class Model:
-    """A formulation with its parameters given. The problem's own columns come first."""
+class Model(Generic[_Stated]):
+    """A formulation with its parameters given. The problem's own columns come first.
+
+    A model always minimises. If its problem seeks a maximum, the costs are negated and `sign` is
+    -1, so that `sign` times a value of the model is a value of the problem.
+    """
 
     def __init__(
-        self, formulation: Formulation, instance: InstanceLike | Mapping[str, Any] | int
+        self, formulation: _Stated, instance: InstanceLike | Mapping[str, Any] | int
     ) -> None:
         self.formulation = formulation
+        self.sign = formulation.problem.sign
         self.instance: InstanceLike | None = None
         if isinstance(instance, int | np.integer):
-            self.scope = Scope({"n": int(instance)})
-        elif isinstance(instance, Mapping):
-            self.scope = Scope(instance)
+            instance = dict.fromkeys(formulation.sizes[:1], int(instance))
+        if isinstance(instance, Mapping):
+            self.scope = Scope(_fitted(formulation, instance))
         else:
             _check_applies(formulation, instance)
-            self.instance, self.scope = instance, Scope(_Parameters(instance))
+            self.instance, self.scope = instance, Scope(_Parameters(formulation, instance))
         with self._naming("variables"):
             memory.check_columns(formulation, self.scope)
             self.columns = Columns(formulation.variables, self.scope)
@@ -275,19 +271,6 @@ class Model:
             raise DeclarationError(f"{self.formulation.name}, {part}: {error}") from None
 
 
-def stack(
-    blocks: Sequence[RowBlock], columns: int
-) -> tuple[sparse.csr_array, np.ndarray, np.ndarray]:
-    """Blocks as one matrix, with the lower and upper limits of its rows."""
-    if not blocks:
-        return sparse.csr_array((0, columns)), np.zeros(0), np.zeros(0)
-    return (
-        sparse.vstack([block.matrix for block in blocks], format="csr"),
-        np.concatenate([block.lower for block in blocks]),
-        np.concatenate([block.upper for block in blocks]),
-    )
-
-
 def _exact_rows(entries: Entries) -> list[ExactRow]:
     rows: list[dict[int, Fraction]] = [{} for _ in entries.constants]
     triplets = zip(entries.rows.tolist(), entries.columns.tolist(), entries.values, strict=True)
@@ -299,7 +282,7 @@ def _exact_rows(entries: Entries) -> list[ExactRow]:
     ]
 
 
-def _check_applies(formulation: Formulation, instance: InstanceLike) -> None:
+def _check_applies(formulation: Statement, instance: InstanceLike) -> None:
     if instance.problem != formulation.problem.name:
         raise InputError(
             f"{formulation.name} is a formulation of {formulation.problem.name}, but "

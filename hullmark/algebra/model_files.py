@@ -7,8 +7,8 @@ import highspy
 import numpy as np
 from scipy import sparse
 
+from hullmark.algebra.blocks import WholeModel, stack
 from hullmark.algebra.columns import column_label
-from hullmark.algebra.model import Model, stack
 from hullmark.errors import InputError
 from hullmark.files import replacing, safe_file_name
 
@@ -16,7 +16,7 @@ from hullmark.files import replacing, safe_file_name
 _BRACKETS = str.maketrans("[]{}", "()()")
 
 
-def write_model(model: Model, path: Path) -> Path:
+def write_model(model: WholeModel, path: Path) -> Path:
     if path.suffix not in (".mps", ".lp"):
         raise InputError.at(path, None, "a model file's name ends in .mps or .lp")
     highs = highspy.Highs()
@@ -33,7 +33,7 @@ def write_model(model: Model, path: Path) -> Path:
     return path
 
 
-def _highs_model(model: Model) -> highspy.HighsModel:
+def _highs_model(model: WholeModel) -> highspy.HighsModel:
     blocks = model.all_rows()
     matrix, row_lower, row_upper = stack(blocks, model.columns.count)
     whole = highspy.HighsModel()

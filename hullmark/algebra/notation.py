@@ -7,10 +7,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import groupby
+from typing import Any, TypeAlias
 
-from hullmark.algebra.expressions import Constraint, Linear, Objective, Term
-from hullmark.algebra.scalars import Node, Scalar, as_scalar
-from hullmark.algebra.sets import Binder, Domain
+from hullmark.algebra.nodes import Node
+
+# These print themselves through this module, so it knows them by their fields alone.
+Binder: TypeAlias = Any
+Domain: TypeAlias = Any
+Term: TypeAlias = Any
+Linear: TypeAlias = Any
+Constraint: TypeAlias = Any
+Objective: TypeAlias = Any
 
 _WORDS = {
     "eq": ("{} = {}", "{} = {}"),
@@ -33,6 +40,9 @@ _WORDS = {
     "ceil": ("ceil({})", r"\left\lceil {} \right\rceil"),
     "min": ("min({}, {})", r"\min({}, {})"),
     "max": ("max({}, {})", r"\max({}, {})"),
+    "log2": ("log2({})", r"\log_2({})"),
+    "mod": ("({} mod {})", r"({} \bmod {})"),
+    "pow": ("{}^{}", "{}^{{{}}}"),
     "indicator": ("[{}]", "[{}]"),
     "implicit": ("{}", "{}"),
     "times": ("{} {}", r"{}\,{}"),
@@ -62,8 +72,8 @@ class Notation:
             return name
         return f"\\{name}" if name in _GREEK else r"\mathit{" + name.replace("_", r"\_") + "}"
 
-    def subscripted(self, name: str, subscripts: Sequence[Scalar | int]) -> str:
-        parts = [self.node(as_scalar(subscript)) for subscript in subscripts]
+    def subscripted(self, name: str, subscripts: Sequence[Node | int]) -> str:
+        parts = [self.node(at) if isinstance(at, Node) else str(at) for at in subscripts]
         if not parts:
             return self.name(name)
         if not self.latex:
@@ -92,6 +102,11 @@ class Notation:
                 divisor = self.node(args[1])
                 plain = args[1].op not in ("add", "mul", "div") and "/" not in divisor
                 return f"{self._factor(args[0])}/{divisor if plain else f'({divisor})'}"
+            case "mod":
+                return self.word("mod", self._factor(args[0]), self._atom(args[1]))
+            case "pow":
+                exponent = self.node(args[1]) if self.latex else self._atom(args[1])
+                return self.word("pow", self._atom(args[0]), exponent)
             case "sum":
                 return self._summed(args[0], self._factor(args[1]))
             case "not" if args[0].op == "member":
@@ -161,12 +176,17 @@ class Notation:
             return body
         return self.word("summed" if over.binders else "guarded", self.domain(over), body)
 
-    def _factor(self, scalar: Scalar) -> str:
+    def _atom(self, scalar: Node) -> str:
+        text = self.node(scalar)
+        whole = scalar.op == "number" and text.isdigit()
+        return text if whole or scalar.op in ("index", "parameter", "mod") else f"({text})"
+
+    def _factor(self, scalar: Node) -> str:
         text = self.node(scalar)
         return f"({text})" if scalar.op == "add" or text.startswith("-") else text
 
 
-def _split_sign(scalar: Scalar) -> tuple[bool, Scalar]:
+def _split_sign(scalar: Any) -> tuple[bool, Any]:
     leading = scalar.args[0] if scalar.op == "mul" else scalar
     negative = leading.op == "number" and leading.args[0] < 0
     return negative, -scalar if negative else scalar

@@ -12,7 +12,9 @@ import numpy as np
 from hullmark.algebra.columns import Columns
 from hullmark.algebra.evaluation import Scope
 from hullmark.algebra.expressions import Constraint, Term, Variables
-from hullmark.algebra.scalars import Node, check_name
+from hullmark.algebra.nodes import Node, check_name
+from hullmark.algebra.notation import TEXT
+from hullmark.algebra.parameters import declared_in, sizes_in
 from hullmark.algebra.sets import Domain, as_domain
 from hullmark.algebra.tuples import Key, Tuples
 from hullmark.errors import DeclarationError
@@ -95,8 +97,6 @@ class Rows:
         return hash(self.name)
 
     def __repr__(self) -> str:
-        from hullmark.algebra.notation import TEXT
-
         return f"{self.name}: {TEXT.constraint(self.constraint)}  {TEXT.domain(self.over)}".rstrip()
 
     def _content(self) -> list[Any]:
@@ -104,9 +104,11 @@ class Rows:
 
     def _try_out(self) -> None:
         """Find a variable that does not exist now, at the line that declares the rows."""
-        if not self.parameters <= {"n"}:
+        sizes = sizes_in([self.over, *(family.domain for family in self.variables)])
+        # Data, or a second size, may be subject to conditions that a trial would not meet.
+        if not self.parameters <= set(sizes[:1]) or declared_in(self.walk()):
             return
-        scope = Scope({"n": _TRIAL_SIZE})
+        scope = Scope(dict.fromkeys(sizes, _TRIAL_SIZE))
         Columns(self.variables, scope).entries(self.terms, Tuples.of(self.over, scope))
 
 

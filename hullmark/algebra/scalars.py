@@ -1,78 +1,20 @@
-"""Numbers that depend on indices and on the instance, and conditions on them.
-
-Both are small trees, `op` applied to `args`, so that a declaration is plain data.
-"""
+"""Numbers that depend on indices and on the instance, and conditions on them."""
 
 from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NoReturn, TypeAlias
 
+from hullmark.algebra.nodes import Node, check_name
+from hullmark.algebra.notation import TEXT
 from hullmark.errors import DeclarationError
 
 ScalarLike: TypeAlias = "Scalar | int | Fraction"
 
-
-def check_name(name: str, what: str) -> str:
-    """Names end up in labels, LaTeX and solver files, so they are identifiers."""
-    if not (isinstance(name, str) and name.isascii() and name.isidentifier()):
-        raise DeclarationError(f"{name!r} cannot name {what}: use letters, digits and _")
-    return name
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Node:
-    """What scalars and conditions share."""
-
-    op: str
-    args: tuple[Any, ...]
-
-    __array_ufunc__ = None  # or a NumPy number on the left would swallow the node
-
-    def walk(self) -> Iterator[Node]:
-        """This node and all below it."""
-        yield self
-        for arg in self.args:
-            if hasattr(arg, "walk"):
-                yield from arg.walk()
-
-    def free_indices(self) -> set[str]:
-        """The indices that something outside must bind."""
-        if self.op == "index":
-            return {self.args[0]}
-        free: set[str] = set()
-        for arg in self.args:
-            if hasattr(arg, "free_indices"):
-                free |= arg.free_indices()
-        return free - set(self.args[0].names) if self.op == "sum" else free
-
-    def parameters(self) -> set[str]:
-        """The names of the instance's numbers and arrays that it reads."""
-        return {node.args[0] for node in self.walk() if node.op == "parameter"}
-
-    def substitute(self, values: Mapping[str, Scalar]) -> Any:
-        """The same tree with indices replaced, all at once."""
-        if self.op == "index":
-            return values.get(self.args[0], self)
-        if self.op == "sum":
-            raise DeclarationError("the index set of a variable cannot hold a sum")
-        args = tuple(arg.substitute(values) if isinstance(arg, Node) else arg for arg in self.args)
-        return (Condition if isinstance(self, Condition) else Scalar)(self.op, args)
-
-    def to_json(self) -> Any:
-        if self.op == "number":
-            value = self.args[0]
-            return int(value) if value.denominator == 1 else ["number", str(value)]
-        return [self.op, *(arg if isinstance(arg, str) else arg.to_json() for arg in self.args)]
-
-    def __repr__(self) -> str:
-        from hullmark.algebra.notation import TEXT
-
-        return TEXT.node(self)
+# A power up to this one is written as a product, which proofs for all sizes can read.
+_LONGEST_PRODUCT = 8
 
 
 class Condition(Node):
@@ -89,9 +31,13 @@ class Condition(Node):
 
     def __bool__(self) -> NoReturn:
         raise DeclarationError(
-            f"`{self}` has no truth value: write `(a <= b) & (b <= c)` for `a <= b <= c`, "
-            "and `&`, `|`, `~` for `and`, `or`, `not`"
+            f"`{self}` has no truth value: write `domain.where(condition)` or "
+            "`only_if(condition, term)` for `if`, `(a <= b) & (b <= c)` for `a <= b <= c`, "
+            "`&`, `|`, `~` for `and`, `or`, `not`, and `minimum`, `maximum` for `min`, `max`"
         )
+
+    def __repr__(self) -> str:
+        return TEXT.node(self)
 
 
 def as_condition(value: Any) -> Condition:
@@ -137,10 +83,24 @@ class Scalar(Node):
             return as_scalar(self.args[0] / divisor.args[0])
         return Scalar("div", (self, divisor))
 
-    def __pow__(self, exponent: int) -> Scalar:
-        if not isinstance(exponent, int) or not 1 <= exponent <= 8:
-            raise DeclarationError(f"the power of `{self}` must be a whole number from 1 to 8")
-        return self if exponent == 1 else self * self ** (exponent - 1)
+    def __floordiv__(self, other: ScalarLike) -> Scalar:
+        return floor(self / as_scalar(other))
+
+    def __mod__(self, other: ScalarLike) -> Scalar:
+        if as_scalar(other).is_number(0):
+            raise DeclarationError(f"`{self}` is divided by 0")
+        return Scalar("mod", (self, as_scalar(other)))
+
+    def __pow__(self, other: ScalarLike) -> Scalar:
+        exponent = as_scalar(other)
+        if exponent.op == "number" and exponent.args[0].denominator != 1:
+            raise DeclarationError(f"the power of `{self}` must be a whole number")
+        if exponent.op == "number" and 1 <= exponent.args[0] <= _LONGEST_PRODUCT:
+            return self if exponent.is_number(1) else self * self ** (exponent - 1)
+        return Scalar("pow", (self, exponent))
+
+    def __abs__(self) -> Scalar:
+        return maximum(self, -self)
 
     def __neg__(self) -> Scalar:
         return self * -1
@@ -159,6 +119,23 @@ class Scalar(Node):
 
     def __rtruediv__(self, other: ScalarLike) -> Scalar:
         return as_scalar(other) / self
+
+    def __rfloordiv__(self, other: ScalarLike) -> Scalar:
+        return as_scalar(other) // self
+
+    def __rmod__(self, other: ScalarLike) -> Scalar:
+        return as_scalar(other) % self
+
+    def __rpow__(self, other: ScalarLike) -> Scalar:
+        return as_scalar(other) ** self
+
+    def __and__(self, other: Any) -> NoReturn:
+        raise DeclarationError(
+            f"`&` or `|` stands beside the number `{self}`. They bind tighter than comparisons, "
+            "so put each comparison in brackets: `(i != j) & (i > 1)`"
+        )
+
+    __rand__ = __or__ = __ror__ = __and__
 
     def __eq__(self, other: Any) -> Any:
         return _compare("eq", self, other)
@@ -183,6 +160,14 @@ class Scalar(Node):
     def __index__(self) -> NoReturn:
         raise DeclarationError(f"`{self}` is a symbol: write Sum(...) or `over=` for a loop")
 
+    def __float__(self) -> NoReturn:
+        raise DeclarationError(
+            f"`{self}` is a symbol: use hullmark's `floor`, `ceil` and `log2`, not those of `math`"
+        )
+
+    def __repr__(self) -> str:
+        return TEXT.node(self)
+
     def is_number(self, value: int) -> bool:
         return self.op == "number" and self.args[0] == value
 
@@ -198,18 +183,6 @@ class Index(Scalar):
         return self.args[0]
 
 
-class Parameter(Scalar):
-    """A number (`n`) or an array (`c[i, j]`) that the instance supplies."""
-
-    def __init__(self, name: str) -> None:
-        super().__init__("parameter", (check_name(name, "a parameter"),))
-
-    def __getitem__(self, subscripts: Any) -> Scalar:
-        return Scalar("parameter", (self.args[0], *as_subscripts(subscripts)))
-
-    __iter__ = None  # or Python would iterate through __getitem__ without end
-
-
 def indices(names: str) -> tuple[Index, ...]:
     """`i, j = indices("i j")`."""
     return tuple(Index(name) for name in names.replace(",", " ").split())
@@ -223,6 +196,16 @@ def floor(value: ScalarLike) -> Scalar:
 def ceil(value: ScalarLike) -> Scalar:
     """The smallest integer that is at least `value`."""
     return Scalar("ceil", (as_scalar(value),))
+
+
+def log2(value: ScalarLike) -> Scalar:
+    """The binary logarithm. Unless `value` is a power of 2, put `floor` or `ceil` around it.
+
+    >>> from hullmark import Parameter
+    >>> ceil(log2(Parameter("n")))
+    ceil(log2(n))
+    """
+    return Scalar("log2", (as_scalar(value),))
 
 
 def minimum(a: ScalarLike, b: ScalarLike) -> Scalar:

@@ -5,26 +5,42 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import combinations, pairwise
-from typing import Any, TypeAlias
+from typing import Any, NoReturn, TypeAlias
 
+from hullmark.algebra.nodes import Node, check_name
 from hullmark.algebra.scalars import (
     Condition,
     Index,
-    Node,
     Scalar,
     ScalarLike,
     as_condition,
     as_scalar,
-    check_name,
 )
 from hullmark.errors import DeclarationError
 
 
+class _Symbolic:
+    """A set whose members are not known yet, so that Python can neither list nor count them."""
+
+    def __iter__(self) -> NoReturn:
+        raise DeclarationError(
+            "an index set is a symbol, and Python cannot loop over it: write `Sum(x[i, j], j)` or "
+            "`Sum(x[i, j], over=each(j, among=...))` for `sum(x[i, j] for j in ...)`, "
+            "and `Rows(..., over=each(i, among=...))` for a loop over rows"
+        )
+
+    def __len__(self) -> NoReturn:
+        raise DeclarationError("an index set is a symbol: write `size(S)` for `len(S)`")
+
+    def __bool__(self) -> bool:
+        return True
+
+
 @dataclass(frozen=True, eq=False, init=False)
-class Range:
+class Range(_Symbolic):
     """The integers from `first` to `last`, written `symbol`.
 
-    `sort` says what they number ("city", "position", "day"); a symmetry renames one sort.
+    `sort` says what they number ("site", "client", "period"); a symmetry renames one sort.
     """
 
     symbol: str
@@ -35,13 +51,20 @@ class Range:
     def __init__(self, symbol: str, first: ScalarLike, last: ScalarLike, sort: str = "") -> None:
         ends = as_scalar(first), as_scalar(last)
         if ends[0].free_indices() or ends[1].free_indices():
-            raise DeclarationError(f"the ends of {symbol} cannot hold an index: use .where(...)")
+            raise DeclarationError(
+                f"the ends of {symbol} cannot hold an index: use `.between(first, last)` of a "
+                "range, or `.where(...)` of a domain"
+            )
         vars(self).update(
             symbol=check_name(symbol, "a set"), first=ends[0], last=ends[1], sort=sort or symbol
         )
 
     def __sub__(self, subset: SetIndex) -> Difference:
         return Difference(self, subset)
+
+    def between(self, first: ScalarLike, last: ScalarLike) -> Stretch:
+        """The members from `first` to `last`, which may hold indices."""
+        return Stretch(self, as_scalar(first), as_scalar(last))
 
     def walk(self) -> Iterator[Node]:
         yield from self.first.walk()
@@ -52,7 +75,7 @@ class Range:
 
 
 @dataclass(frozen=True, eq=False)
-class SetIndex:
+class SetIndex(_Symbolic):
     """An index whose values are sets drawn from the range `of`, with `at_least` members."""
 
     name: str
@@ -78,7 +101,7 @@ class SetIndex:
 
 @dataclass(frozen=True, eq=False)
 class Subset(SetIndex):
-    """`S = Subset("S", of=customers, at_least=2)` runs over the subsets of a range."""
+    """`S = Subset("S", of=nodes, at_least=2)` runs over the subsets of a range."""
 
     at_least: int = 1
 
@@ -87,7 +110,7 @@ class Subset(SetIndex):
 
 @dataclass(frozen=True, eq=False)
 class Circuit(SetIndex):
-    """`C = Circuit("C", of=customers)` runs over the directed circuits within a range."""
+    """`C = Circuit("C", of=nodes)` runs over the directed circuits within a range."""
 
     at_least: int = 2
 
@@ -121,14 +144,23 @@ class Blocks(SetIndex):
 
 
 @dataclass(frozen=True, eq=False)
-class Difference:
-    """`cities - S`."""
+class Difference(_Symbolic):
+    """`nodes - S`."""
 
     of: Range
     without: SetIndex
 
 
-Among: TypeAlias = Range | SetIndex | Difference
+@dataclass(frozen=True, eq=False)
+class Stretch(_Symbolic):
+    """`periods.between(t, n)`."""
+
+    of: Range
+    first: Scalar
+    last: Scalar
+
+
+Among: TypeAlias = Range | SetIndex | Difference | Stretch
 
 
 @dataclass(frozen=True, eq=False)
@@ -146,7 +178,7 @@ class Binder:
 
 
 @dataclass(frozen=True, eq=False)
-class Domain:
+class Domain(_Symbolic):
     """The tuples of index values that meet all conditions. `a & b` is the product of two."""
 
     binders: tuple[Binder, ...] = ()
@@ -192,7 +224,7 @@ class Domain:
 
 
 def each(*indices: Index | SetIndex, among: Among | None = None) -> Domain:
-    """Every choice of values, repeats included: `each(i, among=cities)`, or `each(S)`."""
+    """Every choice of values, repeats included: `each(i, among=nodes)`, or `each(S)`."""
     domain = Domain()
     for index in indices:
         if isinstance(index, SetIndex):
@@ -205,8 +237,13 @@ def each(*indices: Index | SetIndex, among: Among | None = None) -> Domain:
             domain &= each(index, among=among.of).where(among.holds(index))
         elif isinstance(among, Difference):
             domain &= each(index, among=among.of).where(~among.without.holds(index))
+        elif isinstance(among, Stretch):
+            ends = [(among.first <= index, among.first, among.of.first)]
+            ends += [(index <= among.last, among.last, among.of.last)]
+            narrowing = [test for test, end, own in ends if end.to_json() != own.to_json()]
+            domain &= each(index, among=among.of).where(*narrowing)
         else:
-            raise DeclarationError(f"say what {index} runs over, as in `among=customers`")
+            raise DeclarationError(f"say what {index} runs over, as in `among=nodes`")
     return domain
 
 
@@ -220,10 +257,12 @@ def increasing(*indices: Index, among: Among) -> Domain:
     return each(*indices, among=among).where(*(a < b for a, b in pairwise(indices)))
 
 
-def size(subset: SetIndex) -> Scalar:
-    """The number of members of a subset or a circuit."""
+def size(subset: SetIndex | Range) -> Scalar:
+    """The number of members of a subset, a circuit or a range."""
+    if isinstance(subset, Range):
+        return subset.last + (1 - subset.first)
     if not isinstance(subset, SetIndex):
-        raise DeclarationError(f"size() takes a Subset or a Circuit, not `{subset}`")
+        raise DeclarationError(f"size() takes a Subset, a Circuit or a Range, not `{subset}`")
     return Scalar("size", (subset.symbol,))
 
 
@@ -235,8 +274,8 @@ def total(value: ScalarLike, over: Domain) -> Scalar:
 def as_domain(value: Any) -> Domain:
     if not isinstance(value, Domain):
         raise DeclarationError(
-            "`over` takes a domain, such as `each(i, among=customers)` or "
-            f"`distinct(i, j, among=cities)`, not a {type(value).__name__}"
+            "`over` takes a domain, such as `each(i, among=nodes)` or "
+            f"`distinct(i, j, among=nodes)`, not a {type(value).__name__}"
         )
     return value
 

@@ -21,8 +21,9 @@ from hullmark.algebra.evaluation import Scope, SetValues
 from hullmark.algebra.expressions import Term
 from hullmark.algebra.memory import grid_cells
 from hullmark.algebra.minimum_cut import best_side, members, support_network
+from hullmark.algebra.nodes import Node
 from hullmark.algebra.rows import Rows
-from hullmark.algebra.scalars import Condition, Node, Scalar
+from hullmark.algebra.scalars import Condition, Scalar
 from hullmark.algebra.sets import Domain
 from hullmark.algebra.tuples import Key, Tuples
 from hullmark.errors import DeclarationError

@@ -14,7 +14,6 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from hullmark.algebra.model import Model
-from hullmark.algebra.sets import Range
 
 
 class Members(NamedTuple):
@@ -26,9 +25,8 @@ class Members(NamedTuple):
 
 def symmetric_members(model: Model) -> list[Members]:
     """For each sort, the members that the problem declares interchangeable."""
-    declared = model.formulation.problem.symmetric
     by_sort: dict[str, set[int]] = {}
-    for each in [declared] if isinstance(declared, Range) else declared or ():
+    for each in model.formulation.problem.symmetries:
         by_sort.setdefault(each.sort, set()).update(model.scope.members(each).tolist())
     return [Members(sort, tuple(sorted(values))) for sort, values in by_sort.items()]
 

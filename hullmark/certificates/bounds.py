@@ -37,7 +37,7 @@ _MOST_ROWS_AT_ONCE = 100_000
 
 @dataclass(frozen=True)
 class CertifiedBound:
-    """`value` is the optimum of the relaxation if `tight`, and otherwise a lower bound on it."""
+    """`value` is the model's minimum if `tight`, and otherwise a lower bound on it."""
 
     value: Fraction
     tight: bool
@@ -184,7 +184,7 @@ def _tangent(model: Model, declaration: Declaration, point: np.ndarray | None) -
 def _certified(model: Model, dual: _Dual, point: Vector | None = None) -> CertifiedBound:
     name = model.instance.name if model.instance is not None else ""
     body: dict[str, Any] = {
-        "value": str(dual.value),
+        "value": str(model.sign * dual.value),
         "instance": name[:MAX_NAME] or "unnamed",
         "multipliers": numbers_json(dual.multipliers),
         "tangent": numbers_json(dual.tangent),

@@ -117,12 +117,12 @@ def numbers_json(numbers: Mapping[Any, Number]) -> dict[str, str]:
 
 
 def parameters_json(*models: Model, objective: bool = False) -> dict[str, Any]:
-    """`n`, and the parameters that the models' rows and variables (and objectives) read."""
+    """The parameters that the models' rows and variables (and objectives) read."""
     parameters = {}
     for model in models:
-        form, data = model.formulation.to_json(), model.scope.data
-        names = set(_parameters_in(form if objective else [form["variables"], form["rows"]]))
-        for name in sorted(names | ({"n"} & set(data)), key=lambda name: (name != "n", name)):
+        stated, data = model.formulation, model.scope.data
+        names = stated.parameters if objective else stated.row_parameters
+        for name in sorted(names, key=lambda name: (name not in stated.sizes[:1], name)):
             try:
                 value = data[name]
             except KeyError:
@@ -154,14 +154,6 @@ def checker_errors(what: str) -> Iterator[None]:
     except Rejected as error:
         kind = TooLargeError if isinstance(error, BeyondLimit) else CertificateError
         raise kind(f"{what}: {error}") from None
-
-
-def _parameters_in(form: Any) -> Iterator[str]:
-    if isinstance(form, list) and form[:1] == ["parameter"] and len(form) > 1:
-        yield form[1]
-    if isinstance(form, list | dict):
-        for entry in form.values() if isinstance(form, dict) else form:
-            yield from _parameters_in(entry)
 
 
 def _exact(value: Any) -> Any:

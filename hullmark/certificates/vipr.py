@@ -66,10 +66,11 @@ def to_vipr(certificate: Certificate | PathLike) -> str:
         terms = {column: sign * value for column, value in row.terms.items()}
         return f"{label} {sense} {sign * row.rhs} {_sparse(terms, at_column)}"
 
-    value = Fraction(document["value"])
+    value = declaration.sign * Fraction(document["value"])
     combination = _sparse({label: -signs[label] * w for label, w in weights.items()}, at_row)
     lines = [
         f"% {document['claim']}",
+        *["% The objective is negated here, and its minimum is bounded."] * (declaration.sign < 0),
         "VER 1.0",
         f"VAR {len(columns)}",
         *map(column_label, columns),

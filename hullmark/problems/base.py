@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from pathlib import Path
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Generic, TypeAlias, TypeVar
 
 import numpy as np
@@ -29,6 +30,10 @@ class Instance(ABC, Generic[Solution]):
     """The data of one problem, and the meaning of its solutions. Immutable and picklable."""
 
     name: str
+    origin: str = ""
+    """The file that messages about `given` name."""
+    given: Mapping[str, Any] = MappingProxyType({})
+    """Further parameters, as the user gave them, for formulations that declare their own."""
 
     @property
     @abstractmethod

@@ -3,6 +3,7 @@
 The multipliers add up to `a z <= b`, so the objective `c z` is at least `(c + a) z - b`, and the
 variables' bounds limit that. A square in the objective is at least its tangent:
 `e^2 >= 2 t e - t^2` for any `t`. A feasible `point` that attains the value makes it the optimum.
+A maximum is the negated minimum of the negated objective.
 """
 
 from fractions import Fraction
@@ -23,19 +24,21 @@ FIELDS = (
 
 def check_bound_certificate(body: Any, audit: Audit) -> str:
     fields(body, "the certificate", *FIELDS)
-    value = strict.number(body["value"], "the value")
+    stated = strict.number(body["value"], "the value")
     named = read_formulation(body["formulation"], audit)
     declaration = named.at(body["parameters"], sequence(body["forbidden"], "`forbidden`"))
+    value = declaration.sign * stated
     proved = proved_bound(declaration, body["multipliers"], body["tangent"])
     require(value <= proved, "the multipliers prove only a smaller bound")
     if body["point"] is not None:
         point = declaration.values(body["point"], "a value of the point")
         require(objective_at(declaration, point) == value, "the point does not attain the value")
         check_feasible(declaration, point)
-    relation = "at least" if body["point"] is None else "exactly"
+    optimum, limit = ("minimum", "at least") if declaration.sign > 0 else ("maximum", "at most")
+    relation = limit if body["point"] is None else "exactly"
     return (
-        f"At {setting(declaration)} (labelled {quoted(body['instance'])}), the minimum over the "
-        f"relaxation of {named.title} is {relation} {value}."
+        f"At {setting(declaration)} (labelled {quoted(body['instance'])}), the {optimum} over the "
+        f"relaxation of {named.title} is {relation} {stated}."
     )
 
 

@@ -19,6 +19,7 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from . import strict
+from .data import check_data
 from .families import Family, Term, absent, failing
 from .labels import Column, bound_label, column_label, split_label
 from .polynomials import Undecided
@@ -61,7 +62,13 @@ class Declaration:
         self.parameters = read_parameters(parameters)
         self.scope = Scope(self.parameters, self.audit)
         names = "problem", "own", "variables", "rows", "objective"
-        problem, own, variables, rows, self._objective = fields(form, "the declaration", *names)
+        optional = [name for name in ("sense", "data") if name in strict.mapping(form, "it")]
+        problem, own, variables, rows, self._objective, *_ = fields(
+            form, "the declaration", *names, *optional
+        )
+        require(form.get("sense", "max") == "max", "`sense`, where it is given, is `max`")
+        self.sign = -1 if "sense" in form else 1
+        check_data(form.get("data", []), self.scope)
         self.problem = strict.text(problem, "the problem")
         self.variables: dict[str, Variables] = {}
         self.columns: list[Column] = []
@@ -247,7 +254,10 @@ class Declaration:
 
     @cached_property
     def objective(self) -> tuple[Row, dict[str, Row]]:
-        """The linear part, and the expressions that are squared; each is `terms - rhs`."""
+        """What is minimised, so `sign` times the stated objective.
+
+        The linear part, and the expressions that are squared; each is `terms - rhs`.
+        """
         terms, squares = fields(self._objective, "the objective", "terms", "squares")
         bases: dict[str, Row] = {}
         for k, square in enumerate(sequence(squares, "`squares`"), 1):
@@ -256,7 +266,9 @@ class Declaration:
                     self.family(f"square{k}", *fields(square, "a square", "over", "terms"))
                 )
             )
-        return self.row_at(self.family("objective", ONCE, terms), new_env()), bases
+        require(self.sign > 0 or not squares, "a sum of squares cannot be maximised")
+        negating = "==" if self.sign > 0 else ">="
+        return self.row_at(self.family("objective", ONCE, terms, negating), new_env()), bases
 
     def violated(self, values: Mapping[Column, Number]) -> Iterator[str]:
         """The labels of the bounds and rows that fail at a point, whose absent entries are 0.

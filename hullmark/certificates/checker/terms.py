@@ -6,7 +6,7 @@ A function reads index values from a list, `env`. A `Scope` says at which slot e
 import math
 import operator
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
 
@@ -16,7 +16,30 @@ from .strict import Audit, Rejected, fields, identifier, require, sequence, show
 
 Env: TypeAlias = list[Any]
 
+_LARGEST_EXPONENT = 1000
+
+
+def _power(base: Any, exponent: Any) -> Any:
+    whole = strict.integer(exponent, "an exponent", -_LARGEST_EXPONENT, _LARGEST_EXPONENT)
+    bits = base.numerator.bit_length() + base.denominator.bit_length()
+    require(bits * abs(whole) <= 100 * _LARGEST_EXPONENT, "a power is too large")
+    return Fraction(base) ** whole
+
+
+def _log2(value: Any, rounding: str = "") -> int:
+    """The binary logarithm: its "floor", its "ceil", or itself if it is a whole number."""
+    require(value > 0, "the declaration takes the logarithm of a number that is not positive")
+    near = value.numerator.bit_length() - value.denominator.bit_length()
+    floor = near if Fraction(2) ** near <= value else near - 1
+    if Fraction(2) ** floor == value:
+        return floor
+    require(rounding, "the declaration takes a logarithm that is irrational")
+    return floor + (rounding == "ceil")
+
+
 _ARITHMETIC: dict[str, Any] = {
+    "mod": operator.mod,
+    "pow": _power,
     "add": operator.add,
     "mul": operator.mul,
     "div": Fraction,
@@ -45,11 +68,15 @@ def new_env() -> Env:
 
 @dataclass(frozen=True)
 class Scope:
-    """The parameters, and the name and kind of the index at each slot."""
+    """The parameters, and the name and kind of the index at each slot.
+
+    `firsts` holds the first subscripts of each declared array; other arrays count from 1.
+    """
 
     parameters: Mapping[str, Any]
     audit: Audit
     indices: tuple[tuple[str, str], ...] = ()
+    firsts: dict[str, list[int]] = field(default_factory=dict)
 
     def slot(self, node: Any, *kinds: str) -> int:
         """Where `["index", name]` stands. The innermost binding of a name counts."""
@@ -90,6 +117,17 @@ class Scope:
         if op == "indicator" and len(args) == 1:
             test = self.condition(args[0])
             return _from(lambda env: int(test.run(env)), test)
+        if op == "log2" and len(args) == 1:
+            inner = self.scalar(args[0])
+            return _from(lambda env: _log2(inner.run(env)), inner)
+        if (
+            op in _ROUNDING
+            and len(args) == 1
+            and type(args[0]) is list
+            and args[0][:-1] == ["log2"]
+        ):
+            inner = self.scalar(args[0][1])
+            return _from(lambda env: _log2(inner.run(env), op), inner)
         if op in _ROUNDING and len(args) == 1:
             inner, rounded = self.scalar(args[0]), _ROUNDING[op]
             return _from(lambda env: rounded(bounded(inner.run(env))), inner)
@@ -111,16 +149,16 @@ class Scope:
         require(name in self.parameters, f"the parameter {name} is not given")
         table, at = self.parameters[name], self.subscripts(subscripts)
 
-        subscript = at.run
+        subscript, firsts = at.run, self.firsts.get(name, [1] * len(subscripts))
+        require(len(firsts) == len(subscripts), f"the parameter {name} takes other subscripts")
 
         def entry(env: Env) -> Any:
             value = table
-            for position in subscript(env):
-                if not (
-                    type(value) is list and type(position) is int and 0 < position <= len(value)
-                ):
+            for position, first in zip(subscript(env), firsts, strict=True):
+                whole = type(value) is list and type(position) is int
+                if not (whole and 0 <= position - first < len(value)):
                     raise Rejected(f"the parameter {name} is read outside its table")
-                value = value[position - 1]
+                value = value[position - first]
             if type(value) is list:
                 raise Rejected(f"the parameter {name} takes more subscripts")
             return value if type(value) is int else self.audit.bounded(value)
@@ -202,7 +240,7 @@ class Domain:
         start = len(outer.indices)
         if start + len(sequence(binders, "`for`")) > strict.MAX_INDICES:
             raise strict.BeyondLimit(f"more than the limit of {strict.MAX_INDICES} nested indices")
-        closed = Scope(outer.parameters, outer.audit)
+        closed = replace(outer, indices=())
         self.binders = [
             Binder(binder, slot, lambda end: closed.scalar(end).run(new_env()))
             for slot, binder in enumerate(binders, start)
