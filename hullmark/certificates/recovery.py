@@ -29,6 +29,9 @@ class Recovery:
         tolerance: float,
     ) -> None:
         self.model, self._point, self._tolerance = model, point, tolerance
+        nearest = np.minimum(np.abs(point - model.lower), np.abs(point - model.upper))
+        self._inner = nearest > tolerance / 10
+        """The columns that are at neither bound."""
         self._blocks: list[tuple[RowBlock, int]] = []
         self._rows: list[Row] = []
         self._weights: list[float] = []
@@ -57,7 +60,7 @@ class Recovery:
         self._append(block[kept], duals[kept])
 
     def _append(self, block: RowBlock, duals: np.ndarray | None = None) -> None:
-        """Rows without duals serve only `rounded_multipliers`, and need not be tight."""
+        """Rows without duals serve only `_mended`, and need not be tight."""
         sign, start = -1 if block.family.sense == ">=" else 1, len(self._rows)
         self._blocks += [(block, k) for k in range(len(block))]
         self._weights += [0.0] * len(block) if duals is None else (-sign * duals).tolist()
@@ -87,36 +90,55 @@ class Recovery:
         level = np.flatnonzero(np.abs(self._reduced) <= 100 * self._noise).tolist()
         if nearby := self._with_bound(reconstruct(guess.items()), level):
             return nearby
-        equations: dict[int, Vector] = {column: {} for column in level}
+        if solved := self._with_bound(self._levelled(guess, level, deadline)):
+            return solved
+        # Complementary slackness asks for no reduced cost only where the point is off its bounds.
+        # Elsewhere a tiny one may be real, so it is mended if negative and otherwise left.
+        found = self._levelled(guess, np.flatnonzero(self._inner).tolist(), deadline)
+        return None if found is None else self._with_bound(self._mended(found, idle=True))
+
+    def _levelled(
+        self, guess: dict[int, float], columns: list[int], deadline: Deadline
+    ) -> Vector | None:
+        """Multipliers near the guess that leave these columns no reduced cost."""
+        equations: dict[int, Vector] = {column: {} for column in columns}
         for position in guess:
             for column, value in self._rows[position].terms.items():
                 if column in equations:
                     equations[column][position] = value
         system = ((terms, -self.program.cost.get(c, 0)) for c, terms in equations.items())
-        return self._with_bound(solve_equations(system, guess, deadline))
+        return solve_equations(system, guess, deadline)
 
     def rounded_multipliers(self) -> tuple[Vector, Fraction] | None:
-        """The floats as they are, which prove a slightly smaller bound.
-
-        Their errors are left to the columns' bounds, or to a row that limits the column from above.
-        """
+        """The floats as they are, which prove a slightly smaller bound."""
         pairs = enumerate(zip(self._weights, self._rows, strict=True))
         found: Vector = {
             k: Fraction(round(w * 10**12), 10**12) for k, (w, row) in pairs if w > 0 or row.equation
         }
+        return self._with_bound(self._mended(found, idle=False))
+
+    def _mended(self, multipliers: Vector, idle: bool) -> Vector:
+        """Move negative reduced costs of columns without an upper bound to rows that limit them.
+
+        With `idle`, only to rows whose columns are all 0 at the point, which costs no bound.
+        """
+        found = dict(multipliers)
         reduced, scale = self.program.scaled_reduced_costs(found)
         short = {c: v for c, v in reduced.items() if v < 0 and c not in self.program.upper}
+        positive = np.abs(self._point) > self._tolerance
         for family in self.model.formulation.rows:
             if not short or family.exponential:
                 continue
             if grid_cells(family.over, self.model.scope) <= _MOST_ROWS:
-                start = len(self._rows)
-                self._append(self._limiting(self.model.rows(family), list(short)))
+                start, block = len(self._rows), self._limiting(self.model.rows(family), list(short))
+                self._append(
+                    block[np.flatnonzero(abs(block.matrix) @ positive == 0)] if idle else block
+                )
                 for position, row in enumerate(self._rows[start:], start):
                     mended = [c for c in row.terms if c in short and row.terms[c] > 0]
                     needs = (Fraction(-short.pop(c), scale * row.terms[c]) for c in mended)
                     found[position] = max(needs, default=0)
-        return self._with_bound({k: weight for k, weight in found.items() if weight})
+        return {k: weight for k, weight in found.items() if weight}
 
     def _limiting(self, block: RowBlock, columns: list[int]) -> RowBlock:
         """The rows that, with the bounds of their other columns, limit one of these from above."""

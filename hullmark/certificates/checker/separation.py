@@ -14,7 +14,7 @@ from typing import Any
 from .binders import Binder
 from .families import Family, Term, absent
 from .polynomials import ONE, Expander, Expansion, Polynomial, Split, Undecided, fixed, negated
-from .strict import Audit
+from .strict import Audit, Rejected
 from .terms import Env, Scope, new_env
 
 _CASES_PER_MEMBER = 8
@@ -74,6 +74,8 @@ def _term(
     if expander.slot in term.at.reads:
         raise Undecided
 
+    binders = family.over.binders
+
     def addends(env: Env) -> Iterator[Polynomial]:
         for weight in weights(env):
             expander.audit.spend(term.at.cost)
@@ -83,7 +85,27 @@ def _term(
                     raise absent(family, term.variable, term.at.run(env))
                 yield expander.times(counts, expander.times({ONE: value}, coefficient(env)))
 
-    return lambda env: expander.add(addends(env))
+    if any(b.slot in term.reads if b.kind == "member" else b.kind != "subset" for b in binders):
+        return lambda env: expander.add(addends(env))
+    # Such a term, as x(S), is the same polynomial for all values of the other indices.
+    try:
+        whole = expander.add(addends(new_env()))
+    except (Split, Undecided, Rejected):  # It needs its cases, or is not defined for every set.
+        return lambda env: expander.add(addends(env))
+    return lambda env: _substituted(whole, expander.decided, expander.audit)
+
+
+def _substituted(polynomial: Polynomial, decided: dict[int, bool], audit: Audit) -> Polynomial:
+    """The polynomial with 1 for each member that is decided in, and 0 for each that is out."""
+    audit.spend(3 * len(polynomial))
+    total: Polynomial = {}
+    for monomial, value in polynomial.items():
+        if not monomial.isdisjoint(decided):
+            if not all(decided.get(unknown, True) for unknown in monomial):
+                continue
+            monomial = monomial.difference(decided)
+        total[monomial] = total.get(monomial, 0) + value
+    return total
 
 
 def _over_subsets(
