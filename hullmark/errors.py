@@ -45,3 +45,7 @@ class SolverError(HullmarkError):
 
 class NotASolutionError(HullmarkError):
     """An integer point is no solution of the problem; the message names the fault."""
+
+
+class InputNote(UserWarning):
+    """How a file was read, where that was a guess or something was left out."""

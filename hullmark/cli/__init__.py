@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from hullmark import __version__
-from hullmark.errors import HullmarkError
+from hullmark.errors import HullmarkError, InputNote
 
 __all__ = ["main"]
 
@@ -36,6 +36,10 @@ def _root(
     """
 
 
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    print(f"{'note' if isinstance(message, InputNote) else 'warning'}: {message}", file=sys.stderr)
+
+
 def build_app() -> typer.Typer:
     app = typer.Typer(
         callback=_root,
@@ -57,7 +61,7 @@ def main(arguments: list[str] | None = None) -> None:
     os.environ.setdefault("OMP_NUM_THREADS", "1")
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = lambda text, *_, **__: print(f"warning: {text}", file=sys.stderr)
+            warnings.showwarning = _show_warning
             build_app()(arguments, prog_name="hullmark")
     except (HullmarkError, MemoryError) as error:
         print(f"error: {str(error) or 'out of memory'}", file=sys.stderr)

@@ -10,10 +10,11 @@ from hullmark.problems.atsp.optima import library, library_entry
 from hullmark.problems.base import Instance, ProblemKind
 from hullmark.problems.cache import cached_file
 from hullmark.problems.examples import example_files
-from hullmark.problems.reading import MAX_DIMENSION
+from hullmark.problems.reading import MAX_DIMENSION, note
+from hullmark.problems.reading.preamble import names_its_problem
 from hullmark.problems.reading.text import read_bytes
 from hullmark.problems.registry import PROBLEMS, problem_kind
-from hullmark.problems.settings import as_int
+from hullmark.problems.settings import NETWORK_SETTINGS, as_int
 
 
 def read_all(source: Any, problem: str | None = None, **settings: Any) -> list[Instance[Any]]:
@@ -47,6 +48,8 @@ def read(source: Any, problem: str | None = None, **settings: Any) -> Instance[A
 def generate(n: int, problem: str = "atsp", seed: int = 0, **settings: Any) -> Instance[Any]:
     """A random instance of size `n`; the same arguments give the same instance."""
     kind = problem_kind(problem)
+    for key in NETWORK_SETTINGS.keys() & _checked(kind, settings):
+        raise InputError(f"the setting {key} is for reading an instance, not for generating one")
     size = as_int("n", n, 1, MAX_DIMENSION)
     return kind.generate(size, as_int("seed", seed, 0), **_checked(kind, settings))
 
@@ -80,6 +83,8 @@ def _recognised(path: Path) -> ProblemKind:
     read_bytes(path)  # An unreadable file gets its own message, before any problem is asked.
     for kind in map(problem_kind, PROBLEMS):
         if kind.recognises is not None and kind.recognises(path):
+            if not names_its_problem(path, kind.name):
+                note(path, f"the problem is assumed to be {kind.name}; --problem names another")
             return kind
     return problem_kind("atsp")
 

@@ -5,10 +5,40 @@ from fractions import Fraction
 from typing import Any
 
 from hullmark.errors import InputError
+from hullmark.problems.reading.choices import FORMS, Choices
 from hullmark.problems.reading.numbers import Number, exact_number, shown
 
 _TRUTH = {"true": True, "yes": True, "on": True, "1": True}
 _TRUTH |= {"false": False, "no": False, "off": False, "0": False}
+
+LIST_SETTINGS = {
+    "ignore": "keys, sections or columns of the file to leave out, with commas",
+    "sheet": "the sheet of a workbook to read",
+}
+TABLE_SETTINGS = {
+    "form": f"what a table holds, where it is in doubt: {', '.join(FORMS)}",
+    "totals": "whether the last row and column of a matrix are totals",
+    **LIST_SETTINGS,
+}
+NETWORK_SETTINGS = {
+    "rounded": "whether distances between points are rounded to whole numbers",
+    **TABLE_SETTINGS,
+}
+
+
+def take_choices(settings: dict[str, Any]) -> Choices:
+    """Remove the settings that concern reading from `settings`, and return them."""
+    given = {key: v for key in NETWORK_SETTINGS if (v := settings.pop(key, None)) is not None}
+    ignore = given.get("ignore", ())
+    return Choices(
+        form=as_choice("form", given["form"], FORMS) if "form" in given else None,
+        totals=as_bool("totals", given["totals"]) if "totals" in given else None,
+        rounded=as_bool("rounded", given["rounded"]) if "rounded" in given else None,
+        sheet=str(given["sheet"]) if "sheet" in given else None,
+        ignore=tuple(
+            map(str, ignore if isinstance(ignore, list | tuple) else str(ignore).split(","))
+        ),
+    )
 
 
 def as_int(name: str, value: Any, lowest: int | None = None, highest: int | None = None) -> int:

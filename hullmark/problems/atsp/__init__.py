@@ -4,6 +4,7 @@ from hullmark.problems.atsp.files import atsp_from_table, read_atsp, write_atsp
 from hullmark.problems.atsp.generators import KINDS, generate_atsp, small_instances
 from hullmark.problems.atsp.instance import AtspInstance, Tour
 from hullmark.problems.base import ProblemKind
+from hullmark.problems.settings import NETWORK_SETTINGS
 
 KIND = ProblemKind(
     name="atsp",
@@ -15,7 +16,7 @@ KIND = ProblemKind(
     small=small_instances,
     small_sizes=range(3, 7),
     solvable_size=25,
-    settings={"kind": f"the random costs to generate: {', '.join(KINDS)}"},
+    settings={"kind": f"the random costs to generate: {', '.join(KINDS)}", **NETWORK_SETTINGS},
     from_table=atsp_from_table,
 )
 

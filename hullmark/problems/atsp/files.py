@@ -1,51 +1,83 @@
 """ATSP instances from and to files."""
 
+from collections.abc import Collection
 from typing import Any
 
 from hullmark.errors import InputError
 from hullmark.files import PathLike
 from hullmark.problems.atsp.instance import AtspInstance
 from hullmark.problems.reading import (
+    NO_CHOICES,
+    Choices,
     Matrix,
+    Purpose,
     TsplibFile,
     format_number,
     instance_name,
     looks_like_tsplib,
-    matrix_from,
-    read_matrix,
+    network_from,
+    network_of_rows,
+    read_rows,
     read_tsplib,
+    review_keys,
 )
+from hullmark.problems.reading.doubts import doubt_placeholders
+from hullmark.problems.settings import take_choices
 
-_TYPES = ("", "ATSP", "TSP", "CVRP", "ACVRP")
-# Passing over these would solve another problem than the file states.
-_UNSUPPORTED = {
-    "FIXED_EDGES_SECTION": "edges that every tour must use are not supported",
-    "EDGE_DATA_SECTION": "a list of edges is not supported; give a matrix with inf for absent arcs",
-}
+PERIOD_SECTIONS = ("EVERY_DAY_SECTION", "EVERY_THIRD_DAY_SECTION")
+
+_ATSP = Purpose("atsp")
+_TOUR_TYPES = ("ATSP", "TSP")
+_FLEET_TYPES = ("CVRP", "ACVRP")
 
 
 def read_atsp(path: PathLike, **settings: Any) -> list[AtspInstance]:
-    """The instance in a TSPLIB file or a bare matrix."""
+    """The instance in a TSPLIB file, a matrix, a list of arcs or a list of points."""
+    choices = take_choices(settings)
     _refuse(settings)
     if looks_like_tsplib(path):
-        return [atsp_from_tsplib(read_tsplib(path))]
-    return [_instance(instance_name(path), read_matrix(path))]
+        return [atsp_from_tsplib(read_tsplib(path), choices)]
+    return [cities_in_table(path, _ATSP, choices)]
 
 
-def atsp_from_tsplib(file: TsplibFile) -> AtspInstance:
-    """The tour problem on the weights of a TSPLIB file."""
-    if file.type not in _TYPES:
-        raise file.error(f"TYPE must be ATSP or TSP, not {file.type[:40]}", "TYPE")
-    for name, cause in _UNSUPPORTED.items():
-        if name in file.sections and file.sections[name].tokens not in ([], ["-1"]):
-            raise file.sections[name].error(f"{name}: {cause}")
-    return _instance(file.name, file.matrix(), file.coordinates)
+def cities_in_table(path: PathLike, purpose: Purpose, choices: Choices) -> AtspInstance:
+    """The cities and costs in a table, for any problem that is about tours."""
+    network = network_of_rows(read_rows(path, choices.sheet), purpose, choices)
+    return _instance(instance_name(path), network.matrix, network.coordinates)
+
+
+def atsp_from_tsplib(
+    file: TsplibFile,
+    choices: Choices = NO_CHOICES,
+    problem: str = "atsp",
+    honoured: Collection[str] = (),
+) -> AtspInstance:
+    """The cities and costs in a TSPLIB file, for `problem`, which reads `honoured` itself."""
+    if file.type not in _FLEET_TYPES:
+        file.require_type(problem, _TOUR_TYPES)
+    # A file that states another of our problems comes here only at the user's request.
+    fleet = () if file.type in _TOUR_TYPES else ("DEMAND_SECTION", "VEHICLES")
+    review_keys(file, problem, choices, honoured, ("CAPACITY", *fleet, *PERIOD_SECTIONS))
+    # Only a plain tour costs the same from any start.
+    if not choices.ignores("DEPOT_SECTION") and file.depot() != 1 and problem != "atsp":
+        raise file.section("DEPOT_SECTION").error("DEPOT_SECTION: the depot must be node 1")
+    matrix = file.matrix(choices.rounded is not False)
+    if "EDGE_WEIGHT_SECTION" in file.sections:
+        doubt_placeholders(matrix)
+    return _instance(file.name, matrix, file.map_points)
 
 
 def atsp_from_table(table: Any, name: str = "matrix", **settings: Any) -> AtspInstance:
-    """The instance with the costs in an array, a DataFrame or a list of lists."""
+    """The instance in an array, a DataFrame or a list of lists."""
+    choices = take_choices(settings)
     _refuse(settings)
-    return _instance(name, matrix_from(table, name))
+    return cities_from(table, name, _ATSP, choices)
+
+
+def cities_from(table: Any, name: str, purpose: Purpose, choices: Choices) -> AtspInstance:
+    """Like `cities_in_table`, for a table in memory."""
+    network = network_from(table, name, purpose, choices)
+    return _instance(name, network.matrix, network.coordinates)
 
 
 def write_atsp(instance: AtspInstance) -> str:

@@ -1,8 +1,8 @@
-"""Costs and demands from CVRPLIB's format, from a matrix, or from a list of points."""
+"""Costs and demands from CVRPLIB's format, or from a table."""
 
 import os
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,37 +10,34 @@ import numpy as np
 
 from hullmark.errors import InputError
 from hullmark.files import PathLike
+from hullmark.problems.atsp.files import PERIOD_SECTIONS
 from hullmark.problems.capacitated.instance import CapacitatedInstance
 from hullmark.problems.reading import (
-    MAX_DIMENSION,
+    Choices,
     Matrix,
+    Network,
     Number,
-    Row,
+    Purpose,
     TsplibFile,
     exact_number,
     format_number,
     instance_name,
-    matrix_from,
-    matrix_of_rows,
-    read_header,
-    read_records,
+    network_of_rows,
     read_rows,
     read_text,
+    review_keys,
 )
-from hullmark.problems.reading.distances import distance_matrix
+from hullmark.problems.reading.doubts import doubt_placeholders
 from hullmark.problems.reading.rows import looks_numeric
-from hullmark.problems.settings import as_bool, as_fraction
+from hullmark.problems.settings import NETWORK_SETTINGS, as_fraction
 
 SETTINGS = {
     "demands": "for a bare matrix: a list such as 3,1,2, a file of them, or `diagonal`",
     "depot": "the label or number of the depot or root, if it is not the first node",
-    "rounded": "whether distances between points are rounded to whole numbers",
+    **NETWORK_SETTINGS,
 }
 
-_DEMAND = ("demand", "demands", "load", "weight", "q")
-_POINT_ALIASES = {"demand": _DEMAND, "name": ("id", "label", "node", "customer", "city")}
-# Passing over these would solve another problem than the file states.
-_SIDE_CONSTRAINTS = re.compile("DISTANCE|SERVICE_TIME|TIME_WINDOW|PICKUP|BACKHAUL|FIXED_EDGES")
+_TYPES = ("CVRP", "ACVRP", "VRP", "CMST", "TSP", "ATSP")
 
 
 @dataclass(frozen=True)
@@ -54,6 +51,10 @@ class Site:
     centre: int = 0
     coordinates: np.ndarray | None = None
 
+    @classmethod
+    def of(cls, name: str, network: Network) -> "Site":
+        return cls(name, network.matrix, network.demands, coordinates=network.coordinates)
+
     def arguments(self, capacity: Any, demands: Any, depot: Any) -> dict[str, Any]:
         """The fields of an instance, with the user's settings applied and the centre first."""
         matrix, n = self.matrix, self.matrix.n
@@ -66,15 +67,7 @@ class Site:
         if capacity is None and self.capacity is None:
             raise InputError.at(matrix.source, None, "the capacity is missing: give --capacity")
         order = [centre, *(node for node in range(n) if node != centre)]
-        cells = np.ix_(order, order)
-        moved = Matrix(
-            matrix.source,
-            matrix.values[cells],
-            tuple(labels[node] for node in order) if centre else matrix.labels,
-            matrix.infinite[cells],
-            matrix.missing[cells],
-            lambda i, j: matrix.place(order[i], order[j]),
-        )
+        moved = (replace(matrix, labels=labels) if centre else matrix).among(order)
         return {
             "name": self.name,
             "costs": moved,
@@ -95,61 +88,28 @@ def stated_type(path: PathLike) -> str:
     return "CVRP" if re.search(r"(?im)^[ \t]*DEMAND_SECTION", text) else ""
 
 
-def site_of_tsplib(file: TsplibFile, rounded: bool) -> Site:
-    for key in (*file.header, *file.sections):
-        if _SIDE_CONSTRAINTS.match(key) and file.header.get(key) != "0":
-            raise file.error(f"{key} is not supported: the only limit is the capacity", key)
-    depots = file.nodes("DEPOT_SECTION") if "DEPOT_SECTION" in file.sections else ()
-    if len(depots) > 1:
-        raise file.section("DEPOT_SECTION").error(f"one depot is supported, not {len(depots)}")
+def site_of_tsplib(
+    file: TsplibFile, problem: str, choices: Choices, honoured: Collection[str] = ()
+) -> Site:
+    """The site in CVRPLIB's format, for `problem`, which reads the keys `honoured` itself."""
+    file.require_type(problem, _TYPES)
+    honoured = ("CAPACITY", "DEMAND_SECTION", *honoured)
+    fleet = ("VEHICLES",) if file.type != "CMST" else ()
+    review_keys(file, problem, choices, honoured, (*fleet, *PERIOD_SECTIONS))
     demands = (
         list(file.node_values("DEMAND_SECTION")) if "DEMAND_SECTION" in file.sections else None
     )
-    centre = depots[0] - 1 if depots else 0
-    matrix = file.matrix(rounded)
-    return Site(file.name, matrix, demands, file.number("CAPACITY"), centre, file.coordinates)
+    matrix = file.matrix(choices.rounded is not False)
+    if "EDGE_WEIGHT_SECTION" in file.sections:
+        doubt_placeholders(matrix)
+    capacity = file.number("CAPACITY")
+    return Site(file.name, matrix, demands, capacity, file.depot() - 1, file.map_points)
 
 
-def site_of_table(path: PathLike, rounded: Any) -> Site:
-    """Points with the columns x, y and demand; or a matrix, perhaps with a column `demand`."""
-    if read_header(path, ["x", "y", "demand"], _POINT_ALIASES) is not None:
-        return _site_of_points(path, rounded is not None and as_bool("rounded", rounded))
-    rows, demands = _take_demands(read_rows(path))
-    return Site(instance_name(path), matrix_of_rows(rows), demands)
-
-
-def _site_of_points(path: PathLike, rounded: bool) -> Site:
-    records = read_records(path, ["x", "y", "demand"], ["name"], _POINT_ALIASES)
-    if len(records) > MAX_DIMENSION:
-        raise InputError.at(path, None, f"more than the limit of {MAX_DIMENSION} points")
-    if records[-1].text("name", "").casefold() in ("total", "sum"):
-        raise records[-1].error("this seems to be a row of totals; remove it", "name")
-    points = np.array([[float(record.number(axis)) for axis in "xy"] for record in records])
-    if np.abs(points).max() > 1e12:
-        raise InputError.at(path, None, "a coordinate is beyond the limit of 1e+12")
-    matrix = matrix_from(distance_matrix(points, "EUC_2D", rounded), str(path))
-    if any(record.has("name") for record in records):
-        matrix = replace(matrix, labels=tuple(record.text("name") for record in records))
-    demands = [record.number("demand") for record in records]
-    return Site(instance_name(path), matrix, demands, coordinates=points)
-
-
-def _take_demands(rows: list[Row]) -> tuple[list[Row], list[Number] | None]:
-    """The rows without the column that is headed `demand`, and that column, if there is one."""
-    for at, header in enumerate(rows[:-1]):
-        named = [k for k, cell in enumerate(header.cells) if cell.casefold() in _DEMAND[:2]]
-        if named and len(header.cells) > 2:
-            body = [row for row in rows[at + 1 :] if any(map(looks_numeric, row.cells[1:]))]
-            # R gives the column of labels no heading.
-            shift = any(len(row.cells) > len(header.cells) for row in body)
-            demands = [row.number(named[0] + shift) for row in body]
-            kept = [_without(row, named[0] + shift) for row in body]
-            return [_without(header, named[0]), *kept], demands
-    return rows, None
-
-
-def _without(row: Row, column: int) -> Row:
-    return replace(row, cells=row.cells[:column] + row.cells[column + 1 :])
+def site_of_table(path: PathLike, purpose: Purpose, choices: Choices) -> Site:
+    """A list of points or of arcs, or a matrix; points and matrices may have a column `demand`."""
+    network = network_of_rows(read_rows(path, choices.sheet), purpose, choices)
+    return Site.of(instance_name(path), network)
 
 
 def _node(label: str, labels: Sequence[str]) -> int:

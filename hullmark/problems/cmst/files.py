@@ -15,8 +15,10 @@ from hullmark.problems.capacitated.files import (
 )
 from hullmark.problems.cmst.instance import CmstInstance
 from hullmark.problems.cmst.or_library import looks_like_or_library, read_or_library, symmetric
-from hullmark.problems.reading import looks_like_tsplib, matrix_from, read_tsplib
-from hullmark.problems.settings import as_bool
+from hullmark.problems.reading import Purpose, looks_like_tsplib, network_from, read_tsplib
+from hullmark.problems.settings import take_choices
+
+_PURPOSE = Purpose("cmst", symmetric=True, demands=True)
 
 
 def is_cmst_file(path: PathLike) -> bool:
@@ -32,14 +34,15 @@ def read_cmst(
     rounded: Any = None,
     **others: Any,
 ) -> list[CmstInstance]:
-    """The instances in an OR-Library or CVRPLIB file, a matrix or a list of points.
+    """The instances in an OR-Library or CVRPLIB file, a matrix or a list of points or edges.
 
     Where no demands are given, each terminal has the demand 1.
     """
+    others["rounded"] = rounded
+    choices = take_choices(others)
     refuse_settings(others)
     if looks_like_tsplib(path):
-        whole = rounded is None or as_bool("rounded", rounded)
-        sites = _named([site_of_tsplib(read_tsplib(path), whole)], select)
+        sites = _named([site_of_tsplib(read_tsplib(path), "cmst", choices)], select)
     elif looks_like_or_library(path):
         if capacity is None:
             raise InputError.at(
@@ -50,7 +53,7 @@ def read_cmst(
             )
         sites = symmetric(_named(read_or_library(path), select), path)
     else:
-        sites = _named([site_of_table(path, rounded)], select)
+        sites = _named([site_of_table(path, _PURPOSE, choices)], select)
     return [_instance(site, capacity, demands, depot) for site in sites]
 
 
@@ -63,8 +66,9 @@ def cmst_from_table(
     **others: Any,
 ) -> CmstInstance:
     """The instance with the costs in an array, a DataFrame or a list of lists."""
+    network = network_from(table, name, _PURPOSE, take_choices(others))
     refuse_settings(others)
-    return _instance(Site(name, matrix_from(table, name)), capacity, demands, depot)
+    return _instance(Site.of(name, network), capacity, demands, depot)
 
 
 def _instance(site: Site, capacity: Any, demands: Any, depot: Any) -> CmstInstance:

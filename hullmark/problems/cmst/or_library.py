@@ -33,6 +33,8 @@ def read_or_library(path: PathLike) -> list[Site]:
     blocks = _blocks(path)
     lists = [block for block in blocks if block.name.casefold().startswith("priz")]
     demands = {len(block.tokens): _numbers(block) for block in lists}
+    if len(demands) < len(lists):
+        raise lists[-1].error("two blocks `priz...` give demands for matrices of one size")
     sites = []
     for block in blocks:
         if block not in lists:

@@ -3,6 +3,7 @@
 import re
 import warnings
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from hullmark.errors import InputError
@@ -18,20 +19,23 @@ from hullmark.problems.capacitated.files import (
 from hullmark.problems.capacitated.library import Published, published
 from hullmark.problems.cvrp.instance import CvrpInstance
 from hullmark.problems.reading import (
+    Purpose,
     TsplibFile,
     format_number,
     looks_like_tsplib,
-    matrix_from,
+    network_from,
+    note,
     read_tsplib,
 )
-from hullmark.problems.settings import as_bool, as_int
+from hullmark.problems.settings import as_int, take_choices
 
+_PURPOSE = Purpose("cvrp", demands=True)
 _TRUCKS = re.compile(r"(?i)no\.?\s+of\s+trucks\s*:\s*(\d{1,9})")
 _FRACTIONAL_COST = re.compile(r"(?i)(?:^|value\s*:)\s*\d+\.\d*[1-9]\d*\s*\)?$")
 
 
 def is_cvrp_file(path: PathLike) -> bool:
-    return stated_type(path) in ("CVRP", "ACVRP")
+    return stated_type(path) in ("CVRP", "ACVRP", "VRP")
 
 
 def read_cvrp(
@@ -43,29 +47,40 @@ def read_cvrp(
     rounded: Any = None,
     **others: Any,
 ) -> list[CvrpInstance]:
-    """The instance in a CVRPLIB file, a matrix with demands, or a list of points.
+    """The instance in a CVRPLIB file, a matrix with demands, or a list of points or arcs.
 
     The fleet is free unless the file states it. Distances are rounded as TSPLIB prescribes, unless
     the file's comment gives a cost that is not whole, as those of the CMT instances do.
     """
+    others["rounded"] = rounded
+    choices = take_choices(others)
     refuse_settings(others)
     if not looks_like_tsplib(path):
-        fields = site_of_table(path, rounded).arguments(capacity, demands, depot)
+        fields = site_of_table(path, _PURPOSE, choices).arguments(capacity, demands, depot)
         return [CvrpInstance(**fields, vehicles=as_fleet(vehicles))]
     file = read_tsplib(path)
 
     def variant(fleet: int | None, whole: bool) -> CvrpInstance:
-        fields = site_of_tsplib(file, whole).arguments(capacity, demands, depot)
-        return CvrpInstance(**fields, vehicles=fleet)
+        site = site_of_tsplib(file, "cvrp", replace(choices, rounded=whole), ["VEHICLES"])
+        return CvrpInstance(**site.arguments(capacity, demands, depot), vehicles=fleet)
 
-    if rounded is None:
-        rounded = not _FRACTIONAL_COST.search(file.header.get("COMMENT", ""))
-    choice = as_fleet(_stated_fleet(file) if vehicles is None else vehicles)
-    instance = variant(choice, as_bool("rounded", rounded))
+    whole = choices.rounded
+    if whole is None:
+        whole = not _FRACTIONAL_COST.search(file.header.get("COMMENT", ""))
+    stated = vehicles is None and not choices.ignores("VEHICLES")
+    instance = variant(as_fleet(_stated_fleet(file) if stated else vehicles), whole)
+    fleet = instance.vehicles
+    # Other programs take this key for an upper limit, which matters once a vehicle can be spared.
+    spare = fleet and sum(instance.demands) <= (fleet - 1) * instance.capacity
+    if spare and stated and "VEHICLES" in file.header:
+        note(path, f"VEHICLES is read as exactly {fleet} routes; --vehicles 0 frees the fleet")
     if instance.published() is None:
         for entry in published("cvrp", instance.n, instance.capacity):
-            with suppress(InputError):  # Its fleet may not suit these demands.
-                if variant(entry.vehicles, entry.rounded).fingerprint == entry.fingerprint:
+            # Its fleet may not suit these demands, and the file's notes have been given.
+            with suppress(InputError):
+                with warnings.catch_warnings(action="ignore"):
+                    same = variant(entry.vehicles, entry.rounded).fingerprint == entry.fingerprint
+                if same:
                     warnings.warn(_contradiction(path, entry), stacklevel=2)
     return [instance]
 
@@ -80,8 +95,9 @@ def cvrp_from_table(
     **others: Any,
 ) -> CvrpInstance:
     """The instance with the costs in an array, a DataFrame or a list of lists."""
+    network = network_from(table, name, _PURPOSE, take_choices(others))
     refuse_settings(others)
-    fields = Site(name, matrix_from(table, name)).arguments(capacity, demands, depot)
+    fields = Site.of(name, network).arguments(capacity, demands, depot)
     return CvrpInstance(**fields, vehicles=as_fleet(vehicles))
 
 

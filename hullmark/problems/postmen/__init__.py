@@ -9,6 +9,7 @@ from hullmark.problems.postmen.files import (
 )
 from hullmark.problems.postmen.generators import generate_postmen, small_instances
 from hullmark.problems.postmen.instance import PostmenInstance, Walks
+from hullmark.problems.settings import LIST_SETTINGS
 
 KIND = ProblemKind(
     name="postmen",
@@ -26,6 +27,7 @@ KIND = ProblemKind(
         "target": "the target load of each postman",
         "depot": "the node where all walks start (the lowest number, or else the first name)",
         "arcs": "the number of arcs to generate",
+        **LIST_SETTINGS,
     },
     from_table=postmen_from_table,
     recognises=recognises_postmen,

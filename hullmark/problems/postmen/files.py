@@ -8,7 +8,6 @@ Settings may stand at the top of the file, under a line that gives the version o
 
 import csv
 import io
-import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -24,34 +23,43 @@ from hullmark.problems.reading import (
     format_number,
     instance_name,
     read_header,
-    read_records,
+    read_rows,
     records_from,
+    records_of_rows,
+    review_columns,
 )
+from hullmark.problems.reading.arc_lists import node_label, nodes_in_order
+from hullmark.problems.reading.extras import review_remarks
 from hullmark.problems.reading.preamble import first_comments, stated_settings
-from hullmark.problems.settings import as_int
+from hullmark.problems.reading.totals import without_total_row
+from hullmark.problems.settings import as_int, take_choices
 
 VERSION = 1
 MAX_COST = 10**9
 
 _READING = ("vehicles", "objective", "target", "depot")
 _ENDS = ("tail", "head")
-_WHOLE = re.compile(r"(\d{1,18})(?:[.,]0+)?", re.ASCII)
-_SCIENTIFIC = re.compile(r"\d(?:\.\d{1,20})?[eE]\+0{0,2}\d", re.ASCII)
 
 
 def read_postmen(path: PathLike, **settings: Any) -> list[PostmenInstance]:
     """The network in a list of arcs; without a column of costs each costs 1. Given settings win."""
-    stated = stated_settings(path, "postmen", VERSION, _READING)
+    choices = take_choices(settings)
+    stated = stated_settings(path, "postmen", VERSION, _READING, choices.sheet)
     if "objective" in settings and "target" not in settings and "objective" in stated:
         same = str(settings["objective"]).casefold() == stated["objective"].casefold()
         stated = {key: value for key, value in stated.items() if same or key != "target"}
-    records = read_records(path, _ENDS, optional=["cost"])
+    rows = without_total_row(read_rows(path, choices.sheet))
+    records = records_of_rows(rows, _ENDS, optional=["cost"])
+    review_columns(records, choices)
+    review_remarks([row for row in rows if not row.cells[0].startswith("#")])
     return [_instance(instance_name(path), records, stated | settings)]
 
 
 def postmen_from_table(table: Any, name: str = "network", **settings: Any) -> PostmenInstance:
     """The network in rows of tail, head and cost."""
-    return _instance(name, records_from(table, name, _ENDS, optional=["cost"]), settings)
+    records = records_from(table, name, _ENDS, optional=["cost"])
+    review_columns(records, take_choices(settings))
+    return _instance(name, records, settings)
 
 
 def recognises_postmen(path: Path) -> bool:
@@ -83,7 +91,7 @@ def crew(vehicles: Any = 2, objective: Any = "SSQ", target: Any = None) -> tuple
 def _instance(name: str, records: Sequence[Record], settings: dict[str, Any]) -> PostmenInstance:
     for key in settings.keys() - _READING:
         raise InputError(f"the setting {key} is for generating networks, not for reading one")
-    ends = [[_label(record.text(end)) for end in _ENDS] for record in records]
+    ends = [[node_label(record.text(end)) for end in _ENDS] for record in records]
     labels = _in_order([label for pair in ends for label in pair], settings.pop("depot", None))
     if len(labels) > MAX_NODES:
         cause = f"{len(labels):,} nodes are beyond the limit of {MAX_NODES:,}"
@@ -101,19 +109,10 @@ def _instance(name: str, records: Sequence[Record], settings: dict[str, Any]) ->
     return PostmenInstance(name, costs, labels, *crew(**settings))
 
 
-def _label(text: str) -> str:
-    """Spreadsheets and NumPy may save the node 7 as 7.0, and MATLAB as 7.0000000e+00."""
-    if _SCIENTIFIC.fullmatch(text):
-        text = format_number(text)
-    return match[1] if (match := _WHOLE.fullmatch(text)) else text
-
-
 def _in_order(mentions: Sequence[str], depot: Any) -> tuple[str, ...]:
     """The depot, then the others. By default it is the lowest number, or else the first name."""
-    labels = list(dict.fromkeys(mentions))
-    if all(map(_WHOLE.fullmatch, labels)):
-        labels.sort(key=int)
-    first = labels[0] if depot is None else _label(str(depot).strip())
+    labels = nodes_in_order(mentions)
+    first = labels[0] if depot is None else node_label(str(depot).strip())
     if first not in labels:
         raise InputError.unknown("depot", first, labels[:50])
     return (first, *(label for label in labels if label != first))

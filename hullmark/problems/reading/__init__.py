@@ -1,5 +1,10 @@
 """Reading files as people save them, for all problems. Every fault is one `InputError`.
 
+A network, whether its table is a matrix, a list of arcs or a list of points:
+
+    network = network_of_rows(read_rows(path), Purpose("atsp"), choices)    # or network_from
+    network.matrix, network.coordinates, network.demands
+
 Square tables (CSV, TSV, whitespace, xlsx, R and MATLAB output; arrays and DataFrames):
 
     matrix = read_matrix(path)            # or matrix_from(table, name)
@@ -19,6 +24,7 @@ TSPLIB:
 
     if looks_like_tsplib(path):
         file = read_tsplib(path)
+        review_keys(file, "cvrp", choices, honoured=["CAPACITY"])    # refuses any other key
         file.name, file.type, file.dimension, file.header["COMMENT"], file.number("CAPACITY")
         file.weights(rounded=True), file.coordinates, "DEPOT_SECTION" in file.sections
         file.nodes("DEPOT_SECTION"), file.node_values("DEMAND_SECTION")
@@ -28,6 +34,9 @@ Anything else: `read_text`, `parse_number`, and `exact_array`, which packs numbe
 """
 
 from hullmark.problems.reading.arrays import matrix_from
+from hullmark.problems.reading.choices import NO_CHOICES, Choices, note
+from hullmark.problems.reading.extras import review_columns, review_keys
+from hullmark.problems.reading.forms import Network, Purpose, network_from, network_of_rows
 from hullmark.problems.reading.layout import matrix_of_rows, read_matrix
 from hullmark.problems.reading.matrix import MAX_DIMENSION, Matrix
 from hullmark.problems.reading.numbers import (
@@ -38,15 +47,25 @@ from hullmark.problems.reading.numbers import (
     parse_integer,
     parse_number,
 )
-from hullmark.problems.reading.records import Record, read_header, read_records, records_from
+from hullmark.problems.reading.records import (
+    Record,
+    read_header,
+    read_records,
+    records_from,
+    records_of_rows,
+)
 from hullmark.problems.reading.rows import Row, read_rows
 from hullmark.problems.reading.text import instance_name, read_text
 from hullmark.problems.reading.tsplib import Section, TsplibFile, looks_like_tsplib, read_tsplib
 
 __all__ = [
     "MAX_DIMENSION",
+    "NO_CHOICES",
+    "Choices",
     "Matrix",
+    "Network",
     "Number",
+    "Purpose",
     "Record",
     "Row",
     "Section",
@@ -58,6 +77,9 @@ __all__ = [
     "looks_like_tsplib",
     "matrix_from",
     "matrix_of_rows",
+    "network_from",
+    "network_of_rows",
+    "note",
     "parse_integer",
     "parse_number",
     "read_header",
@@ -67,4 +89,7 @@ __all__ = [
     "read_text",
     "read_tsplib",
     "records_from",
+    "records_of_rows",
+    "review_columns",
+    "review_keys",
 ]

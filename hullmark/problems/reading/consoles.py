@@ -7,20 +7,42 @@ from hullmark.files import PathLike
 
 Lines = list[tuple[int, list[str]]]
 
-_LITERAL = re.compile(r"\s*(?:\w+\s*=\s*)?(?:(?:np\.)?array\()?\[(?!,\d+\]|\d+,\])")
+_NUMBER = r"\s*(?:[-+.\d]|inf|nan|None|null)"
+# A list of rows after `=` or `:`, in Python, JSON, Java or C; or any list that opens the text.
+_LITERAL = re.compile(
+    r"\A\s*(?:[\w.]+\s*=\s*)?(?:[\w.]+\()?(?P<first>\[)(?!,\d+\]|\d+,\])"
+    rf"|(?:\A|[=:])\s*(?:[\w.]+\(|new \w+\[\]\[\] ?)?(?P<later>[\[{{(])\s*[\[{{(]{_NUMBER}",
+    re.IGNORECASE,
+)
+_CODE_COMMENT = re.compile(r"(?:#|//|%).*")
+_INFINITY = re.compile(r"""float\(["']inf\w*["']\)|\b(?:np|numpy|math)\.inf\b""", re.IGNORECASE)
+_ASSIGNMENT = re.compile(r"""(\w{1,80})["'\]]{0,2}[ \t]*(?:=|(?<=["']):)\s*([^\n,;}]*)""")
+# Descriptions, and what OR-Tools' examples state for a single tour.
+_HARMLESS = re.compile(
+    r"(?:dtype|\w*names?|labels|cities|comment|description|n|size|dimension)=.*"
+    r"|\w+=\{|num_vehicles=1|depot=0",
+    re.IGNORECASE,
+)
 _MATLAB_BLOCK = re.compile(r"Columns? \d+(?: (?:through|to|and) \d+)?:?")
 _R_COLUMN = re.compile(r"\[,\d+\]")
 
 
-def literal_lines(text: str) -> Lines | None:
+def literal_lines(text: str, path: PathLike) -> Lines | None:
     """The rows of `A = [1 2; 3 4];` or `[[1, 2], [3, 4]]`; None if `text` is no such thing."""
-    start = _LITERAL.match(text)
-    end = text.rfind("]")
-    if not start or end < start.end() or text[end + 1 :].strip(" \t\n;)"):
+    if "[" not in text and "{" not in text and "((" not in text:
         return None
-    body = text[start.end() : end]
+    text = _INFINITY.sub("inf", _CODE_COMMENT.sub("", text))
+    if not (found := _LITERAL.search(text)):
+        return None
+    start = found.end("first" if found["first"] else "later")
+    if (end := _closing_bracket(text, start)) is None:
+        return None
+    body = re.sub(r"[})]", "]", re.sub(r"[{(]", "[", text[start:end]))
     nested = body.lstrip().startswith("[")
-    line = text.count("\n", 0, start.end()) + 1
+    if not nested and not re.match(r"[ \t);]*(?:\n\s*(?:\w+\s*=|\Z)|\Z)", text[end + 1 :]):
+        return None  # A title or a label in brackets.
+    _refuse_other_statements(text, found.start(), end + 1, path)
+    line = text.count("\n", 0, start) + 1
     lines: Lines = [(line, [])]
     for token in re.findall(r"\.\.\.[ \t]*\n|[\n;\]]|[^\s,;\[\]]+", body):
         line += token.endswith("\n")
@@ -31,6 +53,33 @@ def literal_lines(text: str) -> Lines | None:
                 lines[-1] = (line, [])
             lines[-1][1].append(token)
     return lines
+
+
+def _closing_bracket(text: str, start: int) -> int | None:
+    depth = 1
+    for bracket in re.compile(r"[\[\]{}()]").finditer(text, start):
+        depth += 1 if bracket[0] in "[{(" else -1
+        if not depth:
+            return bracket.start()
+    return None
+
+
+def _refuse_other_statements(text: str, start: int, end: int, path: PathLike) -> None:
+    """The code around a matrix may scale it, or state demands, vehicles or time windows."""
+
+    def refusal(at: int, cause: str) -> InputError:
+        line = text.count("\n", 0, at) + 1
+        return InputError.at(path, f"line {line}", f"{cause}; keep only the matrix in the file")
+
+    if re.match(r"[ \t)]*[^\s),;}]", text[end:]):
+        raise refusal(end, "the matrix is part of an expression, which is not evaluated")
+    own_line = text.rfind("\n", 0, start) + 1
+    for statement in (*_ASSIGNMENT.finditer(text, 0, start), *_ASSIGNMENT.finditer(text, end)):
+        opens_object = statement.start() >= own_line and statement[2].startswith("{")
+        if not (opens_object or _HARMLESS.fullmatch(f"{statement[1]}={statement[2].strip()}")):
+            raise refusal(statement.start(), f"{statement[1]} is not supported")
+    if stray := re.compile(r"(?m)^[\s,]*[\[(]?[-\d]").search(text, end):
+        raise refusal(stray.end(), "more numbers follow the matrix")
 
 
 def joined_blocks(lines: Lines, path: PathLike) -> Lines:

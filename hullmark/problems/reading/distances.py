@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+MEAN_EARTH_RADIUS = 6371.0088
+
 _Formula = Callable[[np.ndarray], np.ndarray]
 
 
@@ -39,10 +41,15 @@ def _maximum(points: np.ndarray) -> np.ndarray:
     return np.max([_gaps(axis) for axis in points.T], axis=0)
 
 
+def decimal_degrees(points: np.ndarray) -> np.ndarray:
+    """From DDD.MM, degrees and minutes."""
+    degrees = np.trunc(points)
+    return degrees + 5.0 * (points - degrees) / 3.0
+
+
 def _geographical(points: np.ndarray) -> np.ndarray:
     """Coordinates are DDD.MM. The published optima need truncated degrees and this short pi."""
-    degrees = np.trunc(points)
-    latitude, longitude = (3.141592 * (degrees + 5.0 * (points - degrees) / 3.0) / 180.0).T
+    latitude, longitude = (3.141592 * decimal_degrees(points) / 180.0).T
     q1, q2 = np.cos(_gaps(longitude)), np.cos(_gaps(latitude))
     q3 = np.cos(latitude[:, None] + latitude[None, :])
     return 6378.388 * np.arccos(np.clip(0.5 * ((1.0 + q1) * q2 - (1.0 - q1) * q3), -1.0, 1.0))
@@ -82,6 +89,15 @@ def distance_matrix(points: np.ndarray, weight_type: str, rounded: bool = True) 
         distances = metric.rounding(distances).astype(np.int64)
     np.fill_diagonal(distances, 0)
     return distances
+
+
+def great_circle_distances(points: np.ndarray, rounded: bool) -> np.ndarray:
+    """Kilometres between rows of longitude and latitude in degrees, by the haversine formula."""
+    longitude, latitude = np.radians(points).T
+    widths = np.outer(np.cos(latitude), np.cos(latitude))
+    haversine = np.sin(_gaps(latitude) / 2) ** 2 + widths * np.sin(_gaps(longitude) / 2) ** 2
+    distances = 2 * MEAN_EARTH_RADIUS * np.arcsin(np.sqrt(np.clip(haversine, 0, 1)))
+    return _nearest(distances) if rounded else distances
 
 
 # Whether the triangle is the upper one when read by rows, and whether it has the diagonal.

@@ -6,11 +6,14 @@ from itertools import pairwise, takewhile
 
 from hullmark.errors import InputError
 from hullmark.files import PathLike
+from hullmark.problems.reading.choices import NO_CHOICES, Choices, note
+from hullmark.problems.reading.doubts import doubt_a_list, has_numbers_as_labels
 from hullmark.problems.reading.labels import is_numbering, match_labels
 from hullmark.problems.reading.matrix import MAX_DIMENSION, MISSING, Matrix, matrix_of_cells
 from hullmark.problems.reading.numbers import shown
 from hullmark.problems.reading.records import heads_arcs
 from hullmark.problems.reading.rows import Row, looks_numeric, read_rows
+from hullmark.problems.reading.totals import without_labelled_totals, without_totals
 
 
 def read_matrix(path: PathLike) -> Matrix:
@@ -18,18 +21,32 @@ def read_matrix(path: PathLike) -> Matrix:
     return matrix_of_rows(read_rows(path))
 
 
-def matrix_of_rows(rows: Sequence[Row]) -> Matrix:
-    """As `read_matrix`, for rows that have been read."""
+def matrix_of_rows(rows: Sequence[Row], choices: Choices = NO_CHOICES) -> Matrix:
+    """As `read_matrix`, for rows that have been read. Totals are left out, with a note."""
+    try:
+        matrix = _square(rows, choices.form)
+    except InputError:
+        # Totals on one side only, or under two names, spoil the square.
+        kept, labels = without_labelled_totals(rows)
+        if not labels or choices.totals is False:
+            raise
+        matrix = _square(kept, choices.form)
+        note(matrix.source, f"totals are left out: {', '.join(map(shown, dict.fromkeys(labels)))}")
+        return matrix
+    return without_totals(matrix, choices.totals)
+
+
+def _square(rows: Sequence[Row], form: str | None) -> Matrix:
     above = list(takewhile(lambda row: not any(map(looks_numeric, row.cells)), rows))
     rest = rows[len(above) :]
     if len(rest) > 1 and (size := _stated_size(rest[0])) is not None:
         if wrapped := _wrapped(size, rest[1:]):
             return wrapped
-        matrix = _table(rest[1:])
+        matrix = _table(rest[1:], form)
         if matrix.n != size:
             raise rest[0].error(f"the size is given as {size}, but the matrix has {matrix.n} rows")
         return matrix
-    return _table(rows)
+    return _table(rows, form)
 
 
 def _stated_size(row: Row) -> int | None:
@@ -55,13 +72,24 @@ def _wrapped(n: int, rows: Sequence[Row]) -> Matrix | None:
     return matrix_of_cells(rows[0].source, cells, place, None, rows[0].decimal_comma)
 
 
-def _table(rows: Sequence[Row]) -> Matrix:
-    header, body = _header_and_body(rows)
-    source, n = body[0].source, len(body)
-    labelled = _has_row_labels(header, body)
-    first = int(labelled)
-    if header and not labelled and heads_arcs(header) and not _has_one_diagonal_value(body):
-        raise header.error("this is a list of arcs, not a matrix; name its problem with --problem")
+def _table(rows: Sequence[Row], form: str | None) -> Matrix:
+    """With the form `labelled`, the first row and column are labels; with `matrix`, data."""
+    header, body = _header_and_body(rows, form)
+    labelled = form == "labelled" or _has_row_labels(header, body)
+    in_doubt = form is None and not labelled
+    if in_doubt and header and heads_arcs(header) and not _has_one_diagonal_value(body):
+        raise header.error("this is a list of arcs, not a matrix")
+    matrix = _matrix(header, body, labelled)
+    if in_doubt and matrix.labels is None:
+        if has_numbers_as_labels(matrix):
+            note(matrix.source, "the first row and column are read as labels")
+            return _matrix(body[0], body[1:], labelled=True)
+        doubt_a_list(matrix)
+    return matrix
+
+
+def _matrix(header: Row | None, body: Sequence[Row], labelled: bool) -> Matrix:
+    source, n, first = body[0].source, len(body), int(labelled)
     _require_square(header, body, first)
     row_labels = [row.cell(0) for row in body] if labelled else None
     try:
@@ -89,7 +117,7 @@ def _holds_data(row: Row, width: int) -> bool:
     return numbers > 0 and numbers >= words and 2 * len(row.cells) > width
 
 
-def _header_and_body(rows: Sequence[Row]) -> tuple[Row | None, Sequence[Row]]:
+def _header_and_body(rows: Sequence[Row], form: str | None) -> tuple[Row | None, Sequence[Row]]:
     widths = Counter(len(row.cells) for row in rows if any(map(looks_numeric, row.cells)))
     width = max(widths, key=lambda width: (widths[width], width), default=0)
     inside = [k for k, row in enumerate(rows) if _holds_data(row, width)]
@@ -101,7 +129,13 @@ def _header_and_body(rows: Sequence[Row]) -> tuple[Row | None, Sequence[Row]]:
         end += 1
     body = rows[start:end]
     above = rows[start - 1] if start else None
+    if start > 1 and len(rows[start - 1].cells) == 1 and body[0].cells[0] in rows[start - 2].cells:
+        above = rows[start - 2]  # pandas puts the name of the index on a line of its own.
     if above and _is_word(body[0].cells[0]) and body[0].cells[0] in above.cells:
+        return above, body
+    if form == "labelled" and len(body) > 2 and len(body) == width:
+        return body[0], body[1:]
+    if form == "matrix" and len(body) == max(len(row.cells) for row in body):
         return above, body
     if len(body) > 2 and _is_numeric_header(body[0], body[1:]):
         return body[0], body[1:]
@@ -138,7 +172,7 @@ def _is_numeric_header(top: Row, below: Sequence[Row]) -> bool:
     if is_numbering(across) or all(len(cell) > 1 and cell[0] == "0" for cell in across):
         raise top.error(
             "cannot tell whether the first row and column are labels or data; "
-            "write a word in the corner for labels, or 0 for data"
+            "give --set form=labelled for labels, or form=matrix for data"
         )
     return False
 
@@ -191,7 +225,7 @@ def _hint(header: Row | None, body: Sequence[Row], first: int, columns: int) -> 
         if strays and set(side) & set(across):
             return f"; {shown(strays[0])} labels only a {'row' if strays[0] in side else 'column'}"
     if not first and columns < len(body) and columns <= 4:
-        return "; if this is a list of arcs or jobs, name its problem with --problem"
+        return "; if this is a list, give it a header such as from,to,cost or name,x,y"
     return ""
 
 

@@ -53,6 +53,18 @@ class Matrix:
             self.refuse(self.missing, "a number is missing")
             self.refuse(self.infinite, "a finite number is needed here")
 
+    def among(self, nodes: Sequence[int]) -> "Matrix":
+        """The rows and columns of these nodes, in this order."""
+        cells = np.ix_(nodes, nodes)
+        return Matrix(
+            self.source,
+            exact_array(self.values[cells]),
+            self.labels and tuple(self.labels[node] for node in nodes),
+            self.infinite[cells],
+            self.missing[cells],
+            lambda i, j: self.place(nodes[i], nodes[j]),
+        )
+
     def off_diagonal(self) -> np.ndarray:
         """`values` with a zero diagonal."""
         return zero_diagonal(self.values)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 from hullmark.errors import InputError
@@ -13,8 +13,20 @@ from hullmark.problems.reading.rows import Row, looks_numeric, read_rows
 
 Aliases: TypeAlias = Mapping[str, Sequence[str]]
 
-_FROM = ("i", "tail", "from", "source", "origin", "start", "u")
-_TO = ("j", "head", "to", "target", "destination", "end", "v")
+
+def _ends(side: int) -> tuple[str, ...]:
+    """The headings of an arc's tail (0) or head (1), such as `to`, `to_id` and `city2`."""
+    words = [("tail", "head"), ("from", "to"), ("source", "target"), ("origin", "destination")]
+    words += [("start", "end"), ("src", "dst"), ("orig", "dest"), ("input", "sink")]
+    nouns = ("id", "node", "city", "name", "location", "station", "point", "vertex", "zone")
+    return (
+        *("ij"[side], "uv"[side]),
+        *(pair[side] + noun for pair in words for noun in ("", *nouns)),
+        *(noun + mark[side] for noun in nouns for mark in ("12", "ab", "ij", ("from", "to"))),
+    )
+
+
+_FROM, _TO = _ends(0), _ends(1)
 _USUAL_ALIASES: Aliases = {
     "i": _FROM,
     "tail": _FROM,
@@ -28,10 +40,11 @@ _TITLE_ROWS = 20
 
 @dataclass(frozen=True)
 class Record:
-    """One row, read by the names of its columns."""
+    """One row, read by the names of its columns. `others` has the headings that are not used."""
 
     row: Row
     columns: Mapping[str, int]
+    others: Mapping[str, int] = field(default_factory=dict)
 
     @property
     def line(self) -> int:
@@ -92,7 +105,7 @@ def read_records(
     A header may spell a column by its name or by one of its `aliases`, and may have other columns
     too. Without a header the cells are `columns` and then `optional`, in that order.
     """
-    return _records(read_rows(path), columns, optional, aliases or {})
+    return records_of_rows(read_rows(path), columns, optional, aliases)
 
 
 def records_from(
@@ -103,6 +116,11 @@ def records_from(
     aliases: Aliases | None = None,
 ) -> list[Record]:
     """Like `read_records`, for a DataFrame, an array or a list of rows."""
+    return records_of_rows(rows_from(table, name, columns), columns, optional, aliases)
+
+
+def rows_from(table: Any, name: str, columns: Sequence[str] = ("cells",)) -> list[Row]:
+    """The rows of a DataFrame, under its header, or of an array or a list."""
     try:
         values = table.itertuples(index=False) if is_frame(table) else table
         cells = [tuple(map(cell_text, row)) for row in values]
@@ -113,7 +131,7 @@ def records_from(
         raise InputError.at(name, None, "the table is empty")
     if is_frame(table) and all(isinstance(label, str) for label in table.columns):
         rows.insert(0, Row(name, 0, tuple(table.columns), unit="row"))
-    return _records(rows, columns, optional, aliases or {})
+    return rows
 
 
 def read_header(
@@ -124,6 +142,17 @@ def read_header(
     for row in read_rows(path)[:_TITLE_ROWS]:
         if len(_named(row, spellings)) == len(columns):
             return row.cells
+    return None
+
+
+def find_header(
+    rows: Sequence[Row], columns: Sequence[str], aliases: Aliases | None = None
+) -> int | None:
+    """The position of the row of words that names all of `columns`."""
+    spellings = _spellings(columns, aliases or {})
+    for k, row in enumerate(rows[:_TITLE_ROWS]):
+        if not any(map(looks_numeric, row.cells)) and len(_named(row, spellings)) == len(columns):
+            return k
     return None
 
 
@@ -151,15 +180,25 @@ def _named(row: Row, spellings: Mapping[str, str]) -> dict[str, list[int]]:
         if name := spellings.get(_key(cell)):
             found.setdefault(name, []).append(k)
     for name, places in found.items():
-        found[name] = [k for k in places if _key(row.cells[k]) == _key(name)] or places
+        # Of `from` and `from_name`, the plainer heading counts.
+        keys = {k: _key(row.cells[k]) for k in places}
+        shortest = min(keys.values(), key=len)
+        related = all(key.startswith(shortest) for key in keys.values()) and len(shortest) > 1
+        found[name] = [k for k in places if keys[k] == _key(name)] or [
+            k for k in places if keys[k] == shortest or not related
+        ]
     return found
 
 
-def _records(
-    rows: Sequence[Row], columns: Sequence[str], optional: Sequence[str], aliases: Aliases
+def records_of_rows(
+    rows: Sequence[Row],
+    columns: Sequence[str],
+    optional: Sequence[str] = (),
+    aliases: Aliases | None = None,
 ) -> list[Record]:
+    """Like `read_records`, for rows that have been read."""
     names = [*columns, *optional]
-    spellings = _spellings(names, aliases)
+    spellings = _spellings(names, aliases or {})
     for k, row in enumerate(rows[:_TITLE_ROWS]):
         found = _named(row, spellings)
         if all(name in found for name in columns) and not any(map(looks_numeric, row.cells)):
@@ -194,7 +233,8 @@ def _under_header(
                 f"this row has {len(row.cells)} cells, but the header has {width}{hint}"
             )
     positions = {name: places[0] + shift for name, places in found.items()}
-    return [Record(row, positions) for row in body if row.cells != header.cells]
+    others = {cell: k + shift for k, cell in enumerate(header.cells) if k not in used}
+    return [Record(row, positions, others) for row in body if row.cells != header.cells]
 
 
 def _counts_rows(body: Sequence[Row]) -> bool:

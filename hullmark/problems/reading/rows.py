@@ -3,7 +3,8 @@
 import csv
 import io
 import re
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 from itertools import islice
 
 from hullmark.errors import InputError
@@ -41,6 +42,10 @@ class Row:
         """The cell at `column`, from 0; empty beyond the end of the row."""
         return self.cells[column] if column < len(self.cells) else ""
 
+    def without(self, columns: Collection[int]) -> "Row":
+        kept = [cell for k, cell in enumerate(self.cells) if k not in columns]
+        return replace(self, cells=tuple(_trimmed(kept)))
+
     def place(self, column: int | None = None) -> str:
         where = f"{self.unit} {self.line}"
         return where if column is None else f"{where}, column {column + self.indent + 1}"
@@ -60,11 +65,13 @@ def looks_numeric(cell: str) -> bool:
     return bool(_NUMERIC.fullmatch(in_ascii(cell))) or is_infinite(cell) or cell.casefold() == "nan"
 
 
-def read_rows(path: PathLike) -> list[Row]:
+def read_rows(path: PathLike, sheet: str | None = None) -> list[Row]:
     """The rows of a CSV, TSV, whitespace or xlsx file, of which there is at least one."""
     content = read_bytes(path)
     if content.startswith(b"PK\x03\x04"):
-        lines, separator, unit = workbook_lines(content, path), None, "row"
+        lines, separator, unit = workbook_lines(content, path, sheet), None, "row"
+    elif sheet is not None:
+        raise InputError.at(path, None, "the setting sheet is for workbooks")
     else:
         lines, separator = _text_lines(decode(content, path), path)
         unit = "line"
@@ -92,7 +99,7 @@ def _text_lines(text: str, path: PathLike) -> tuple[Lines, str | None]:
     if re.match(r"\s*<(?:!doctype|html|\?xml)", text, re.IGNORECASE):
         raise InputError.at(path, None, "this is a web page or XML, not a table")
     text = _without_comments(text)
-    if (lines := literal_lines(text)) is not None:
+    if (lines := literal_lines(text, path)) is not None:
         return lines, None
     separator: str | None
     if declared := re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE):  # Excel's convention

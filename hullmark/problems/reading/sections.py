@@ -5,6 +5,7 @@ from bisect import bisect_right
 from dataclasses import dataclass, field
 
 from hullmark.errors import InputError
+from hullmark.problems.reading.choices import warn
 from hullmark.problems.reading.numbers import Number, parse_number, shown
 
 _KEYS = (
@@ -12,7 +13,15 @@ _KEYS = (
     "EDGE_DATA_FORMAT|NODE_COORD_TYPE|DISPLAY_DATA_TYPE"
 )
 _SECTION = re.compile(r"([A-Z]\w*_SECTION)\b\s*:?(.*)", re.IGNORECASE)
-_ENTRY = re.compile(rf"(?:({_KEYS})\b\s*[:=]?|([A-Z]\w*)\s*:)(.*)", re.IGNORECASE)
+_ENTRY = re.compile(rf"(?:({_KEYS})\b\s*[:=]?|([A-Z]\w*)\s*[:=])(.*)", re.IGNORECASE)
+# Keys as people improvise them, `Max distance: 55` or `SCALE 100`, and sections without the suffix.
+_LOOSE_ENTRY = re.compile(
+    r"(?i:(?!COMMENT|NAME)([A-Z][\w.-]*(?: [A-Z][\w.()-]*){0,4}) *[:=]\s*([-+]?[\d.]+))"
+    r"|(?!INFINITY|NULL|NONE|COMMENT|NAME)([A-Z]{4,}|[A-Za-z]+(?:_[A-Za-z]+)+)\s+([-+]?[\d.]+)"
+)
+_LOOSE_SECTION = re.compile(
+    r"([A-Z]+(?:[_ -][A-Z]+)*[_ -]SECTION|[A-Z]+(?:_[A-Z]+)+|[A-Z]{5,}S) *:?()"
+)
 
 SIGNATURE = re.compile(
     r"^[ \t]*(?:DIMENSION[ \t]*[:=]|EDGE_WEIGHT_TYPE\b|(?:NODE_COORD|EDGE_WEIGHT|TOUR)_SECTION\b)",
@@ -67,16 +76,19 @@ def split_tsplib(
     lines: dict[str, int] = {}
     sections: dict[str, Section] = {}
     current = None
-    for line, content in enumerate(map(str.strip, text.split("\n")), 1):
+    contents = [content.strip() for content in text.split("\n")]
+    for line, content in enumerate(contents, 1):
         if not content or content[0] in "#%":
             continue
-        if match := _SECTION.match(content):
-            name, content = match[1].upper(), match[2]
+        loose = _LOOSE_SECTION.fullmatch(content) if sections else None
+        if match := _SECTION.match(content) or loose:
+            name, content = _key(match[1]), match[2]
             if name in sections:
                 raise InputError.at(source, f"line {line}", f"{name} comes twice")
             current = sections[name] = Section(source, name, line)
-        elif match := _ENTRY.match(content):
-            key, value, current = (match[1] or match[2]).upper(), match[3].strip(), None
+        elif match := _LOOSE_ENTRY.fullmatch(content) or _ENTRY.match(content):
+            key, value = (group.strip() for group in match.groups() if group is not None)
+            key, current = _key(key), None
             if key == "COMMENT" and key in header:
                 value = f"{header[key]}\n{value}"
             elif header.get(key, value) != value:
@@ -93,5 +105,13 @@ def split_tsplib(
             cause = f"{shown(content)} is neither `KEY: value` nor in a section"
             raise InputError.at(source, f"line {line}", cause)
         if ended:
+            for later in contents[line:]:
+                if match := _SECTION.match(later) or _LOOSE_ENTRY.fullmatch(later):
+                    warn(source, f"line {line}: {shown(match[0])} follows EOF, and is not read")
+                    break
             break
     return header, lines, sections
+
+
+def _key(words: str) -> str:
+    return re.sub(r"\W+", "_", words.upper()).strip("_")

@@ -1,7 +1,7 @@
 """TSPLIB 95 files, and those of other libraries that borrow the format."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,9 +9,11 @@ import numpy as np
 
 from hullmark.errors import InputError
 from hullmark.files import PathLike
+from hullmark.problems.reading.choices import note, warn
 from hullmark.problems.reading.distances import (
     FORMATS,
     METRICS,
+    decimal_degrees,
     distance_matrix,
     entry_count,
     entry_positions,
@@ -23,6 +25,9 @@ from hullmark.problems.reading.text import instance_name, read_text
 
 MAX_COORDINATE = 10**12
 
+# The sections that name nodes, with the numbers that follow each node; None for coordinates.
+_NODE_SECTIONS = {"NODE_COORD_SECTION": None, "DEMAND_SECTION": 1, "DISPLAY_DATA_SECTION": 2}
+_NODE_SECTIONS |= {"DEPOT_SECTION": 0, "EVERY_DAY_SECTION": 0}
 _OTHER_TYPES = {
     "SOP": "a sequential ordering problem, which hullmark does not handle",
     "HCP": "a graph without costs, for the Hamiltonian cycle problem",
@@ -60,6 +65,41 @@ class TsplibFile:
             raise self.error(cause, "DIMENSION")
         return n
 
+    @cached_property
+    def first_node(self) -> int:
+        """1, or 0 if the first section that names nodes counts from 0."""
+        name = next((name for name in _NODE_SECTIONS if name in self.sections), None)
+        if name is None:
+            return 1
+        width = _NODE_SECTIONS[name]
+        nodes = self.sections[name].tokens[:: (self._axes if width is None else width) + 1]
+        if "0" not in nodes or str(self.dimension) in nodes:
+            return 1
+        note(self.source, "the nodes are numbered from 0; hullmark shows and takes them from 1")
+        return 0
+
+    @property
+    def _axes(self) -> int:
+        metric = METRICS.get(self._keyword("EDGE_WEIGHT_TYPE"))
+        stated = 3 if self._keyword("NODE_COORD_TYPE") == "THREED_COORDS" else 2
+        return metric.axes if metric else stated
+
+    def require_type(self, problem: str, types: Collection[str]) -> None:
+        """Raise unless the file states no `TYPE`, or one of these."""
+        if self.type and self.type not in types:
+            cause = (
+                f"TYPE must be {' or '.join(types)}, not {self.type[:40]}, to be read as {problem}"
+            )
+            raise self.error(cause, "TYPE")
+
+    def depot(self) -> int:
+        """The one node in `DEPOT_SECTION`, or else node 1."""
+        depots = self.nodes("DEPOT_SECTION") if "DEPOT_SECTION" in self.sections else ()
+        if len(depots) > 1:
+            cause = f"DEPOT_SECTION: one depot is supported, not {len(depots)}"
+            raise self.sections["DEPOT_SECTION"].error(cause)
+        return depots[0] if depots else 1
+
     def error(self, cause: str, key: str | None = None) -> InputError:
         """The error for a fault in the file, or in the header entry `key`."""
         line = self.header_lines.get(key or "")
@@ -95,9 +135,7 @@ class TsplibFile:
         """A row of floats for each node, from its coordinates or else the display data."""
         section = self.sections.get("NODE_COORD_SECTION")
         if section is not None:
-            metric = METRICS.get(self._keyword("EDGE_WEIGHT_TYPE"))
-            stated = 3 if self._keyword("NODE_COORD_TYPE") == "THREED_COORDS" else 2
-            points = self._node_table(section, metric.axes if metric else stated)
+            points = self._node_table(section, self._axes)
         elif (section := self.sections.get("DISPLAY_DATA_SECTION")) is not None:
             points = self._node_table(section, 2)
         else:
@@ -107,6 +145,14 @@ class TsplibFile:
         points = points.astype(np.float64)
         points.flags.writeable = False
         return points
+
+    @property
+    def map_points(self) -> np.ndarray | None:
+        """The coordinates as a picture needs them: `GEO` gives the latitude first, in DDD.MM."""
+        points = self.coordinates
+        if points is None or self._keyword("EDGE_WEIGHT_TYPE") != "GEO":
+            return points
+        return decimal_degrees(points)[:, ::-1]
 
     def weights(self, rounded: bool = True) -> np.ndarray:
         """The full matrix, with a zero diagonal. Distances are rounded as TSPLIB says, or not."""
@@ -125,7 +171,13 @@ class TsplibFile:
             cause = f"the weights are listed, so EDGE_WEIGHT_TYPE must be EXPLICIT, not {kind}"
             raise self.error(cause, "EDGE_WEIGHT_TYPE")
         self.section("NODE_COORD_SECTION")
-        values = exact_array(distance_matrix(np.asarray(self.coordinates), kind, rounded))
+        points = np.asarray(self.coordinates)
+        values = exact_array(distance_matrix(points, kind, rounded))
+        if rounded:
+            doubt_rounding(self.source, points, values)
+        # A few of TSPLIB's own files have 60 minutes or more; decimal degrees have them in 40 %.
+        if kind == "GEO" and np.mean(np.abs(points) % 1 > 0.605) > 0.2:
+            warn(self.source, "GEO reads 1.30 as 1 degree 30 minutes, but these look like decimals")
         nowhere = np.zeros(values.shape, dtype=bool)
         return Matrix(
             self.source, values, None, nowhere, nowhere, lambda i, j: f"nodes {i + 1} and {j + 1}"
@@ -166,15 +218,16 @@ class TsplibFile:
 
     def _distinct_nodes(self, section: Section, positions: range) -> list[int]:
         nodes: dict[int, None] = {}
+        first, last = self.first_node, self.first_node + self.dimension - 1
         for position in positions:
             node = section.number(position)
-            if not isinstance(node, int) or not 1 <= node <= self.dimension:
-                cause = f"{shown(section.tokens[position])} is no node from 1 to {self.dimension}"
+            if not isinstance(node, int) or not first <= node <= last:
+                cause = f"{shown(section.tokens[position])} is no node from {first} to {last}"
                 raise section.error(cause, position)
             if node in nodes:
                 raise section.error(f"node {node} comes twice in {section.name}", position)
             nodes[node] = None
-        return list(nodes)
+        return [node + 1 - first for node in nodes]
 
     def _node_table(self, section: Section, width: int) -> np.ndarray:
         """Rows of a node and `width` numbers, sorted by node."""
@@ -184,6 +237,15 @@ class TsplibFile:
         starts = range(0, n * step, step)
         by_node = sorted(zip(self._distinct_nodes(section, starts), starts, strict=True))
         return exact_array([[section.number(at + k) for k in range(1, step)] for _, at in by_node])
+
+
+def doubt_rounding(source: str, points: np.ndarray, distances: np.ndarray) -> None:
+    """Warn where rounding has made different points coincide, as it does in the unit square."""
+    tails, heads = np.nonzero(np.triu(distances == 0, 1))
+    if lost := int(np.any(points[tails] != points[heads], axis=1).sum()):
+        pairs = len(points) * (len(points) - 1) // 2
+        cure = "scale the coordinates, or give --set rounded=false"
+        warn(source, f"{lost} of {pairs} distances round to 0; {cure}")
 
 
 def looks_like_tsplib(path: PathLike) -> bool:

@@ -15,8 +15,8 @@ MAX_CELLS = 4_000_000
 _Lines = list[tuple[int, list[str]]]
 
 
-def workbook_lines(content: bytes, path: PathLike) -> _Lines:
-    """The numbered rows of the one visible sheet that holds data."""
+def workbook_lines(content: bytes, path: PathLike, sheet: str | None = None) -> _Lines:
+    """The numbered rows of `sheet`, or else of the one visible sheet that holds data."""
     try:
         sheets = _sheets(content, path)
     except InputError:
@@ -24,10 +24,14 @@ def workbook_lines(content: bytes, path: PathLike) -> _Lines:
     except Exception as error:  # openpyxl lets through whatever its zip and XML parsers raise.
         cause = "not an xlsx workbook, or a damaged one; save it again as xlsx or CSV"
         raise InputError.at(path, None, cause) from error
+    if sheet is not None:
+        if sheet not in sheets:
+            raise InputError.at(path, None, str(InputError.unknown("sheet", sheet, sheets)))
+        return sheets[sheet]
     # A sheet with no number in it is a cover or a note, unless that is true of all.
     sheets = {name: lines for name, lines in sheets.items() if _has_number(lines)} or sheets
     if len(sheets) > 1:
-        cause = f"several sheets hold data ({', '.join(sheets)}); save the one you mean by itself"
+        cause = f"several sheets hold data ({', '.join(sheets)}); choose with --set sheet=NAME"
         raise InputError.at(path, None, cause)
     return next(iter(sheets.values()), [])
 

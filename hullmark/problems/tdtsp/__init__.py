@@ -1,6 +1,7 @@
 """The time-dependent travelling salesman problem: an arc's cost depends on its position."""
 
 from hullmark.problems.base import ProblemKind
+from hullmark.problems.settings import NETWORK_SETTINGS
 from hullmark.problems.tdtsp.files import (
     read_tdtsp,
     recognises_tdtsp,
@@ -23,6 +24,7 @@ KIND = ProblemKind(
     settings={
         "costs": "cumulative (the default) or delivery, for a matrix; also general, to generate",
         "kind": "the random matrix to generate: uniform, euclidean, perturbed",
+        **NETWORK_SETTINGS,
     },
     from_table=tdtsp_from_table,
     recognises=recognises_tdtsp,

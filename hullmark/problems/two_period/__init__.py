@@ -1,6 +1,7 @@
 """The 2-period TSP: two tours share the every-day nodes, and divide the others between them."""
 
 from hullmark.problems.base import ProblemKind
+from hullmark.problems.settings import NETWORK_SETTINGS
 from hullmark.problems.two_period.files import (
     is_two_period,
     read_two_period,
@@ -24,6 +25,7 @@ KIND = ProblemKind(
         "every_day": "the nodes served every day, the depot among them, such as 1-5,9",
         "every_third_day": "the nodes served every third day; the plan then has six days",
         "share": "the share of every-day nodes to generate, from 0 to 1 (default 1/2)",
+        **NETWORK_SETTINGS,
     },
     from_table=two_period_from_table,
     recognises=is_two_period,

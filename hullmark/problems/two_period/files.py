@@ -6,12 +6,19 @@ from typing import Any
 
 from hullmark.errors import InputError
 from hullmark.files import PathLike
-from hullmark.problems.atsp import AtspInstance, atsp_from_table, read_atsp, write_atsp
-from hullmark.problems.reading import looks_like_tsplib, read_text, read_tsplib
-from hullmark.problems.settings import as_int
+from hullmark.problems.atsp import AtspInstance, write_atsp
+from hullmark.problems.atsp.files import (
+    PERIOD_SECTIONS,
+    atsp_from_tsplib,
+    cities_from,
+    cities_in_table,
+)
+from hullmark.problems.reading import Purpose, looks_like_tsplib, read_text, read_tsplib
+from hullmark.problems.settings import as_int, take_choices
 from hullmark.problems.two_period.instance import TwoPeriodInstance
 
-_SECTIONS = {"every_day": "EVERY_DAY_SECTION", "every_third_day": "EVERY_THIRD_DAY_SECTION"}
+_PURPOSE = Purpose("two-period", symmetric=True)
+_SECTIONS = dict(zip(("every_day", "every_third_day"), PERIOD_SECTIONS, strict=True))
 _ANY_SECTION = re.compile(rf"(?im)^[ \t]*(?:{'|'.join(_SECTIONS.values())})\b")
 _RANGE = re.compile(r"(\d+) ?(?:-|\.\.|:) ?(\d+)")
 
@@ -23,19 +30,22 @@ def is_two_period(path: PathLike) -> bool:
 
 def read_two_period(path: PathLike, **settings: Any) -> list[TwoPeriodInstance]:
     """The instance in a file. A setting replaces the file's list of that name."""
-    (network,) = read_atsp(path)
-    if looks_like_tsplib(path):
-        file = read_tsplib(path)
-        if "DEPOT_SECTION" in file.sections and file.nodes("DEPOT_SECTION") != (1,):
-            raise file.section("DEPOT_SECTION").error("the depot must be node 1")
-        listed = {key: file.nodes(name) for key, name in _SECTIONS.items() if name in file.sections}
-        settings = listed | settings
-    return [_instance(str(path), network, settings)]
+    choices = take_choices(settings)
+    if not looks_like_tsplib(path):
+        return [_instance(str(path), cities_in_table(path, _PURPOSE, choices), settings)]
+    file = read_tsplib(path)
+    network = atsp_from_tsplib(file, choices, _PURPOSE.problem, PERIOD_SECTIONS)
+    listed = {
+        key: file.nodes(name)
+        for key, name in _SECTIONS.items()
+        if name in file.sections and not choices.ignores(name)
+    }
+    return [_instance(str(path), network, listed | settings)]
 
 
 def two_period_from_table(table: Any, name: str = "matrix", **settings: Any) -> TwoPeriodInstance:
     """The instance with the costs in an array or a DataFrame, and `every_day=` its nodes."""
-    return _instance(name, atsp_from_table(table, name), settings)
+    return _instance(name, cities_from(table, name, _PURPOSE, take_choices(settings)), settings)
 
 
 def write_two_period(instance: TwoPeriodInstance) -> str:

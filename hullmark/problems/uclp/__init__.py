@@ -1,6 +1,7 @@
 """The unidirectional cyclic layout problem: stations on the locations of a one-way loop."""
 
 from hullmark.problems.base import ProblemKind
+from hullmark.problems.settings import TABLE_SETTINGS
 from hullmark.problems.uclp.files import read_uclp, recognises_uclp, uclp_from_table, write_uclp
 from hullmark.problems.uclp.generators import generate_uclp, small_instances
 from hullmark.problems.uclp.instance import Layout, UclpInstance
@@ -23,6 +24,7 @@ KIND = ProblemKind(
         "flows": "to generate: balanced or unbalanced",
         "volumes": "to generate: L, M or H, for volumes up to 10, 50 or 100",
         "parts": "to generate: the number of process plans (50)",
+        **TABLE_SETTINGS,
     },
     from_table=uclp_from_table,
     recognises=recognises_uclp,

@@ -10,6 +10,7 @@ import csv
 import io
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -17,42 +18,80 @@ from hullmark.errors import InputError
 from hullmark.files import PathLike
 from hullmark.problems.reading import (
     MAX_DIMENSION,
+    Choices,
     Matrix,
+    Purpose,
     Record,
+    Row,
     format_number,
     instance_name,
+    looks_like_tsplib,
     matrix_from,
+    network_from,
+    network_of_rows,
+    note,
     read_header,
-    read_matrix,
-    read_records,
+    read_rows,
     read_text,
+    read_tsplib,
     records_from,
+    records_of_rows,
+    review_columns,
+    review_keys,
 )
 from hullmark.problems.reading.arrays import is_frame
 from hullmark.problems.reading.preamble import first_comments, stated_settings
-from hullmark.problems.settings import as_int
+from hullmark.problems.reading.records import find_header
+from hullmark.problems.reading.totals import names_total, without_total_row
+from hullmark.problems.settings import as_int, take_choices
 from hullmark.problems.uclp.instance import UclpInstance
 from hullmark.problems.uclp.plans import ALIASES, COLUMNS, flows_of_plans
 
 VERSION = 1
 _OPENING_LINES = 200
+_PURPOSE = Purpose("uclp", flows=True)
+_PART = re.compile(r"(?i)part|product|job|item|name")
 READING = ("objective", "lengths", "stations", "load")
 
 
 def read_uclp(path: PathLike, **settings: Any) -> list[UclpInstance]:
-    """The instance in a flow matrix, a LOLIB file or a table of plans. Given settings win."""
-    settings = {**stated_settings(path, "uclp", VERSION, READING), **settings}
-    plans = _is_plan_table(path)
-    content = read_records(path, COLUMNS, aliases=ALIASES) if plans else read_matrix(path)
-    return [_instance(instance_name(path), content, settings)]
+    """The instance in a flow matrix, a LOLIB file, or a list of flows or plans. Settings win."""
+    choices = take_choices(settings)
+    settings = {**stated_settings(path, "uclp", VERSION, READING, choices.sheet), **settings}
+    return [_instance(instance_name(path), _content(path, choices), settings)]
+
+
+def _content(path: PathLike, choices: Choices) -> Matrix | Sequence[Record]:
+    if looks_like_tsplib(path):
+        file = read_tsplib(path)
+        file.require_type("uclp", ("ATSP", "TSP"))
+        review_keys(file, "uclp", choices)
+        file.section("EDGE_WEIGHT_SECTION")
+        return file.matrix()
+    rows = read_rows(path, choices.sheet)
+    if choices.form or not _is_plan_table(rows):
+        return network_of_rows(rows, _PURPOSE, choices).matrix
+    records = records_of_rows(without_total_row(rows), COLUMNS, aliases=ALIASES)
+    if names_total(records[-1].text("route")) and choices.totals is not False:
+        note(path, f"{records.pop().row.place()} holds totals, and is left out")
+    if not records:
+        raise InputError.at(path, None, "there is no plan")
+    review_columns([_without_part_names(record) for record in records], choices)
+    return records
+
+
+def _without_part_names(record: Record) -> Record:
+    others = {name: k for name, k in record.others.items() if not _PART.fullmatch(name)}
+    return replace(record, others=others)
 
 
 def uclp_from_table(table: Any, name: str = "matrix", **settings: Any) -> UclpInstance:
     """The instance with the flows in a square table, or with the plans in a DataFrame that has
     the columns `route` and `volume`. A route is text or a list."""
+    choices = take_choices(settings)
     headings = {str(column).casefold() for column in table.columns} if is_frame(table) else set()
     if headings.isdisjoint(["route", *ALIASES["route"]]):
-        return _instance(name, matrix_from(table, name), settings)
+        return _instance(name, network_from(table, name, _PURPOSE, choices).matrix, settings)
     joined = table.map(lambda v: ">".join(map(str, v)) if isinstance(v, list | tuple) else v)
     return _instance(name, records_from(joined, name, COLUMNS, aliases=ALIASES), settings)
 
@@ -126,10 +165,12 @@ def _stations(value: Any) -> tuple[str, ...] | None:
     return names
 
 
-def _is_plan_table(path: PathLike) -> bool:
+def _is_plan_table(rows: Sequence[Row]) -> bool:
     """A matrix may have such a word as `stations` in its corner, but is then not so narrow."""
-    header = read_header(path, COLUMNS[:1], ALIASES)
-    return header is not None and (len(header) <= 3 or bool(read_header(path, COLUMNS, ALIASES)))
+    at = find_header(rows, COLUMNS[:1], ALIASES)
+    return at is not None and (
+        len(rows[at].cells) <= 3 or find_header(rows, COLUMNS, ALIASES) is not None
+    )
 
 
 def _opening(path: PathLike) -> str:

@@ -17,6 +17,12 @@ SAMPLES = {
     "r": " [,1] [,2]\n[1,] 0 2\n[2,] 4 0\n[3,] 7 8\n [,3]\n[1,] 3\n[2,] 6\n[3,] 0\n",
     "matlab": "C = [0 2 3; 4 0 6\n7 8 0];",
     "point": "i,j,value\n1,2,3/5\n2,3,1\n",
+    "totals": ",A,B,C,Total\nA,0,2,3,5\nB,4,0,6,10\nC,7,8,0,15\nTotal,11,10,9,30\n",
+    "arcs": "from,to,km\nA,B,1\nB,C,2\nC,A,3\nB,A,4\nTotal,,10\n",
+    "bare-arcs": "3 4\n1 2 1\n2 3 2\n3 1 3\n2 1 4\n",
+    "places": "name,lat,lon\nA,0,0\nB,3,4\nC,1.5,1\n",
+    "bare-points": "4\n1 0 0\n2 3 4\n3 1.5 1\n4 9 9\n",
+    "python": 'd["c"] = [\n[0, 2, 3],  # a\n[4, 0, 6], [7, 8, 0]]\nd["depot"] = 0\n',
     "explicit": "DIMENSION: 3\nEDGE_WEIGHT_FORMAT: UPPER_ROW\nEDGE_WEIGHT_SECTION\n1 2 3\nEOF",
     "planar": "DIMENSION: 3\nEDGE_WEIGHT_TYPE: GEO\nNODE_COORD_SECTION\n1 0 0\n2 3 4\n3 1.5 1",
 }
@@ -39,7 +45,7 @@ def read_point(path):
     return [(r.integer("i"), r.integer("j"), r.number("value", 1)) for r in records]
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore::UserWarning")
 @pytest.mark.parametrize("sample", SAMPLES)
 def test_only_input_errors_come_out(saved, sample):
     rng = random.Random(sample)

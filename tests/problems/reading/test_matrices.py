@@ -68,7 +68,7 @@ MALFORMED = {
     ",A,B,D\nA,0,1,2\nB,3,0,4\nC,5,6,0\n": "line 1: the row 'C' has no column",
     ",A,B\nA,0,1,2\nB,3,0,4\nC,5,6,0\n": "'C' is missing",
     ",A,B,A\nA,0,1,2\nB,3,0,4\nA,5,6,0\n": "2 rows have the label 'A'",
-    ",A,B,C\nA,0,1,2\nB,3,0,4\nC,5,6,0\nTotal,8,7,6\n": "'Total' labels only a row",
+    ",A,B,C\nA,0,1,2\nB,3,0,4\nC,5,6,0\nD,8,7,6\n": "'D' labels only a row",
     "0,5,2,A\n3,0,4,B\n5,6,0,C\n": "column 4 holds text",
     "4\n0 5 2\n3 0 4\n5 6 0\n": "line 1: the size is given as 4",
     "999999999\n0 1\n": "line 1: the size 999999999 is more than the limit",

@@ -1,0 +1,72 @@
+"""Matrices that can be read as they stand, but were probably meant otherwise."""
+
+import numpy as np
+
+from hullmark.errors import InputError
+from hullmark.problems.reading.choices import warn
+from hullmark.problems.reading.matrix import Matrix
+
+# Fewer numbers than this run in steps by chance, as in small textbook examples.
+_FEWEST_LABELS = 4
+# br17, which is rich in free arcs, has 13 %.
+_SUSPECT_SHARE_OF_ZEROS = 0.25
+_WIDEST_LIST = 7
+_SETTLE = "give --set form=labelled if they are labels, or form=matrix if they are data"
+
+
+def has_numbers_as_labels(matrix: Matrix) -> bool:
+    """Whether the first row and column are labels, though the corner holds a number.
+
+    Raises `InputError` where both readings are likely.
+    """
+    values = matrix.values.astype(float)
+    across, side, inner = values[0, 1:], values[1:, 0], values[1:, 1:]
+    whole = np.array_equal(side, np.rint(side))
+    if len(side) < 3 or not whole or len(set(side)) < len(side) or set(side) != set(across):
+        return False
+    steps = np.diff(side)
+    if steps[0] > 0 and np.all(steps == steps[0]):
+        corner, *diagonal = zip(values.diagonal(), matrix.missing.diagonal(), strict=True)
+        if len(set(diagonal)) == 1 and corner != diagonal[0]:
+            return True
+        # Nodes along a road have such distances, and then a detour by the first is no short cut.
+        costs = inner - np.diag(inner.diagonal())
+        on_a_road = np.all(costs <= np.add.outer(side, across)) and side[-1] <= 2 * costs.max()
+        if len(side) >= _FEWEST_LABELS and not on_a_road:
+            cause = f"cannot tell whether the first row and column are labels or data; {_SETTLE}"
+            raise InputError.at(matrix.source, matrix.place(0, 0), cause)
+    elif len(side) < _FEWEST_LABELS or np.array_equal(inner, inner.T):
+        return False
+    warn(
+        matrix.source, f"the first row and column look like labels, but are read as data; {_SETTLE}"
+    )
+    return False
+
+
+def doubt_a_list(matrix: Matrix) -> None:
+    """A short list without a header may be square; its first column then counts its rows."""
+    first, diagonal = matrix.values[:, 0].tolist(), matrix.values.diagonal().tolist()
+    counts = first in (list(range(matrix.n)), list(range(1, matrix.n + 1)))
+    if counts and 3 <= matrix.n <= _WIDEST_LIST and len(set(diagonal)) > 1:
+        cause = "the first column counts the rows, but the table is read as a matrix"
+        warn(matrix.source, f"{cause}; if it is a list, give it a header such as id,x,y")
+
+
+def doubt_placeholders(matrix: Matrix) -> None:
+    """Warn where 0 or -1 seems to stand for a cost that is not given."""
+    n = matrix.n
+    given = ~(np.eye(n, dtype=bool) | matrix.infinite | matrix.missing)
+    zero = given & (matrix.values == 0)
+    if n < 3 or np.array_equal(zero, given):
+        return
+    for side, half in (("below", np.tril_indices(n, -1)), ("above", np.triu_indices(n, 1))):
+        if zero[half].all():
+            cause = f"half of the matrix is 0: every arc {side} the diagonal is taken to be free"
+            warn(matrix.source, f"{cause}; if the costs are symmetric, fill in both halves")
+            return
+    if n > 3 and zero.sum() >= _SUSPECT_SHARE_OF_ZEROS * n * (n - 1):
+        cause = f"{zero.sum()} of {n * (n - 1)} arcs cost 0, and are taken to be free"
+        warn(matrix.source, f"{cause}; write inf to forbid an arc")
+    negative = matrix.values[given & (matrix.values < 0)]
+    if len(negative) and np.all(negative == -1):
+        warn(matrix.source, "-1 is taken for a cost; write inf to forbid an arc")
