@@ -71,7 +71,7 @@ def route_savings(data: DataFolder) -> Iterator[dict[str, Any]]:
         best, free = hullmark.read(path).best_known(), hullmark.read(path, vehicles="free")
         for name in ("CW", "CW1", "CW2", "CW3", "CW-6.5"):
             yield heuristic(free, best, name)
-        for name in ("CW", "CW1"):
+        for name in ("CW", "CW1", "CW2", "CW3"):
             yield heuristic(free, best, name, improve="yes")
 
 
@@ -136,8 +136,7 @@ def summary() -> str:
         "Published figures are those of Öncan (2004).",
         "## Routes: mean percent above the best known cost\n\n"
         "The fleet is free, as in the thesis, whose means for these sets are lost. The reference "
-        "for A, B, E and P has exactly the file's fleet, so a deviation can be negative. Local "
-        "improvement was run on CW and CW1 only.",
+        "for A, B, E and P has exactly the file's fleet, so a deviation can be negative.",
         render(means(routes, "deviation_percent"), "markdown"),
         "## Routes: mean percent below the best known cost\n\n"
         "With the file's fleet; that of CMT is free. LB1-NL and LB2-NL have 30 evaluations. "

@@ -10,7 +10,7 @@ import pytest
 import hullmark
 from hullmark.algorithms.base import methods
 from hullmark.algorithms.savings.grid import Grid
-from hullmark.algorithms.savings.improve import four_opt, or_opt
+from hullmark.algorithms.savings.improve import four_opt, four_opt_memory, or_opt, recalled_four_opt
 from hullmark.errors import InputError, NotApplicableError
 from hullmark.problems.cmst import CmstInstance
 from hullmark.problems.cvrp import CvrpInstance
@@ -201,3 +201,15 @@ def test_the_heat_map_shows_the_cost_of_each_run():
     assert shown.shape == (21, 20) and shown.min() == run(instance, "EW2")[1]
     assert shown[3, 14] == run(instance, "EW", alpha=1.5, beta=0.3)[1]
     assert METHODS["EW"].pictures(instance, Options()) == {}
+
+
+def test_a_remembered_route_is_the_one_that_four_opt_gives():
+    random = np.random.default_rng(0)
+    costs = random.random((9, 9))
+    memory = four_opt_memory()[:3]  # few slots, so that routes of all lengths clash
+    routes = [np.array([0, *(random.permutation(8)[:size] + 1), 0]) for size in (3, 5, 5, 6, 8)]
+    for chosen in random.integers(len(routes), size=60):
+        direct, recalled = routes[chosen].copy(), routes[chosen].copy()
+        four_opt(costs, direct, 1e-9)
+        recalled_four_opt(costs, recalled, 1e-9, memory)
+        assert recalled.tolist() == direct.tolist()

@@ -6,6 +6,7 @@ import numpy as np
 from numba import njit
 
 LONGEST_FOR_FOUR_OPT = 40
+_REMEMBERED_ROUTES = 131071  # a prime, for the hash; 44 MB when full
 
 # The 48 ways to put three pieces back: 2 * piece, plus 1 if it is reversed.
 _ORDERS = np.array(
@@ -84,3 +85,30 @@ def four_opt(costs: np.ndarray, route: np.ndarray, tolerance: float) -> None:
             for step in range(after - first):
                 route[at] = before[after - 1 - step if piece % 2 else first + step]
                 at += 1
+
+
+def four_opt_memory() -> np.ndarray:
+    """An empty hash table of routes, each before and after 4-opt. A clash overwrites."""
+    return np.zeros((_REMEMBERED_ROUTES, 2, LONGEST_FOR_FOUR_OPT + 2), dtype=np.int32)
+
+
+@njit(cache=True)
+def recalled_four_opt(
+    costs: np.ndarray, route: np.ndarray, tolerance: float, memory: np.ndarray
+) -> None:
+    """`four_opt`, looked up if it can be: neighbouring points of a grid share most routes."""
+    if route.size > memory.shape[2]:
+        return
+    slot = 0
+    for node in route:
+        slot = (slot * 1009 + node) % len(memory)
+    known = True
+    for at in range(route.size):
+        known = known and memory[slot, 0, at] == route[at]
+        memory[slot, 0, at] = route[at]
+    if not known:
+        four_opt(costs, route, tolerance)
+    for at in range(route.size):
+        if known:
+            route[at] = memory[slot, 1, at]
+        memory[slot, 1, at] = route[at]

@@ -9,7 +9,7 @@ import numpy as np
 from numba import njit
 
 from hullmark.algorithms.savings.grid import Grid, finite_costs, total_demand
-from hullmark.algorithms.savings.improve import four_opt, or_opt
+from hullmark.algorithms.savings.improve import four_opt_memory, or_opt, recalled_four_opt
 from hullmark.problems.cvrp import CvrpInstance, Routes
 
 
@@ -46,13 +46,14 @@ class ClarkeWright:
             ]
         )
         self._links = np.zeros((2, instance.n), dtype=np.int64)
+        self._memory = four_opt_memory() if improve else np.zeros(0)
 
     def run(self, factors: np.ndarray) -> tuple[float, int]:
         """The cost and the number of routes at one of the grid's `numerators`."""
         fleet, tolerance = self.instance.vehicles or 0, 1e-13 * self.limit if self.improve else None
         return _merge(
             self.terms, factors, self.tails, self.heads, self.costs, self.units, self.room,
-            fleet, self.symmetric, tolerance, self._links,
+            fleet, self.symmetric, tolerance, self._links, self._memory,
         )  # fmt: skip
 
     def cost(self, factors: np.ndarray) -> float:
@@ -86,6 +87,7 @@ def _merge(
     symmetric: bool,
     tolerance: float | None,
     links: np.ndarray,
+    memory: np.ndarray,
 ) -> tuple[float, int]:
     """One run. A fixed `fleet` stops at its size, and takes losses to get there.
 
@@ -136,7 +138,7 @@ def _merge(
         route[size + 1] = 0
         if tolerance is not None:  # Numba drops this branch, and its compilation, for None.
             or_opt(costs, route[: size + 2], tolerance)
-            four_opt(costs, route[: size + 2], tolerance)
+            recalled_four_opt(costs, route[: size + 2], tolerance, memory)
         for at in range(1, size + 1):
             links[0, route[at]], links[1, route[at]] = route[at - 1], route[at + 1]
             load[route[at]] = together if at == 1 or at == size else room + 1
