@@ -6,6 +6,7 @@ work happens in each item's `compute`, so that an item can be skipped or fail on
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -41,6 +42,11 @@ class DataFolder:
         raise DataMissingError(f"{name} is absent: {_HOW_TO_GET[library]}")
 
 
+def decimals(text: str) -> list[Decimal]:
+    """Numbers that keep their last digit, even a 0: `decimals("9.50 3.1")`."""
+    return [Decimal(word) for word in text.split()]
+
+
 @dataclass(frozen=True)
 class Item:
     """A figure or claim of a paper; `name` gives its place.
@@ -48,7 +54,7 @@ class Item:
     Attributes:
         published: What the paper prints, or None where it prints nothing or the page is lost.
             A `Decimal` is met by whatever rounds to it, any other number only by itself.
-        compute: Recomputes it.
+        compute: Recomputes it. Several readings of one printed value come as a list.
         tolerance: An absolute allowance beyond that. A row that needs it says so.
         corrected: Pins the right value of an erratum. The paper must really make the claim, and
             `note` must give a certificate or an argument that refutes every plausible reading.

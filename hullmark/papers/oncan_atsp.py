@@ -1,9 +1,11 @@
-"""Öncan (2004), chapters 4 and 5: the bound tables, the printed points and the misprinted rows."""
+"""Öncan (2004), chapters 4 and 5: the bound tables, the printed points and some rows."""
 
 import csv
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from decimal import Decimal
 from functools import cache, partial
 from pathlib import Path
+from statistics import fmean
 
 import numpy as np
 
@@ -11,22 +13,23 @@ import hullmark
 from hullmark import Formulation, Rows, Sum
 from hullmark.formulations.atsp import GG, GP3_X, TWO_CYCLE, i, j
 from hullmark.formulations.atsp.flows import each_customer, w
-from hullmark.papers.items import DataFolder, Item
+from hullmark.papers.items import DataFolder, Item, decimals
 
 GAPS = Path(__file__).parent / "published" / "oncan-2004-compact-gaps.csv"
 
 SMALL = ("gr21", "gr24", "bayg29", "bays29", "ftv33", "ftv35", "ftv38", "ftv44", "ftv47")
 
-_MISPRINT = "the bound is certified, and the rest of this line matches"
-_OTHER_DATA = "the bound is certified; several entries of this line do not fit TSPLIB's distances"
-CORRECTED_GAPS = {
-    "gr21": ({"MTZ": 9.54}, _MISPRINT),
-    "gr24": ({"MTZ": 16.14}, _MISPRINT),
-    "bayg29": ({"SD": 3.69}, _MISPRINT),
-    "ftv38": ({"NEW7": 3.48}, _MISPRINT),
-    "eil51": ({"MTZ": 11.38, "SD": 2.15, "NEW6": 13.85}, _OTHER_DATA),
-    "st70": ({"MTZ": 22.80, "DL": 7.63, "SD": 6.93, "NEW6": 27.56, "NEW7": 7.63}, _OTHER_DATA),
-    "eil76": ({"MTZ": 9.81, "DL": 0.74, "SD": 0.67, "NEW6": 18.77, "NEW7": 0.74}, _OTHER_DATA),
+SYMMETRIC = (*SMALL[:4], "att48", "gr48", "hk48", "eil51", "st70", "eil76", "pr76")
+
+UNEXPLAINED_GAPS = {
+    "eil51": {"MTZ": "11.38", "SD": "2.15", "NEW6": "13.85"},
+    "st70": {"MTZ": "22.81", "DL": "7.63", "SD": "6.93", "NEW6": "27.56", "NEW7": "7.63"},
+    "eil76": {"MTZ": "9.81", "DL": "0.74", "SD": "0.67", "NEW6": "18.77", "NEW7": "0.74"},
+}
+_OTHER_DATA = "several entries of this line differ, so the thesis may have had other distances"
+SCANNED_GAPS = {
+    ("bayg29", "SD"): ("3.69", "the printed mean, 3.41, fits 3.69; 3.60 would give 3.40"),
+    ("ftv38", "NEW7"): ("3.48", "the printed mean, 4.58, fits 3.48; 3.8 would give 4.61"),
 }
 
 _BOTH = ("ftv35", "ftv38", "ftv55", "ftv64", "ftv70", "ft70", "ft53")
@@ -59,40 +62,51 @@ def items(data: DataFolder) -> Iterator[Item]:
         return row[column]
 
     bound, gap = partial(cell, "bound"), partial(cell, "gap_percent")
+    yield from _compact_gaps(gap)
 
-    with GAPS.open() as file:
-        lines = list(csv.DictReader(file))
-    for line in lines:
-        instance = line.pop("instance")
-        errata, evidence = CORRECTED_GAPS.get(instance, ({}, ""))
-        for name, printed in line.items():
-            yield Item(
-                f"Tables 5.6 and 5.7: gap of {name} on {instance}",
-                float(printed),
-                partial(gap, instance, name, exact=name in errata),
-                tolerance=0.02,
-                corrected=errata.get(name),
-                note=evidence if name in errata else "",
-                full=name == "NEW6" and instance not in SMALL,
-            )
-
-    swapped = "the text has DL and GG the wrong way round"
-    for instance, name, printed, corrected, note in [
-        ("att48", "GG", 8786.94, None, ""),
-        ("att48", "SD", 10070.3, None, ""),
-        ("ft53", "DL", 6045.04, 6011.87, f"{swapped}, and prints this value as 6011.33"),
-        ("ft53", "GG", 6011.33, 6045.04, swapped),
-        ("kro124p", "DL", 34248, 34976.67, swapped),
-        ("kro124p", "GG", 34976.7, 34248.04, swapped),
-    ]:
-        compute = partial(bound, instance, name)
-        yield Item(f"Section 4.2.6: {name} on {instance}", printed, compute, 0.05, corrected, note)
+    for name, printed in (("GG", "8786.94"), ("SD", "10070.3")):
+        yield Item(
+            f"Section 4.2.6: {name} on att48", Decimal(printed), partial(bound, "att48", name)
+        )
+    yield Item(
+        "Section 4.2.6: DL and GG on ft53, and then on kro124p",
+        decimals("6045.04 6011.33 34248 34976.7"),
+        lambda: [bound(on, f, exact=True) for on in ("ft53", "kro124p") for f in ("DL", "GG")],
+        corrected=decimals("6011.87 6045.04 34976.67 34248.04"),
+        note="certified: the two names are interchanged. Table 5.7 has DL's gaps right, and the "
+        "conclusion, that the two are incomparable, stands",
+    )
     yield Item(
         "Table 5.1: optimum of kro124p",
         136230,
         lambda: hullmark.solve(data.file("tsplib", "kro124p.atsp")).cost,
-        corrected=36230,
-        note="a tour of this cost is found and checked",
+        pinned=36230,
+        scan=True,
+        note="all five gaps of this instance in Table 5.7 are taken against 36230",
+    )
+
+    def mean_gap(name: str, instances: tuple[str, ...]) -> float:
+        return fmean(gap(instance, name) for instance in instances)
+
+    yield Item(
+        "Section 5.5.1: mean gap of NEW5 on the first seven symmetric instances",
+        Decimal("0.363"),
+        partial(mean_gap, "NEW5", SYMMETRIC[:7]),
+        full=True,
+    )
+    yield Item(
+        "Section 5.5.1: mean gap of CLAUS on the symmetric instances",
+        Decimal("0.564"),
+        partial(mean_gap, "CLAUS", SYMMETRIC),
+        pinned=Decimal("0.632"),
+        note="it includes eil51, st70 and eil76, whose lines of Table 5.6 differ too",
+    )
+    yield Item(
+        "Mean gap of CLAUS on the seven instances of NEW5's mean",
+        None,
+        partial(mean_gap, "CLAUS", SYMMETRIC[:7]),
+        pinned=Decimal("0.363"),
+        note="the same as NEW5's: the two printed means differ by their instances",
     )
 
     def better(instance: str, strong: str, weak: str) -> bool:
@@ -113,6 +127,26 @@ def items(data: DataFolder) -> Iterator[Item]:
     yield from _rows()
 
 
+def _compact_gaps(gap: Callable[[str, str], float]) -> Iterator[Item]:
+    with GAPS.open() as file:
+        lines = list(csv.DictReader(file))
+    for line in lines:
+        instance = line.pop("instance")
+        for column, printed in line.items():
+            # Equation 4.8 gives 9 of the MTZ column's entries; the original row gives 19.
+            name = "MTZ-1960" if column == "MTZ" else column
+            other = UNEXPLAINED_GAPS.get(instance, {}).get(column)
+            pinned, note = SCANNED_GAPS.get((instance, column), (other, other and _OTHER_DATA))
+            yield Item(
+                f"Tables 5.6 and 5.7: gap of {column} on {instance}",
+                Decimal(printed),
+                partial(gap, instance, name),
+                pinned=pinned and Decimal(pinned),
+                scan=(instance, column) in SCANNED_GAPS,
+                note=note or ("" if name == column else f"with the original row, {name}"),
+            )
+
+
 def _points() -> Iterator[Item]:
     def inside(point: str, name: str) -> bool:
         return hullmark.check(point, name)[name].member
@@ -127,26 +161,29 @@ def _points() -> Iterator[Item]:
 def _rows() -> Iterator[Item]:
     no_supply = Rows("collect", Sum(w[i, j], j) - Sum(w[j, i], j) == 0, over=each_customer)
     yield Item(
-        "Equation 4.19, with 0 on its right, eliminates subtours",
+        "Section 4.2.6: equation 4.19, with 0 on its right, eliminates subtours",
         True,
         lambda: bool(hullmark.validate(GG.without("collect").extend(no_supply))["valid"].all()),
         corrected=False,
-        note="the zero flow admits every assignment; the right side is 1",
+        note="the zero flow admits every assignment. A misprint: the thesis's bounds come with 1",
     )
+    two_cycle = {(2, 3): 1, (3, 2): 1}
     yield Item(
-        "Equation 4.54 alone is GP3's projection: the most that x[2,3] + x[3,2] can be at n = 5",
-        1,
-        partial(_largest, GP3_X.without(TWO_CYCLE), 5, {(2, 3): 1, (3, 2): 1}),
-        corrected=2,
-        note="GP3 allows 1, so the two-cycle rows must be added",
+        "Section 4.2.9: equation 4.54 with the assignment rows is GP3's projection",
+        True,
+        lambda: largest(GP3_X.without(TWO_CYCLE), 5, two_cycle) <= largest("GP3", 5, two_cycle),
+        corrected=False,
+        note="certified at n = 5: x[2,3] + x[3,2] reaches 2 under 4.54 and 1 in GP3, so the "
+        "two-cycle rows belong with it. The thesis quotes this from a paper that we did not see",
     )
     lifted_circuit = {(2, 3): 1, (3, 4): 1, (4, 5): 1, (5, 2): 1, (2, 4): 2, (4, 2): 2}
     for name, printed in (("NEW3", 3), ("GP4", None), ("DFJ", None)):
         title = f"Section 5.3.2: the left side of a lifted circuit over {name}, at n = 6"
-        yield Item(title, printed, partial(_largest, name, 6, lifted_circuit))
+        yield Item(title, printed, partial(largest, name, 6, lifted_circuit))
 
 
-def _largest(formulation: Formulation | str, n: int, weights: dict[tuple[int, int], int]) -> float:
+def largest(formulation: Formulation | str, n: int, weights: dict[tuple[int, int], int]) -> float:
+    """The certified maximum of a weighted sum of arcs over the relaxation."""
     costs = np.zeros((n, n), dtype=int)
     for (tail, head), weight in weights.items():
         costs[tail - 1, head - 1] = -weight

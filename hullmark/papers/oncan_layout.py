@@ -1,6 +1,7 @@
 """Öncan (2004), chapters 2 and 3: cyclic layout. Their tables are lost; the prose keeps these."""
 
 from collections.abc import Iterator
+from decimal import Decimal
 from fractions import Fraction
 from functools import cache, partial
 from itertools import combinations, permutations
@@ -11,14 +12,13 @@ import numpy as np
 import pandas as pd
 
 import hullmark
-from hullmark import Formulation, Problem, Rows, each
+from hullmark import Formulation, Problem
 from hullmark.algorithms.uclp import heuristics
 from hullmark.algorithms.uclp.weights import Weights
-from hullmark.formulations.atsp import i, n, x
 from hullmark.formulations.uclp import BR, BR2, KUK, LIP, stations
 from hullmark.formulations.uclp.distances import D
 from hullmark.papers import layout_study
-from hullmark.papers.items import DataFolder, Item
+from hullmark.papers.items import DataFolder, Item, decimals
 from hullmark.problems.uclp import UclpInstance, generate_uclp, uclp_from_table
 from hullmark.solvers.options import Deadline
 
@@ -28,14 +28,16 @@ if TYPE_CHECKING:
 BALANCED = uclp_from_table([[0, 2, 3], [1, 0, 6], [4, 5, 0]], lengths=[1, 2, 4])
 UNBALANCED = uclp_from_table([[0, 1, 3], [1, 0, 2], [2, 4, 0]], objective="c1")
 EXAMPLE = (1, 3, 2)
+REVERSAL_LOSES = uclp_from_table(
+    [[0, 2, 0, 3, 0], [0, 0, 2, 0, 1], [0, 0, 0, 4, 0], [0, 1, 0, 0, 6], [5, 0, 2, 0, 0]]
+)
 
 # Proposition 2.1 is about the distances themselves, which is more than their cyclic order.
 _DISTANCES = Problem("uclp-distances", [D], BR.goal, symmetric=stations)
 IN_DISTANCES = [Formulation(f"{f.name}-D", _DISTANCES, f.without("turns").rows) for f in (BR, BR2)]
 
 _TRIED = "tried on 20 seeded instances; no proof"
-_OTHER = "other instances of the same distribution, since no seeds are given"
-_EX = "here each step takes the best of all 4-opt moves; the thesis does not say which it tries"
+_OTHER = "our own instances of the same distribution, since the thesis's are not printed"
 _NODES = "the first station is fixed here, and a bound equal to the incumbent cuts a node off"
 
 
@@ -58,44 +60,36 @@ def _objectives() -> Iterator[Item]:
     yield Item("Section 2.2: its c1 is larger", True, lambda: UNBALANCED.distance(EXAMPLE) > 5)
     yield Item("Formulas 2.9 and 2.10: the gains of a move", True, _gains_hold, note=_TRIED)
     yield Item(
-        "Section 2.2: the balanced and the equidistant problem agree on the same flows",
-        True,
-        lambda: all(map(_same_optimal_layouts, _seeded(6))),
-        corrected=False,
-        note="for unbalanced flows the optimal layouts of c1 and c2 differ; but see the next item",
-    )
-    yield Item(
         "Equal arcs: c1 is c2 of the balanced flows f[i,j] - (e[i] - e[j]) / 2n, e = out - in",
         None,
         lambda: all(map(_reduces_to_balanced, _seeded(5))),
-        corrected=True,
+        pinned=True,
         note=_TRIED,
     )
 
 
 def _formulations() -> Iterator[Item]:
-    for paper, formulation, bound in (("Kiran et al.", KUK, "19/4"), ("Bozer and Rim", BR, "9/2")):
-        yield Item(
-            f"{paper}: the LP of {formulation.name} reaches the optimum, which for fence7 is 5",
-            5,
-            partial(_certified_bound, formulation),
-            corrected=Fraction(bound),
-            note="certified; flows are whole, so no layout costs this. The thesis doubts the claim",
-        )
     yield Item(
-        "Both claims hold up to n = 6: every vertex of LIP's projection is a layout",
+        "Section 2.2.2: the optimum of KUK's LP can be fractional",
+        True,
+        lambda: _certified_bound(KUK).denominator > 1,
+        note="certified: fence7 has whole flows and the bound 19/4. The thesis credits Tansel and "
+        "Bilen with such examples",
+    )
+    yield Item(
+        "Section 2.2.3, left open: the bound of BR on fence7, whose optimum is 5",
+        None,
+        partial(_certified_bound, BR),
+        pinned=Fraction(9, 2),
+        note="certified, so this LP is not always integral, as the thesis suspects",
+    )
+    yield Item(
+        "Both LPs are exact up to n = 6: every vertex of LIP's projection is a layout",
         None,
         lambda: [fractional_vertices(size) for size in (4, 5, 6)] == [0, 0, 0],
-        corrected=True,
-        note="certified; so fence7 is a smallest counterexample",
+        pinned=True,
+        note="certified; so fence7 is a smallest example",
     )
-    yield Item(
-        "Corollaries 2.1 and 2.2: KUK's integer points are the layouts",
-        True,
-        lambda: bool(hullmark.validate(KUK, max_n=5)["valid"].all()),
-        note="tried up to n = 5",
-    )
-    yield Item("Theorem 2.2: with the tour fixed, KUK's LP costs c2", True, _tour_fixes_the_cost)
     yield Item(
         "Proposition 2.1: BR and BR2 have the same distances",
         True,
@@ -107,79 +101,108 @@ def _formulations() -> Iterator[Item]:
 
 
 def _heuristics() -> Iterator[Item]:
-    def gain(second: str, weights: Weights, first: str, reverse: bool) -> int:
-        start, forever = np.arange(weights.n), Deadline(None)
-        order, _ = heuristics.IMPROVEMENTS[first](weights, start, deadline=forever)
-        turned = order[::-1].copy() if reverse else order
-        found, _ = heuristics.IMPROVEMENTS[second](weights, turned, deadline=forever)
-        return weights.value(order) - weights.value(found)
-
-    def gains(first: str, second: str, reverse: bool) -> list[int]:
-        tried = (Weights.of(generate_uclp(15, seed)) for seed in range(20))
-        return [gain(second, weights, first, reverse) for weights in tried]
+    def gain_after_move(seed: int) -> int:
+        weights, forever = Weights.of(generate_uclp(15, seed)), Deadline(None)
+        order, _ = heuristics.move(weights, np.arange(weights.n), deadline=forever)
+        return heuristics.IMPROVEMENTS["SWAP"](weights, order, deadline=forever)[1]
 
     yield Item(
         "Section 2.3.3: SWAP gains nothing after MOVE",
         True,
-        lambda: max(gains("MOVE", "SWAP", reverse=False)) == 0,
+        lambda: not any(map(gain_after_move, range(20))),
         note=_TRIED,
     )
+    layout = (1, 2, 3, 4, 5)
     yield Item(
-        "Section 2.4.4: MOVE after a reversal never ends worse",
+        "Section 2.4.4: MOVE from a reversed layout ends no worse than that layout",
         True,
-        lambda: min(gains("MOVE", "MOVE", reverse=True)) >= 0,
+        lambda: min(_ends_of_move(REVERSAL_LOSES, layout[::-1])) <= REVERSAL_LOSES.cost(layout),
         corrected=False,
-        note="it does on seeded instances with 15 stations, so MR here keeps the best layout",
+        note="with the balanced flows f12 = f23 = f53 = 2, f14 = 3, f25 = f42 = 1, f34 = 4, "
+        "f45 = 6 and f51 = 5, the layout 1-2-3-4-5 costs 8, and MOVE from its reverse ends at 9 "
+        "however ties are broken. MR is unharmed if it keeps its best layout",
     )
+
+
+def _ends_of_move(instance: UclpInstance, layout: tuple[int, ...]) -> set[Fraction]:
+    """The costs at which MOVE can stop, over all choices among equally good moves."""
+    costs = {}
+    for a, b in permutations(range(len(layout)), 2):
+        rest = layout[:a] + layout[a + 1 :]
+        moved = (*rest[:b], layout[a], *rest[b:])
+        costs[moved] = instance.cost(moved)
+    least = min(costs.values())
+    if least >= instance.cost(layout):
+        return {instance.cost(layout)}
+    return {end for p, cost in costs.items() if cost == least for end in _ends_of_move(instance, p)}
 
 
 def _study() -> Iterator[Item]:
     @cache
-    def runs() -> pd.DataFrame:
-        return layout_study.run(layout_study.instances(), layout_study.HEURISTICS)
+    def ranking() -> pd.DataFrame:
+        runs = layout_study.run(layout_study.instances(), layout_study.HEURISTICS)
+        return layout_study.ranking(layout_study.reread(runs, layout_study.instances()))
 
     def deviation(method: str, flows: str = "overall") -> float:
-        return layout_study.ranking(runs())[flows][method]
+        return ranking()[flows][method]
 
-    def ranked() -> list[str]:
-        return list(layout_study.ranking(runs()).index)
+    def readings(method: str) -> list[str]:
+        return [method, *(name for name in layout_study.OTHER_READINGS if name.startswith(method))]
+
+    def leads() -> list[float]:
+        kinds = ("unbalanced", "overall", "overall")
+        pairs = zip(readings("OI"), kinds, strict=True)
+        return [deviation(name, flows) - deviation("KK3", flows) for name, flows in pairs]
 
     def mean_nodes(size: int, bound: str) -> list[float]:
         table = layout_study.run(layout_study.instances([size], ["balanced"]), ["BB"], bound=bound)
         return table.groupby("volumes", sort=False)["nodes"].mean().tolist()
 
-    # Means over other instances cannot match the printed ones; only their order is judged.
     long = partial(Item, note=_OTHER, full=True)
-    yield long("Section 2.5.2: the most accurate heuristic", "MR", lambda: ranked()[0])
     yield long(
-        "Section 2.5.2: the order of MR, RE and MOVE",
-        ["MR", "RE", "MOVE"],
-        lambda: [method for method in ranked() if method in ("MR", "RE", "MOVE")],
+        "Section 2.5.2: the four most accurate heuristics",
+        ["MR", "RE", "MOVE", "EX"],
+        lambda: sorted(layout_study.HEURISTICS, key=deviation)[:4],
+        pinned=["MR", "EX", "RE", "SR"],
+        note=f"{_OTHER}. The four keep the printed order among themselves if EX makes only "
+        "the exchange of Figure 2.6",
     )
-    means = [
-        (method, "overall", mean) for method, mean in layout_study.PUBLISHED_DEVIATIONS.items()
-    ]
-    for method, flows, printed in [("MR", "unbalanced", 2.61), ("MR", "balanced", 2.72), *means]:
-        yield long(
-            f"Section 2.5.2: mean deviation of {method}, {flows}",
-            None,
-            partial(deviation, method, flows),
-            note=f"printed: {printed}; {_EX if method == 'EX' else _OTHER}",
-        )
     yield long(
-        "Section 2.5.2: points of deviation by which KK3 beats OI, unbalanced",
-        None,
-        lambda: deviation("OI", "unbalanced") - deviation("KK3", "unbalanced"),
-        note="printed: 9.3 % over all instances, though OI has no values for the balanced ones",
+        "Section 2.4.4: SR is less accurate than MOVE",
+        True,
+        lambda: bool(deviation("SR, one sort between reversals") > deviation("MOVE")),
+        note="with one sort between reversals. Our SR sorts until nothing moves, and beats MOVE",
     )
-    for size, bound, nodes in (
-        (20, "KUK", "119.6, 121.7, 214.2"),
-        (30, "LIP", "665.5, 925.8, 1656.9"),
+    for method, flows, printed, ours in (
+        ("MR", "unbalanced", "2.61", "2.25"),
+        ("MR", "balanced", "2.72", "2.15"),
+        ("MR", "overall", "2.67", "2.20"),
+        ("RE", "overall", "3.08", "2.69"),
+        ("MOVE", "overall", "3.26", "2.85"),
+    ):
+        title = f"Section 2.5.2: mean deviation of {method}, {flows}"
+        yield long(title, Decimal(printed), partial(deviation, method, flows), pinned=Decimal(ours))
+    yield long(
+        "Section 2.5.2: mean deviation of EX, overall",
+        Decimal("4.61"),
+        lambda: list(map(deviation, readings("EX"))),
+        pinned=decimals("2.56 2.60 4.92"),
+        note=f"{_OTHER}. Readings: all 48 exchanges; no piece reversed; only that of Figure 2.6",
+    )
+    yield long(
+        "Section 2.5.2: points of deviation by which KK3 beats OI",
+        Decimal("9.3"),
+        leads,
+        pinned=decimals("0.64 0.90 18.87"),
+        note=f"{_OTHER}. Readings: the unbalanced ones; all; all, with OI's ratios never renewed",
+    )
+    for size, bound, printed, ours in (
+        (20, "KUK", "119.6 121.7 214.2", "21.3 30.7 26.3"),
+        (30, "LIP", "665.5 925.8 1656.9", "226.8 140.5 131.5"),
     ):
         title = f"Section 3.3: mean nodes at n = {size} for L, M and H, with {bound}'s bound"
-        yield long(
-            title, None, partial(mean_nodes, size, bound), note=f"printed: {nodes}; {_NODES}"
-        )
+        compute, note = partial(mean_nodes, size, bound), f"{_OTHER}; {_NODES}"
+        yield long(title, decimals(printed), compute, pinned=decimals(ours), note=note)
 
 
 def proposition_2_1(out: Path | None = None) -> "StrengthOrder":
@@ -226,21 +249,9 @@ def _gains_hold() -> bool:
     return True
 
 
-def _same_optimal_layouts(instance: UclpInstance) -> bool:
-    by_crossings = hullmark.solve(UclpInstance(instance.name, instance.flows)).solution
-    return instance.cost(by_crossings) == hullmark.solve(instance).cost
-
-
 def _reduces_to_balanced(instance: UclpInstance) -> bool:
     w = instance.derived("w").astype(float)
     return np.allclose(w.sum(axis=0), w.sum(axis=1)) and all(
         np.isclose(np.tril(w[np.ix_(p, p)]).sum(), float(instance.cost(tuple(u + 1 for u in p))))
         for p in permutations(range(instance.n))
     )
-
-
-def _tour_fixes_the_cost() -> bool:
-    fixed = KUK.extend(Rows("tour", x[i, i + 1] == 1, over=each(i, among=stations).where(i < n)))
-    instance = generate_uclp(8)
-    bound = hullmark.bounds(instance, fixed)["bound"][0]
-    return bool(np.isclose(bound, float(instance.crossings(tuple(range(1, 9))))))

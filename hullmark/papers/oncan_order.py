@@ -20,6 +20,7 @@ FORMULATIONS = (
     *(*_GP, "GP5", "GP6", "GP7", "GP8", *_NEW, "NEW5", "NEW6", "NEW7"),
     *("FGG2", "FGG3", "FGG4", "PQ"),
 )
+_IN_X = ("MTZ-X", "GG-X", "GP2-X", "GP3-X")
 
 
 def _neighbours(*chains: str) -> list[tuple[str, str]]:
@@ -27,10 +28,10 @@ def _neighbours(*chains: str) -> list[tuple[str, str]]:
 
 
 CLAIMS = {
-    "equivalent": _neighbours("DFJ CLAUS WONG LANGEVIN LOULOU", "GG FCG", "CP GP1"),
+    "equivalent": _neighbours("DFJ CLAUS WONG", "CP GP1"),
     "stronger": _neighbours(
-        *("DFJ CP MTZ", "DFJ GG MTZ", "SD DL MTZ", "SD GG", "PQ FGG4 FGG3 FGG2", "FGG3 FCG"),
-        *("DFJ FGG2", "GP4 GP2 GP1", "GP4 GP3 GP1", "DFJ GP2", "DFJ GP3", "GP5 GP3", "GP6 GP2"),
+        *("DFJ CP MTZ", "DFJ GG MTZ", "SD DL MTZ", "SD GG", "FGG4 FGG3 FGG2"),
+        *("GP4 GP2 GP1", "GP4 GP3 GP1", "DFJ GP2", "DFJ GP3", "GP5 GP3", "GP6 GP2"),
         *("GP7 CLAUS", "GP7 GP4", "GP8 GP6", "GP8 GP7", "NEW1 GP2", "NEW3 GP3", "NEW4 GP4"),
         *("NEW5 NEW4", "NEW5 GP7"),
     ),
@@ -40,6 +41,20 @@ CLAIMS = {
         *product(("DL", "SD"), _GP + _NEW),
     ],
 }
+STATEMENTS = {
+    "Equation 4.11: the projection of MTZ is MTZ-X": ("MTZ", "MTZ-X", "equivalent"),
+    "Equation 4.22: the projection of GG is GG-X": ("GG", "GG-X", "equivalent"),
+    "Equation 4.53: the projection of GP2 is GP2-X": ("GP2", "GP2-X", "equivalent"),
+    "Corollary 5.1: NEW1 against MTZ": ("NEW1", "MTZ", "stronger"),
+    "Proposition 5.1: NEW1 against GP2": ("NEW1", "GP2", "at least as strong"),
+    "Proposition 5.2: NEW3 against GP3": ("NEW3", "GP3", "at least as strong"),
+    "Proposition 5.3: NEW4 against GP4": ("NEW4", "GP4", "at least as strong"),
+}
+IN_LOST_FIGURE = {
+    "equivalent": _neighbours("WONG LANGEVIN LOULOU", "GG FCG"),
+    "stronger": _neighbours("PQ FGG4", "FGG3 FCG", "DFJ FGG2"),
+}
+"""The text names these pairs, and leaves their relation to Figure 4.1."""
 LEFT_OPEN = (("SD", "DFJ"), ("GP8", "NEW5"), ("GP6", "DFJ"))
 LOST_FIGURES = {"5.1": ("GP1", "NEW1"), "5.3": ("GP4", "NEW3"), "5.4": ("NEW3", "GP4")}
 
@@ -58,12 +73,23 @@ def items(data: DataFolder) -> Iterator[Item]:
     def order() -> "StrengthOrder":
         from hullmark.compare.order import compare_formulations
 
-        return compare_formulations(FORMULATIONS, problem="atsp", max_n=6)
+        return compare_formulations([*FORMULATIONS, *_IN_X], problem="atsp", max_n=6)
 
     for claimed, pairs in CLAIMS.items():
         for a, b in pairs:
             compute = partial(_relation, order, a, b, both_ways=claimed != "at least as strong")
             yield Item(f"Strength: {a} against {b}", claimed, compute, note=_GRADES)
+    for title, (a, b, claimed) in STATEMENTS.items():
+        compute = partial(_relation, order, a, b, both_ways=claimed != "at least as strong")
+        yield Item(title, claimed, compute, note=_GRADES)
+    title = "Equation 4.54 with the two-cycle rows: GP3 against GP3-X"
+    yield Item(
+        title, None, partial(_relation, order, "GP3", "GP3-X"), pinned="equivalent", note=_GRADES
+    )
+    for found, pairs in IN_LOST_FIGURE.items():
+        for a, b in pairs:
+            title, compute = f"Figure 4.1 (lost): {a} against {b}", partial(_relation, order, a, b)
+            yield Item(title, None, compute, pinned=found, note=_GRADES)
     for a, b in LEFT_OPEN:
         yield Item(
             f"Left open: {a} against {b}", None, partial(_relation, order, a, b), note=_GRADES

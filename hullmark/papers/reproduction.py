@@ -21,7 +21,13 @@ from hullmark.papers.items import ROUNDOFF, DataFolder, DataMissingError, Item
 from hullmark.problems.cache import cache_folder
 
 PAPERS = {
-    "oncan-2004": ("oncan_layout", "oncan_atsp", "oncan_order", "oncan_savings"),
+    "oncan-2004": (
+        "oncan_layout",
+        "oncan_theorems",
+        "oncan_atsp",
+        "oncan_order",
+        "oncan_savings",
+    ),
     "godinho-2014": ("godinho_2014",),
     "lee-1990": ("lee_1990",),
     "butler-1997": ("butler_1997",),

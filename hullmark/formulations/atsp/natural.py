@@ -87,6 +87,6 @@ GP3_X = AP.extend(
     WHEEL,
     TWO_CYCLE,
     name="GP3-X",
-    source="Gouveia and Pires (1999), with the two-cycle rows that Öncan (2004) omits",
+    source="Gouveia and Pires (1999), as given by Öncan (2004), with the two-cycle rows added",
     summary="Circuits lifted by an outside customer, stated to be the projection of GP3.",
 )
