@@ -23,16 +23,17 @@ from typing import TYPE_CHECKING, Any
 
 from hullmark.certificates.checker import envelope
 from hullmark.certificates.checker.declaration import Declaration
-from hullmark.certificates.checker.facts import Fact, Subject
+from hullmark.certificates.checker.facts import Bound, Fact, Subject, data_marks
 from hullmark.certificates.checker.labels import column_label
 from hullmark.certificates.checker.strict import MAX_NAME, Audit, BeyondLimit, Number, Rejected
-from hullmark.certificates.names import misuses_name
+from hullmark.certificates.checker.study.records import OWN_PREFIX, misuses_label, misuses_name
 from hullmark.errors import HullmarkError, TooLargeError
 from hullmark.files import PathLike, write_atomically
 
 if TYPE_CHECKING:
     from hullmark.algebra import Formulation
     from hullmark.algebra.model import Model
+    from hullmark.problems.base import Instance
 
 SUFFIX = ".cert.json"
 _UNLIMITED = 10**18
@@ -58,12 +59,15 @@ class Certificate:
     def make(cls, kind: str, body: Mapping[str, Any]) -> Certificate:
         """Check a kind's fields as `verify` will read them, and add the sentence that they prove.
 
+        The label of a known instance on other data becomes `user-LABEL`.
         Raises `CertificateError` if they prove nothing, or `TooLargeError` beyond a limit.
         """
         lines = [f" {json.dumps(name)}: {_compact(value)}" for name, value in body.items()]
         with checker_errors(f"the checker refuses the {kind} certificate"):
             parsed = envelope.parse(("{" + ",\n".join(lines) + "}").encode())
-            claim, _, facts = envelope.prove(kind, parsed)
+            claim, _, facts, _ = envelope.prove(kind, parsed)
+        if any(isinstance(fact, Bound) and misuses_label(fact) for fact in facts):
+            return cls.make(kind, {**body, "instance": OWN_PREFIX + body["instance"]})
         head = {
             "format": envelope.FORMAT,
             "version": envelope.VERSION,
@@ -98,7 +102,7 @@ def formulation_json(formulation: Formulation) -> dict[str, Any]:
     """The name and the declaration. A catalogue name on other rows becomes `user-NAME`."""
     name = formulation.name[:MAX_NAME]
     if misuses_name(name, formulation.fingerprint):
-        name = f"user-{name}"[:MAX_NAME]
+        name = (OWN_PREFIX + name)[:MAX_NAME]
     return {"name": name, "declaration": formulation.to_json()}
 
 
@@ -137,6 +141,13 @@ def forbidden_json(model: Model) -> list[str]:
     """The labels of the columns that the model's instance fixes to 0."""
     forbidden = model.instance.forbidden if model.instance is not None else ()
     return [model.columns.label(k) for k in sorted({model.columns.position(*c) for c in forbidden})]
+
+
+def instance_marks(instance: Instance[Any]) -> dict[str, int | str]:
+    """An instance's data, as the checker compares them with a bound's."""
+    data = {name: v.tolist() if hasattr(v, "tolist") else v for name, v in instance.data.items()}
+    parameters = {name: _exact(value) for name, value in data.items() if value is not None}
+    return data_marks(parameters, map(column_label, instance.forbidden))
 
 
 def declaration_of(model: Model, objective: bool = False, steps: int = _UNLIMITED) -> Declaration:

@@ -1,4 +1,4 @@
-"""Checking certificate files: the checker, and then the catalogue's names. No solver is loaded."""
+"""`verify`: the checker's verdicts on files and folders, as a table. No solver is loaded."""
 
 from __future__ import annotations
 
@@ -7,11 +7,12 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from hullmark.certificates.certificate import SUFFIX, Certificate
-from hullmark.certificates.checker.claims import quoted
-from hullmark.certificates.checker.envelope import check_document, parse
-from hullmark.certificates.checker.strict import MAX_BYTES, Rejected, shown
-from hullmark.certificates.names import misuses_name
+from hullmark.certificates.certificate import Certificate, instance_marks
+from hullmark.certificates.checker.strict import Rejected
+from hullmark.certificates.checker.study import files
+from hullmark.certificates.checker.study.folders import NothingToCheck, against_given, check_paths
+from hullmark.certificates.checker.study.given import Given, read_json
+from hullmark.certificates.checker.study.records import Marks
 from hullmark.errors import InputError
 from hullmark.files import PathLike
 
@@ -20,7 +21,10 @@ if TYPE_CHECKING:
 
 
 class Verdict(NamedTuple):
-    """`claim` is what was proved, and so is empty unless `valid`; then `reason` says why not."""
+    """`claim` is what was proved, and so is empty unless `valid`; then `reason` says why not.
+
+    Beside a valid claim, `reason` holds what its reader must know.
+    """
 
     certificate: str
     valid: bool
@@ -31,82 +35,79 @@ class Verdict(NamedTuple):
 def verify(
     paths: PathLike | Certificate | Iterable[PathLike | Certificate],
     progress: Callable[[int, int, str], None] | None = None,
+    *,
+    instances: PathLike | Iterable[PathLike] = (),
+    jobs: int = 1,
 ) -> pd.DataFrame:
-    """Check files, and the `*.cert.json` files in and below folders, in exact arithmetic.
+    """Check certificates, and the studies in and below folders, in exact arithmetic.
 
-    The columns are `certificate`, `valid`, `claim` and `reason`. A bad file is a row that is not
-    valid; a path that does not exist, or a folder without certificates, is an error.
+    Each `*.cert.json` file gets a row, with the columns `certificate`, `valid`, `claim` and
+    `reason`. A table in a folder, such as `order.csv`, gets a row if it does not follow from its
+    files; `attrs["tables"]` has the verdicts on those that do. A bound labelled as one of the files
+    `instances` must hold that file's data. `jobs` processes share a large folder.
+
+    Raises `InputError` for a path that does not exist, a folder without certificates, or an
+    instance that no bound is labelled with.
+
+    >>> import hullmark
+    >>> certificate = hullmark.check("dl-not-gp1", "GP1")["GP1"].certificate
+    >>> list(hullmark.verify(certificate)["valid"])
+    [True]
     """
     import pandas as pd
 
-    given = [paths] if isinstance(paths, str | os.PathLike | Certificate) else list(paths)
-    if not given:
+    sources = [paths] if isinstance(paths, str | os.PathLike | Certificate) else list(paths)
+    if not sources:
         raise InputError("name at least one certificate or folder")
-    sources = list(dict.fromkeys(source for entry in given for source in _expanded(entry)))
-    verdicts = []
-    for done, source in enumerate(sources):
-        if progress is not None:
-            progress(done, len(sources), source.name if isinstance(source, Path) else "")
-        verdicts.append(verify_one(source))
-    return pd.DataFrame(verdicts, columns=list(Verdict._fields))
+    if jobs < 1:
+        raise InputError(f"--jobs must be at least 1, not {jobs}")
+    made = dict.fromkeys(source for source in sources if isinstance(source, Certificate))
+    stored = [os.fspath(source) for source in sources if not isinstance(source, Certificate)]
+    own = [instances] if isinstance(instances, str | os.PathLike) else instances
+    try:
+        given = Given(map(os.fspath, own), _instances_in)
+        found = check_paths(stored, jobs, progress, given)
+        checked = [against_given(_checked(certificate), given) for certificate in made]
+        given.require_all_used()
+    except (NothingToCheck, Rejected) as error:
+        raise InputError(str(error)) from None
+    checked += found.certificates + [verdict for verdict in found.tables if not verdict.valid]
+    table = pd.DataFrame(map(_verdict, checked), columns=list(Verdict._fields))
+    table.attrs["tables"] = [_verdict(verdict) for verdict in found.tables if verdict.valid]
+    return table
 
 
 def verify_one(source: PathLike | Certificate) -> Verdict:
     """The verdict on one file or certificate."""
-    name = f"<{source.kind}>" if isinstance(source, Certificate) else os.fspath(source)
-    name = name.encode(errors="backslashreplace").decode()
-    try:
-        return Verdict(name, True, accepted(source)["claim"])
-    except Rejected as error:
-        return Verdict(name, False, reason=str(error))
+    return _verdict(_checked(source))
 
 
 def accepted(source: PathLike | Certificate) -> dict[str, Any]:
     """The document, once its claim is proved. Raises `Rejected` otherwise."""
-    content = source.to_text().encode() if isinstance(source, Certificate) else _read(Path(source))
+    if isinstance(source, Certificate):
+        return files.accepted(source.to_text().encode())[0]
+    return files.accepted(files.read(Path(source)))[0]
+
+
+def _instances_in(file: str, problem: str) -> dict[str, list[Marks]]:
+    """By the problem's own reader. A user's problem is not at hand, so its files are JSON."""
+    from hullmark.problems.loading import read_all
+    from hullmark.problems.registry import PROBLEMS
+
+    if problem not in PROBLEMS:
+        return read_json(file, problem) if file.casefold().endswith(".json") else {}
     try:
-        document = parse(content)
-        proved = check_document(document)
-    except Rejected:
-        raise
-    except Exception as error:  # Whatever goes wrong, the claim has not been proved.
-        raise Rejected(f"malformed: {type(error).__name__} {shown(str(error))}") from error
-    for name, fingerprint in proved.named:
-        if misuses_name(name, fingerprint):
-            raise Rejected(
-                f"it calls a formulation {quoted(name)}, but not with the catalogue's rows"
-            )
-    return document
+        return {instance.name: [instance_marks(instance)] for instance in read_all(file, problem)}
+    except InputError:
+        return {}  # It may be for another problem of the study; if for none, that is an error.
 
 
-def _read(path: Path) -> bytes:
-    try:
-        if not path.is_file():
-            raise Rejected("not a regular file")
-        with path.open("rb") as file:
-            return file.read(MAX_BYTES + 1)
-    except OSError as error:
-        raise Rejected(f"cannot read: {error.strerror}") from None
+def _checked(source: PathLike | Certificate) -> files.Checked:
+    if isinstance(source, Certificate):
+        return files.check_file(f"<{source.kind}>", source.to_text().encode())
+    return files.check_file(os.fspath(source))
 
 
-def _expanded(entry: PathLike | Certificate) -> list[Any]:
-    if isinstance(entry, Certificate):
-        return [entry]
-    path = Path(os.path.expanduser(entry))
-    if not os.fspath(entry) or not os.path.exists(path):
-        raise InputError.at(os.fspath(entry) or "''", None, "no such file or folder")
-    if not path.is_dir():
-        return [path]
-
-    def unreadable(error: OSError) -> None:
-        raise InputError.at(error.filename, None, f"cannot read: {error.strerror}")
-
-    found = sorted(
-        Path(folder, name)
-        for folder, _, names in os.walk(path, onerror=unreadable)
-        for name in names
-        if name.casefold().endswith(SUFFIX)
-    )
-    if not found:
-        raise InputError.at(path, None, f"this folder holds no *{SUFFIX} file")
-    return found
+def _verdict(checked: files.Checked) -> Verdict:
+    name = checked.path.encode(errors="backslashreplace").decode()
+    return Verdict(name, checked.valid, checked.claim, checked.reason)

@@ -60,7 +60,7 @@ def demo(
             say(f"{name:5} {', '.join(rows['b'])} ({grade[0]}, n {grade[1]})")
     report = keep_order(out, order)
 
-    verified = hullmark.verify(out / "certificates")
+    verified = hullmark.verify(out)
     say(f"\n{verified['valid'].sum()} of {len(verified)} certificates verified. Open {report}")
     if not verified["valid"].all():
         raise typer.Exit(1)

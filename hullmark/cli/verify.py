@@ -18,14 +18,29 @@ def verify(
     vipr: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Also write each bound here, in VIPR format.")
     ] = None,
+    instances: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--instance", metavar="FILE", help="Bounds with its label must hold its data."
+        ),
+    ] = None,
+    jobs: Annotated[
+        int | None,
+        typer.Option("--jobs", "-j", metavar="N", help="Processes to run at once; by default all."),
+    ] = None,
     form: common.Format = common.Form.TABLE,
 ) -> None:
-    """Check certificates in exact arithmetic, with no solver."""
+    """Check certificates, and the tables beside them, in exact arithmetic and with no solver."""
+    from hullmark.certificates.checker.study.folders import cores
     from hullmark.certificates.verification import verify
 
     with common.progress_bar("verify") as progress:
-        table = verify(paths, progress)
+        table = verify(
+            paths, progress, instances=instances or (), jobs=cores() if jobs is None else jobs
+        )
     common.emit(table, form)
+    for file, _, claim, remark in table.attrs["tables"]:
+        common.tell(f"{file}: {claim}" + f" Note: {remark}." * bool(remark))
     if vipr is not None:
         _export(list(table.loc[table["valid"], "certificate"]), vipr)
     if not table["valid"].all():

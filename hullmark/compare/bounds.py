@@ -7,7 +7,9 @@ from typing import Any
 
 import pandas as pd
 
+from hullmark.algebra import Formulation
 from hullmark.algorithms.base import default_method
+from hullmark.certificates.study import seal
 from hullmark.compare.cells import Cell, Job, compute_cell, failed_cell, kill_after
 from hullmark.compare.methods import Approach, Names, approaches, distinct_names, plan
 from hullmark.compare.solving import solve_job
@@ -71,6 +73,8 @@ def bound_table(
     with Workers(run.jobs, run.scheduler) as pool:
         cells = _compute(compute_cell, _flat(grid), pool, store, run.progress, options.time_limit)
         found = _compute(_cost_cell, _flat(searches), pool, store, run.progress, None)
+    if run.out is not None:
+        seal(run.out, (approach for approach in chosen if isinstance(approach, Formulation)))
     rows = []
     for name, jobs, tried in zip(distinct_names(instances), grid, searches, strict=True):
         optimum, best = _reference(jobs[0].instance, [found[id(job)] for job in tried])

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from hullmark.algebra import Formulation
 from hullmark.certificates.certificate import SUFFIX
+from hullmark.certificates.study import seal
 from hullmark.certificates.checker.strict import MAX_N
 from hullmark.certificates.points import read_point
 from hullmark.errors import HullmarkError, InputError, NotApplicableError, TooLargeError
@@ -86,6 +87,7 @@ class Checked(Mapping[str, Membership]):
         for stem, graph in graphs.items():
             for suffix in ("svg", "pdf", "tikz"):
                 graph.save(root / "graphs" / f"{stem}.{suffix}")
+        seal(root)
         return Checked(self.point, self.outcomes, root)
 
     def _file(self, name: str) -> str:

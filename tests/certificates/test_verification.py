@@ -18,6 +18,7 @@ from hullmark.certificates import names
 from hullmark.certificates.certificate import Certificate, CertificateError
 from hullmark.certificates.checker import envelope
 from hullmark.certificates.checker.strict import Rejected
+from hullmark.certificates.checker.study import records
 from hullmark.certificates.verification import verify, verify_one
 from hullmark.errors import InputError
 from hullmark.formulations.lookup import formulation
@@ -196,14 +197,14 @@ def test_a_name_cannot_read_as_another_claim():
     assert '"DFJ (atsp #f1c5).\\n\\u001b[2K\\u041c" (atsp #' in claim and claim.isascii()
     body = body_of(golden("bound"))
     body["parameters"]["c"][0][0] += 1
-    assert Certificate.make("bound", body).claim != golden("bound")["claim"]
+    assert envelope.prove("bound", body, 1).claim != golden("bound")["claim"]
 
 
 def test_a_declaration_of_an_earlier_release_keeps_its_name(monkeypatch):
     earlier = renamed("inside", "DL", drop_rows=True)
     ((_, fingerprint),) = envelope.check_document(earlier.document).named
-    releases = names.releases() | {"0.0.1": {"dl": [fingerprint]}}
-    monkeypatch.setattr(names, "releases", lambda: releases)
+    releases = records.releases() | {"0.0.1": {"dl": [fingerprint]}}
+    monkeypatch.setattr(records, "releases", lambda: releases)
     assert verify_one(earlier).valid
 
 
@@ -226,7 +227,8 @@ def test_the_shipped_table_holds_todays_catalogue(tmp_path):
         ('"n":6', '"n":' + "[" * 200 + "]" * 200, "limit of 100 levels"),
         ('"n":6', '"n":' + "[" * 10**6, "limit of 100 levels"),
         ('"n":6', '"n":6,"n":6', "twice"),
-        ('"version": 1', '"version": 2', "version 2 is unknown"),
+        ('"version": 1', '"version": 3', "version 3 is unknown"),
+        ('"version": 1', '"version": 2', "not the one that the data prove"),
         ('"version": 1', '"version": true', "version True is unknown"),
         ("lies in", "lies outside", "not the one that the data prove"),
     ],

@@ -12,6 +12,7 @@ from typing import Any
 from . import strict
 from .claims import quoted, read_formulation, setting
 from .declaration import Declaration, Row
+from .facts import Bound, data_marks
 from .labels import Column, column_label
 from .membership import check_feasible
 from .strict import Audit, Number, Rejected, fields, require, sequence, shown
@@ -34,8 +35,11 @@ def check_bound_certificate(body: Any, audit: Audit) -> str:
         point = declaration.values(body["point"], "a value of the point")
         require(objective_at(declaration, point) == value, "the point does not attain the value")
         check_feasible(declaration, point)
+    sense, tight = "min" if declaration.sign > 0 else "max", body["point"] is not None
+    data = body["instance"], data_marks(body["parameters"], body["forbidden"])
+    audit.facts.append(Bound(named.subject, declaration.problem, sense, stated, tight, *data))
     optimum, limit = ("minimum", "at least") if declaration.sign > 0 else ("maximum", "at most")
-    relation = limit if body["point"] is None else "exactly"
+    relation = "exactly" if tight else limit
     return (
         f"At {setting(declaration)} (labelled {quoted(body['instance'])}), the {optimum} over the "
         f"relaxation of {named.title} is {relation} {stated}."

@@ -78,7 +78,10 @@ class _Terms(NamedTuple):
     def of(cls, link: Link) -> "_Terms":
         if isinstance(link, NotWithin) or link.at is not None:
             return cls(link.at)
-        return cls(None, link.a.inputs | link.b.inputs, link.least, link.sample, bool(link.source))
+        needs = link.a.inputs | link.b.inputs
+        # Models without parameters have one size and their own data, and so only one setting.
+        at: Setting | None = None if needs else frozenset()
+        return cls(at, needs, link.least, link.sample, bool(link.source))
 
     def joined(self, other: "_Terms") -> "_Terms | None":
         """The terms of two chains in a row; None if they give a parameter two values."""
@@ -245,9 +248,7 @@ def _graded(
         while len(names) == 1 and not has_data and (least[0] - 1,) in cases:
             least = (least[0] - 1,)
             used += [link for links in cases[least].values() for link in links]
-        # Models without parameters have one size and their own data, and nothing more is proved.
-        evidence = "proved" if inputs else "certified"
-        return Grade("yes", evidence, least_text(names, least), tuple(dict.fromkeys(used)), names)
+        return Grade("yes", "proved", least_text(names, least), tuple(dict.fromkeys(used)), names)
     if drawn is not None:
         asked = {size: {at for at in drawn if _size(at, names) == size} for size in cases}
         cases = {

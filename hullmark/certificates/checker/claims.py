@@ -10,10 +10,11 @@ from typing import Any, NamedTuple
 
 from . import strict
 from .declaration import Declaration
-from .facts import Subject
+from .facts import Subject, size_names
 from .strict import Audit
 
 _PLAIN = re.compile(r"[A-Za-z0-9][A-Za-z0-9_+-]*")
+_QUOTED_OR_MARK = re.compile(r'"(?:[^"\\]|\\.)*"|(#[0-9a-f]{16})[0-9a-f]{16}')
 
 
 def quoted(name: Any) -> str:
@@ -22,8 +23,13 @@ def quoted(name: Any) -> str:
 
 
 def mark(content: Any) -> str:
-    """The first 64 bits of the fingerprint of JSON data."""
-    return f"#{strict.fingerprint(content)[:16]}"
+    """The first 128 bits of the fingerprint of JSON data."""
+    return f"#{strict.fingerprint(content)[:32]}"
+
+
+def with_short_marks(claim: str) -> str:
+    """A claim as version 1 words it, with 64 bits of each mark. Quoted names stay whole."""
+    return _QUOTED_OR_MARK.sub(lambda found: found[1] or found[0], claim)
 
 
 class Named(NamedTuple):
@@ -49,14 +55,15 @@ def read_formulation(form: Any, audit: Audit) -> Named:
     The audit notes the name, and `verify` then compares it with the catalogue.
     """
     name, declaration = strict.fields(form, "a formulation", "name", "declaration")
-    problem = strict.mapping(declaration, "the declaration").get("problem")
+    problem = strict.text(strict.mapping(declaration, "the declaration").get("problem"), "a name")
     title = f"{quoted(name)} ({quoted(problem)} {mark(declaration)})"
+    audit.problems.add(problem)
     audit.named.append((name, strict.fingerprint(declaration)))
     return Named(title, declaration, audit, name)
 
 
 def setting(declaration: Declaration) -> str:
-    """`n = 6`; or `n = 6 with data #...` if there are other parameters or forbidden columns."""
+    """`m = 2, n = 6`, and `with data #...` if there are other parameters or forbidden columns."""
 
     def spelled(value: Any) -> Any:
         if type(value) is not list:
@@ -64,8 +71,12 @@ def setting(declaration: Declaration) -> str:
         return [spelled(entry) if type(entry) is list else str(entry) for entry in value]
 
     parameters = declaration.parameters
-    parts = [f"n = {parameters['n']}"] if "n" in parameters else []
-    if set(parameters) != {"n"} or declaration.forbidden:
+    sizes = size_names(declaration.form["variables"][: len(declaration.own)])
+    if declaration.audit.version == 1 or not sizes:
+        sizes = frozenset(["n"])
+    stated = [f"{name} = {parameters[name]}" for name in sorted(sizes) if name in parameters]
+    parts = [", ".join(stated)] if stated else []
+    if set(parameters) != sizes or declaration.forbidden:
         data = {name: spelled(value) for name, value in parameters.items()}
         parts.append(f"data {mark([data, sorted(declaration.forbidden)])}")
     return " with ".join(parts)

@@ -58,7 +58,7 @@ class Declaration:
     def __init__(
         self, form: Any, parameters: Any, forbidden: Any = None, audit: Audit | None = None
     ) -> None:
-        self.audit = audit or Audit()
+        self.form, self.audit = form, audit or Audit()
         self.parameters = read_parameters(parameters)
         self.scope = Scope(self.parameters, self.audit)
         names = "problem", "own", "variables", "rows", "objective"

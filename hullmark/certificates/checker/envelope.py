@@ -14,11 +14,12 @@ from importlib import import_module
 from typing import Any, NamedTuple, NoReturn
 
 from . import strict
+from .claims import with_short_marks
 from .facts import Fact
 from .strict import Audit, BeyondLimit, Rejected, require, shown
 
 FORMAT = "hullmark-certificate"
-VERSION = 1
+VERSION = strict.VERSION
 
 # Each kind's module in this package, and the function there.
 KINDS = {
@@ -43,6 +44,7 @@ class Proved(NamedTuple):
     claim: str
     named: list[tuple[str, str]]
     facts: tuple[Fact, ...]
+    problems: frozenset[str]
 
 
 def parse(content: bytes) -> Any:
@@ -69,22 +71,24 @@ def check_document(document: Any) -> Proved:
     _check_depth([document.get(name) for name in _ENVELOPE])
     envelope = {name: value for name, value in document.items() if name in _ENVELOPE}
     _, version, kind, claim = strict.fields(envelope, "the certificate", *_ENVELOPE)
-    known = type(version) is int and version == VERSION
-    require(known, f"version {shown(version)} is unknown; this release reads version {VERSION}")
-    proved = prove(kind, {name: value for name, value in document.items() if name not in envelope})
+    known = type(version) is int and 1 <= version <= VERSION
+    require(known, f"version {shown(version)} is unknown; this release reads 1 to {VERSION}")
+    body = {name: value for name, value in document.items() if name not in envelope}
+    proved = prove(kind, body, version)
     require(claim == proved.claim, "the stated claim is not the one that the data prove")
     return proved
 
 
-def prove(kind: Any, body: dict[str, Any]) -> Proved:
+def prove(kind: Any, body: dict[str, Any], version: int = VERSION) -> Proved:
     """Check a kind's own fields, and say what they prove."""
     require(type(kind) is str and kind in KINDS, f"the kind {shown(kind)} is unknown")
     _check_depth(body)
     module, function = KINDS[kind]
-    audit = Audit()
+    audit = Audit(version=version)
     claim = getattr(import_module(f"{__package__}.{module}"), function)(body, audit)
     audit.spend(0)
-    return Proved(claim, audit.named, tuple(audit.facts))
+    claim = with_short_marks(claim) if version == 1 else claim
+    return Proved(claim, audit.named, tuple(audit.facts), frozenset(audit.problems))
 
 
 def _check_depth(document: Any) -> None:

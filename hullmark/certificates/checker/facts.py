@@ -4,7 +4,7 @@ Facts know a formulation by its mark, never by its name. Tables are checked agai
 `chains` joins them.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeAlias
 
@@ -96,7 +96,7 @@ class Bound:
     """The optimum of a relaxation is `value` if `tight`, and otherwise no better than that.
 
     `formulation` is None where the bound is on the problem's solutions themselves. `instance` is
-    only a label; `data` holds what the bound is about, as `value_mark` gives it by name.
+    only a label; `data` holds what the bound is about, as `data_marks` gives it.
     """
 
     formulation: Subject | None
@@ -108,7 +108,25 @@ class Bound:
     data: Mapping[str, int | str] = field(hash=False, repr=False)
 
 
-Fact: TypeAlias = Within | NotWithin | Bound
+@dataclass(frozen=True)
+class Member:
+    """Whether the point with this mark, which fixes these families, lies in a projection."""
+
+    formulation: Subject
+    inside: bool
+    point: str
+    families: tuple[str, ...]
+
+
+Fact: TypeAlias = Within | NotWithin | Bound | Member
+
+FORBIDDEN = "forbidden variables"
+
+
+def data_marks(parameters: Mapping[str, Any], forbidden: Iterable[str]) -> dict[str, int | str]:
+    """What an instance is known by: the `value_mark` of each parameter, and of what it forbids."""
+    marks = {name: value_mark(value) for name, value in parameters.items()}
+    return marks | {FORBIDDEN: fingerprint(sorted(set(forbidden)))[:32]}
 
 
 def setting_of(parameters: Mapping[str, Any], *subjects: Subject) -> Setting:
@@ -124,10 +142,10 @@ def value_mark(value: Any) -> int | str:
         if type(entry) is list:
             return [e if type(e) is int else spelled(e) for e in entry]
         exact = number(entry, "a parameter") if type(entry) is str else entry
-        return exact if exact is None or type(exact) is int else str(exact)
+        return exact if type(exact) is int else str(exact)
 
     plain = spelled(value)
-    return plain if type(plain) is int else fingerprint(plain)
+    return plain if type(plain) is int else fingerprint(plain)[:32]
 
 
 def size_names(form: Any) -> frozenset[str]:

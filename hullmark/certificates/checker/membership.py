@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from .claims import mark, read_formulation, setting
 from .declaration import Declaration, Row
+from .facts import Member
 from .labels import Column, column_label
 from .strict import Audit, Number, Rejected, fields, require, sequence, shown
 
@@ -63,22 +64,24 @@ def check_outside(declaration: Declaration, point: Point, multipliers: Any) -> R
 
 
 def check_inside_certificate(body: Any, audit: Audit) -> str:
-    declaration, point, sentence = _read(body, audit, "witness")
-    check_inside(declaration, point, body["witness"])
-    return sentence[0] + " lies in " + sentence[1]
+    return _check_certificate(body, audit, inside=True)
 
 
 def check_outside_certificate(body: Any, audit: Audit) -> str:
-    declaration, point, sentence = _read(body, audit, "multipliers")
-    check_outside(declaration, point, body["multipliers"])
-    return sentence[0] + " lies outside " + sentence[1]
+    return _check_certificate(body, audit, inside=False)
 
 
-def _read(body: Any, audit: Audit, proof: str) -> tuple[Declaration, Point, tuple[str, str]]:
-    names = "formulation", "parameters", "forbidden", "point", proof
-    formulation, parameters, forbidden, point, _ = fields(body, "the certificate", *names)
+def _check_certificate(body: Any, audit: Audit, inside: bool) -> str:
+    names = "formulation", "parameters", "forbidden", "point"
+    formulation, parameters, forbidden, point, proof = fields(
+        body, "the certificate", *names, "witness" if inside else "multipliers"
+    )
     named = read_formulation(formulation, audit)
     declaration = named.at(parameters, sequence(forbidden, "`forbidden`"))
     point = read_point(point, declaration)
-    subject = f"At {setting(declaration)}, {point.title}"
-    return declaration, point, (subject, f"the projected relaxation of {named.title}.")
+    (check_inside if inside else check_outside)(declaration, point, proof)
+    audit.facts.append(Member(named.subject, inside, point.title, tuple(point.families)))
+    return (
+        f"At {setting(declaration)}, {point.title} lies {'in' if inside else 'outside'} the "
+        f"projected relaxation of {named.title}."
+    )

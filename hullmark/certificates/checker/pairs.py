@@ -22,7 +22,21 @@ def comparable(formulations: list[Named], parameters: Any) -> list[Declaration]:
         for named, declaration in zip(formulations, declarations, strict=True)
     }
     require(len(spaces) == 1, "the formulations differ in their problem or their own variables")
+    # The same row reads other entries of an array that is declared over other ranges.
+    layouts: dict[str, Any] = {}
+    for entry in (entry for named in formulations for entry in named.form.get("data", ())):
+        layouts.setdefault(entry["name"], _layout(entry))
+    for named in formulations:
+        declared = {entry["name"]: _layout(entry) for entry in named.form.get("data", ())}
+        for name in layouts.keys() & {key.name for key in named.subject.inputs}:
+            first = declared.get(name, [1] * len(layouts[name]))
+            require(first == layouts[name], f"the formulations index the parameter {name} apart")
     return declarations
+
+
+def _layout(parameter: Any) -> list[Any]:
+    """Where each subscript of a declared array starts."""
+    return [binder["first"] for binder in parameter["over"]["for"]]
 
 
 def within(a: Named, b: Named) -> str:

@@ -9,6 +9,8 @@ from collections.abc import Iterable, Sequence
 from itertools import groupby
 from math import prod
 
+_RUN = re.compile(r"([0-9]{1,9})(?:-([0-9]{1,9}))?")
+
 
 def span(numbers: Iterable[int]) -> str:
     """`4-6`, or `4,6-7`."""
@@ -34,6 +36,16 @@ def least_text(names: Sequence[str], least: Sequence[int]) -> str:
     """All sizes from these on."""
     pairs = zip(names, least, strict=True)
     return ", ".join(f"{name * (len(names) > 1)}>={number}" for name, number in pairs)
+
+
+def read_sizes(text: str) -> list[dict[str, list[range]]]:
+    """The grids that `sizes_text` wrote: by name, or by "", the runs of numbers."""
+    grids = []
+    for grid in text.split("; "):
+        parts = (part.rpartition("=") for part in grid.split(", "))
+        runs = {name: _RUN.findall(numbers) for name, _, numbers in parts}
+        grids.append({k: [range(int(i), int(j or i) + 1) for i, j in v] for k, v in runs.items()})
+    return grids
 
 
 def names_in(text: str) -> list[str]:

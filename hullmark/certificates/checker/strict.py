@@ -10,6 +10,8 @@ from typing import Any, TypeAlias
 
 Number: TypeAlias = int | Fraction
 
+VERSION = 2
+
 MAX_BYTES = 64 * 2**20
 MAX_DEPTH = 100
 MAX_DIGITS = 2_000
@@ -111,8 +113,10 @@ def fingerprint(value: Any) -> str:
 class Audit:
     """One check of one certificate: the work done, the formulations named, the facts proved."""
 
-    def __init__(self, steps: int = MAX_STEPS) -> None:
+    def __init__(self, steps: int = MAX_STEPS, version: int = VERSION) -> None:
         self.limit = self.left = steps
+        self.version = version
+        self.problems: set[str] = set()
         self.named: list[tuple[str, str]] = []
         self.facts: list[Any] = []
 

@@ -16,11 +16,13 @@ Nodes count from 0 here. A state that no walk reaches is absent, so nothing is i
 from collections.abc import Iterable
 from fractions import Fraction
 from heapq import nsmallest
+from itertools import permutations
 from math import gcd
 from typing import Any, NamedTuple, TypeAlias
 
 from . import strict
 from .claims import mark, quoted
+from .facts import Bound, data_marks
 from .strict import Audit, Number, fields, require, sequence
 
 FIELDS = (
@@ -44,6 +46,9 @@ def check_walks_certificate(body: Any, audit: Audit) -> str:
     fields(body, "the certificate", *FIELDS)
     value = strict.number(body["value"], "the value")
     require(value == proved_bound(body, audit), "the penalties do not give the stated value")
+    audit.facts.append(
+        Bound(None, body["problem"], "min", value, False, body["instance"], _data(body))
+    )
     data, solution = [body["costs"]], "tour"
     if body["problem"] == "cvrp":
         data.append(body["weights"])
@@ -53,6 +58,17 @@ def check_walks_certificate(body: Any, audit: Audit) -> str:
         f"At n = {len(body['costs'])} with data {mark(data)} (labelled "
         f"{quoted(body['instance'])}), every {solution} costs at least {value}."
     )
+
+
+def _data(body: dict[str, Any]) -> dict[str, int | str]:
+    """The instance, in the parameters of the problem's formulations."""
+    costs = body["costs"]
+    parameters = {"n": len(costs), "c": [[cost or 0 for cost in row] for row in costs]}
+    if body["problem"] == "cvrp":
+        fewest, most = body["vehicles"] or 1, body["vehicles"] or len(costs) - 1
+        parameters |= {"q": [0, *body["weights"]], "Q": body["capacity"], "m": fewest, "M": most}
+    arcs = permutations(range(1, len(costs) + 1), 2)
+    return data_marks(parameters, (f"x[{i},{j}]" for i, j in arcs if costs[i - 1][j - 1] is None))
 
 
 def proved_bound(body: dict[str, Any], audit: Audit) -> Number:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from hullmark.algebra.notation import latex_text
+from hullmark.certificates.study import REPORT, files_named, replacing_part
 from hullmark.certificates.support import SupportGraph
 from hullmark.compare.order.evidence import Relation, Separation
 from hullmark.compare.plots import save_figure
@@ -28,6 +29,19 @@ _PREAMBLE = r"""\documentclass{article}
 
 
 def write_order(order: StrengthOrder, folder: Path) -> None:
+    """Write the order's files in place of those of an earlier order."""
+    points = files_named(folder / "gaps.csv", "point")
+    earlier = files_named(folder / "order.csv") | files_named(folder / "gaps.csv", "costs")
+    earlier |= points | {point.removesuffix(".csv") + ".svg" for point in points}
+    with replacing_part(folder, "order", order.formulations, earlier) as scratch:
+        _write_files(order, scratch)
+    if (folder / REPORT).is_file():
+        from hullmark.compare.report.page import write_page
+
+        write_page(folder)
+
+
+def _write_files(order: StrengthOrder, folder: Path) -> None:
     for file, certificate in order.certificates.items():
         certificate.save(folder / file)
     write_atomically(folder / "order.csv", render(order.table, "csv"))

@@ -16,23 +16,36 @@ from hullmark import __version__
 from hullmark.algebra import Formulation
 from hullmark.algebra.display import index_sets, range_of_values
 from hullmark.algebra.notation import LATEX
+from hullmark.certificates import verifier
+from hullmark.certificates.study import REPORT, file_hash
 from hullmark.compare import tables
 from hullmark.files import write_atomically
 
-_FIRST = ("bounds", "order", "check")
+# The order in which a paper has them; other sections follow.
+_FIRST = ("bounds", "order", "gap", "ablate", "solve", "check")
 
 
 def add_section(folder: Path, stem: str, title: str, template: str, **values: Any) -> Path:
-    """Put a section in the folder's report, in place of an earlier one of the same stem."""
+    """Put a section on the table `stem.csv` in the folder's report, in place of an earlier one."""
     html = _templates().get_template(template).render(stem=stem, **values)
-    section = {"version": 1, "stem": stem, "title": title, "html": html}
+    table = file_hash(folder / f"{stem}.csv")
+    section = {"version": 1, "stem": stem, "title": title, "table": table, "html": html}
     write_atomically(folder / ".report" / f"{stem}.json", json.dumps(section))
+    return write_page(folder)
+
+
+def write_page(folder: Path) -> Path:
+    """The report, with each section whose table is still the one that it shows."""
     sections = []
     for path in sorted((folder / ".report").glob("[!.]*.json"), key=_place):
-        with suppress(OSError, ValueError):  # a damaged section must not cost the others
-            sections.append(json.loads(path.read_bytes()))
-    page = _templates().get_template("page.html").render(sections=sections, version=__version__)
-    return write_atomically(folder / "report.html", page)
+        with suppress(OSError, ValueError, AttributeError):  # one must not cost the others
+            section, table = json.loads(path.read_bytes()), file_hash(folder / f"{path.stem}.csv")
+            if table and section.get("table", table) == table:
+                sections.append(section)
+    page = _templates().get_template("page.html")
+    checkable = (folder / verifier.FILE_NAME).is_file()
+    html = page.render(sections=sections, version=__version__, checkable=checkable)
+    return write_atomically(folder / REPORT, html)
 
 
 def _place(path: Path) -> tuple[int, str]:

@@ -1,6 +1,8 @@
 """The files and the report section of each command."""
 
+import json
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -10,6 +12,8 @@ import pandas as pd
 from hullmark.algebra import Formulation
 from hullmark.algorithms.base import Method
 from hullmark.certificates.certificate import SUFFIX
+from hullmark.certificates.checker.study.records import OWN_PREFIX
+from hullmark.certificates.study import replacing_part
 from hullmark.compare.cells import Job
 from hullmark.compare.plots import figure_bytes, plot_gap_against_time, plot_gaps
 from hullmark.compare.report.page import add_section
@@ -43,17 +47,20 @@ def keep_table(
     summaries: Mapping[str, pd.DataFrame] | None = None,
     remark: str = "",
 ) -> Path:
-    """Write `stem.csv`, `stem.tex` and the figures (by caption), and return the report's path."""
-    write_atomically(folder / f"{stem}.csv", render(table, "csv"))
-    write_atomically(
-        folder / f"{stem}.tex", render(next(iter((summaries or {}).values()), table), "latex")
-    )
-    pictures = {}
-    for caption, figure in (figures or {}).items():
-        name = safe_file_name(f"{stem}-{caption}".lower().replace(" ", "-"))
-        pictures[caption] = figure_bytes(figure, "svg")
-        write_atomically(folder / f"{name}.svg", pictures[caption])
-        write_atomically(folder / f"{name}.pdf", figure_bytes(figure, "pdf"))
+    """Write `stem.csv`, `stem.tex` and the figures (by caption), and return the report's path.
+
+    Any command's section is made so. Write its certificates into `folder/certificates` first.
+    """
+    declared = [entry for entry in formulations if isinstance(entry, Formulation)]
+    pictures = {caption: figure_bytes(f, "svg") for caption, f in (figures or {}).items()}
+    for_a_paper = next(iter((summaries or {}).values()), table)
+    with replacing_part(folder, stem, declared) as scratch:
+        write_atomically(scratch / f"{stem}.csv", render(table, "csv"))
+        write_atomically(scratch / f"{stem}.tex", render(for_a_paper, "latex"))
+        for caption, figure in (figures or {}).items():
+            name = safe_file_name(f"{stem}-{caption}".lower().replace(" ", "-"))
+            write_atomically(scratch / f"{name}.svg", pictures[caption])
+            write_atomically(scratch / f"{name}.pdf", figure_bytes(figure, "pdf"))
     return add_section(
         folder,
         stem,
@@ -64,12 +71,13 @@ def keep_table(
         summaries=summaries or {},
         pictures=pictures,
         details=details,
-        formulations=[entry for entry in formulations if isinstance(entry, Formulation)],
+        formulations=declared,
     )
 
 
 def keep_bounds(folder: Path, table: pd.DataFrame, chosen: Iterable[Any]) -> Path:
     """A bound table: long, pivoted as in a paper, and plotted."""
+    table = _with_certified_labels(folder, table)
     summaries, figures = {"Bounds": _paper_table(table, "bound")}, {}
     if table["proved"].eq("optimum").any():
         optima = table.assign(exact=table["exact"].where(table["proved"] == "optimum", ""))
@@ -85,6 +93,18 @@ def keep_bounds(folder: Path, table: pd.DataFrame, chosen: Iterable[Any]) -> Pat
     return keep_table(
         folder, "bounds", "Lower bounds", table, figures, (), chosen, summaries, remark
     )
+
+
+def _with_certified_labels(folder: Path, table: pd.DataFrame) -> pd.DataFrame:
+    """Other data under a known instance's name go by `user-NAME`, as in their certificates."""
+    renamed = {}
+    certified = table[table["certificate"] != ""].drop_duplicates("instance")
+    for name, file in zip(certified["instance"], certified["certificate"], strict=True):
+        with suppress(OSError, ValueError, LookupError):
+            label = json.loads((folder / file).read_bytes())["instance"]
+            if label.startswith(OWN_PREFIX) and not name.startswith(OWN_PREFIX):
+                renamed[name] = OWN_PREFIX + name
+    return table.assign(instance=[renamed.get(name, name) for name in table["instance"]])
 
 
 def _paper_table(table: pd.DataFrame, values: str) -> pd.DataFrame:

@@ -1,0 +1,74 @@
+"""The verdict on one certificate file: the checker's, and then that of the records."""
+
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ..claims import quoted
+from ..envelope import Proved, check_document, parse
+from ..facts import Bound, Fact
+from ..strict import MAX_BYTES, Rejected, require, shown
+from .records import misuses_label, misuses_name, unlike_the_known
+
+SUFFIX = ".cert.json"
+
+
+class Checked(NamedTuple):
+    """The verdict on a certificate or a table.
+
+    `claim` is what was proved, and so is empty unless `valid`. `reason` says why it is not valid,
+    or what a reader must know although it is. `named` has each formulation's problem, name and
+    fingerprint.
+    """
+
+    path: str
+    valid: bool
+    claim: str = ""
+    reason: str = ""
+    facts: tuple[Fact, ...] = ()
+    named: tuple[tuple[str, str, str], ...] = ()
+
+    def refused(self, reason: str) -> "Checked":
+        return Checked(self.path, False, reason=reason)
+
+
+def check_file(path: str, content: bytes | None = None) -> Checked:
+    """The verdict on the file, or on this content in its place."""
+    try:
+        document, proved = accepted(read(Path(path)) if content is None else content)
+    except Rejected as error:
+        return Checked(path, False, reason=str(error))
+    named = tuple((problem, *pair) for problem in proved.problems for pair in proved.named)
+    checked = Checked(path, True, proved.claim, "", proved.facts, named)
+    for fact in proved.facts:
+        if isinstance(fact, Bound) and (known := unlike_the_known(fact)):
+            names = ", ".join(sorted(known))
+            reason = f"the known instance {quoted(fact.instance)} has other data: {names}"
+            # Version 1 kept whatever label the user's file had.
+            refused = misuses_label(fact) and document["version"] > 1
+            return checked.refused(reason) if refused else checked._replace(reason=reason)
+    return checked
+
+
+def accepted(content: bytes) -> tuple[dict[str, Any], Proved]:
+    """The document and what it proves. Raises `Rejected` if that is nothing."""
+    try:
+        document = parse(content)
+        proved = check_document(document)
+    except Rejected:
+        raise
+    except Exception as error:  # Whatever goes wrong, the claim has not been proved.
+        raise Rejected(f"malformed: {type(error).__name__} {shown(str(error))}") from error
+    for name, fingerprint in proved.named:
+        reason = f"it calls a formulation {quoted(name)}, but not with the catalogue's rows"
+        require(not misuses_name(name, fingerprint), reason)
+    return document, proved
+
+
+def read(path: Path) -> bytes:
+    """The content, cut off just beyond the limit on a file's size."""
+    try:
+        require(path.is_file(), "not a regular file")
+        with path.open("rb") as file:
+            return file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise Rejected(f"cannot read: {error.strerror}") from None

@@ -1,0 +1,166 @@
+"""Checking files and folders: each certificate, the names across a study, and its tables.
+
+A study is a folder with its `certificates` folder. Several may lie below the one that is named.
+"""
+
+import os
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple, TypeAlias
+
+from ..claims import quoted
+from ..facts import Bound
+from ..strict import Rejected
+from .files import SUFFIX, Checked, check_file
+from .records import Marks, differences
+from .tables import check_table, read_rows, table_for
+
+Progress: TypeAlias = Callable[[int, int, str], None]
+GivenInstance: TypeAlias = Callable[[str, str], Sequence[Marks]]
+"""From a problem and a label to the data that the reader's own files have under that label."""
+
+# Below this many bytes of certificates, starting processes takes longer than it saves.
+_WORTH_SHARING = 400_000
+
+
+class NothingToCheck(Exception):
+    """A path does not exist, cannot be listed, or holds no certificate."""
+
+    def __init__(self, path: str, cause: str) -> None:
+        super().__init__(f"{path}: {cause}")
+
+
+class Verdicts(NamedTuple):
+    certificates: list[Checked]
+    tables: list[Checked]
+
+    @property
+    def valid(self) -> bool:
+        return all(verdict.valid for verdict in self.certificates + self.tables)
+
+
+def check_paths(
+    paths: Iterable[str],
+    jobs: int = 1,
+    progress: Progress | None = None,
+    given: GivenInstance | None = None,
+) -> Verdicts:
+    """Check certificates, and in folders everything that can be checked."""
+    files: dict[Path, None] = {}
+    studies: dict[Path, dict[Path, None]] = defaultdict(dict)
+    tables: dict[Path, None] = {}
+    for entry in paths:
+        path = Path(os.path.expanduser(entry))
+        if not entry or not os.path.exists(path):
+            raise NothingToCheck(entry or "''", "no such file or folder")
+        found, found_tables = _contents(path) if path.is_dir() else ([path], [])
+        files |= dict.fromkeys(found)
+        tables |= dict.fromkeys(found_tables)
+        for file in found if path.is_dir() else ():
+            studies[study_of(file)][file] = None
+    verdicts = _check_files(list(files), jobs, progress)
+    if given is not None:
+        verdicts = {file: against_given(verdict, given) for file, verdict in verdicts.items()}
+    for members in studies.values():
+        verdicts |= dict(_with_two_meanings({file: verdicts[file] for file in members}))
+    checked = []
+    for path in tables:
+        members = studies[path.parent]
+        beside = {file.relative_to(path.parent).as_posix(): verdicts[file] for file in members}
+        if table := table_for(path.name):
+            checked.append(check_table(path, table, beside))
+    return Verdicts(list(verdicts.values()), checked)
+
+
+def study_of(file: Path) -> Path:
+    """The folder whose tables may name this certificate."""
+    return file.parent.parent if file.parent.name == "certificates" else file.parent
+
+
+def against_given(verdict: Checked, given: GivenInstance) -> Checked:
+    """The verdict, once each label has been compared with the reader's own instance files."""
+    for fact in verdict.facts:
+        if isinstance(fact, Bound) and (readings := given(fact.problem, fact.instance)):
+            unlike = min((differences(fact.data, known) for known in readings), key=len)
+            if unlike:
+                names = ", ".join(map(ascii, sorted(unlike)))
+                return verdict.refused(f"the given {quoted(fact.instance)} has other data: {names}")
+    return verdict
+
+
+def _contents(folder: Path) -> tuple[list[Path], list[Path]]:
+    def unreadable(error: OSError) -> None:
+        raise NothingToCheck(error.filename, f"cannot read: {error.strerror}")
+
+    walk = os.walk(folder, onerror=unreadable)
+    everything = sorted(Path(place, name) for place, _, names in walk for name in names)
+    files = [path for path in everything if path.name.casefold().endswith(SUFFIX)]
+    tables = [path for path in everything if table_for(path.name) and _is_of_a_study(path)]
+    if not files and not any(map(_names_files, tables)):
+        raise NothingToCheck(str(folder), f"this folder holds no *{SUFFIX} file")
+    return files, tables
+
+
+def _is_of_a_study(table: Path) -> bool:
+    """Whether a file is meant as a table of certified results, and is not a namesake."""
+    by_name = table.name.casefold() in ("order.csv", "bounds.csv")
+    with suppress(Rejected):
+        if any("certificate" in row for row in read_rows(table)[:1]):
+            return True
+    return by_name and (table.parent / "certificates").is_dir()
+
+
+def _names_files(table: Path) -> bool:
+    with suppress(Rejected):
+        return any(row.get("certificate") for row in read_rows(table))
+    return False
+
+
+def _with_two_meanings(verdicts: Mapping[Path, Checked]) -> Iterator[tuple[Path, Checked]]:
+    """Refusals of the files that use a name which the study gives to two declarations."""
+    meanings: dict[tuple[str, str], dict[str, Path]] = defaultdict(dict)
+    for file, verdict in verdicts.items():
+        for problem, name, fingerprint in verdict.named:
+            meanings[problem, name].setdefault(fingerprint, file)
+    for file, verdict in verdicts.items():
+        for problem, name, fingerprint in verdict.named:
+            for other, place in meanings[problem, name].items():
+                if other != fingerprint:
+                    reason = f"{quoted(name)} has another declaration in {place.name!a}"
+                    yield file, verdict.refused(reason)
+                    break
+
+
+def _check_files(files: list[Path], jobs: int, progress: Progress | None) -> dict[Path, Checked]:
+    verdicts: dict[str, Checked] = {}
+    for verdict in _verdicts(list(map(str, files)), jobs):
+        verdicts[verdict.path] = verdict
+        if progress is not None:
+            progress(len(verdicts), len(files), os.path.basename(verdict.path))
+    return {file: verdicts[str(file)] for file in files}
+
+
+def _verdicts(files: list[str], jobs: int) -> Iterator[Checked]:
+    sizes = {file: os.path.getsize(file) if os.path.isfile(file) else 0 for file in files}
+    left = dict.fromkeys(sorted(files, key=sizes.__getitem__, reverse=True))
+    if min(jobs, len(files)) > 1 and sum(sizes.values()) >= _WORTH_SHARING:
+        from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
+        from multiprocessing import get_context
+
+        # Where processes cannot be had, or one dies, this one does the rest.
+        with suppress(BrokenExecutor, OSError, NotImplementedError):
+            pool = ProcessPoolExecutor(min(jobs, len(files)), get_context("spawn"))
+            try:
+                for future in as_completed([pool.submit(check_file, file) for file in left]):
+                    del left[future.result().path]
+                    yield future.result()
+            finally:
+                pool.shutdown(wait=not left, cancel_futures=True)
+    yield from map(check_file, left)
+
+
+def cores() -> int:
+    """How many processes can run at once here."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -1,0 +1,48 @@
+"""Check a study's certificates and tables in exact arithmetic, with Python alone."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from ..strict import Rejected
+from .folders import NothingToCheck, Verdicts, check_paths, cores
+from .given import read_given
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """The exit code: 0 if all is valid, 1 if something is not, 2 if the input is bad."""
+    parser = argparse.ArgumentParser(prog="verify.pyz", description=__doc__)
+    add = parser.add_argument
+    add("paths", nargs="*", metavar="PATH", help="certificates or folders; by default this study")
+    add("--instance", action="append", default=[], metavar="FILE", help="parameters, in JSON")
+    add("--jobs", "-j", type=int, default=cores(), metavar="N", help="processes to run at once")
+    options = parser.parse_args(arguments)
+    try:
+        given = read_given(options.instance)
+        paths = options.paths or [str(Path(sys.argv[0]).parent)]
+        verdicts = check_paths(paths, options.jobs, given=given)
+        given.require_all_used()
+    except (NothingToCheck, Rejected) as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2
+    for verdict in verdicts.certificates + verdicts.tables:
+        note = f"Note: {verdict.reason}." if verdict.valid and verdict.reason else verdict.reason
+        text = " ".join(filter(None, (verdict.claim, note)))
+        print(_printable(f"{'valid  ' if verdict.valid else 'INVALID'} {verdict.path}: {text}"))
+    print(summary(verdicts))
+    return int(not verdicts.valid)
+
+
+def summary(verdicts: Verdicts) -> str:
+    parts = [
+        f"{sum(verdict.valid for verdict in group)} of {len(group)} {what}"
+        for what, group in verdicts._asdict().items()
+        if group
+    ]
+    return f"{'Verified' if verdicts.valid else 'FAILED'}: {' and '.join(parts)} are valid."
+
+
+def _printable(line: str) -> str:
+    """A file's name must not move the cursor, or start a line of its own."""
+    return "".join(c if " " <= c <= "~" else ascii(c)[1:-1] for c in line)

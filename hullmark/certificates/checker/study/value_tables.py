@@ -1,0 +1,67 @@
+"""The rows of the tables of `bounds`, `check` and `project`."""
+
+import math
+import re
+
+from ..facts import Bound, Member
+from ..strict import MAX_NAME, Rejected, require, shown
+from .records import differences, fingerprints_of
+from .tables import Row, Study, fraction
+
+# The column `bound` holds 12 significant digits.
+_ROUNDING = 1e-10
+_LIMITS = {"min": "lower bound", "max": "upper bound"}
+
+
+def check_bound(row: Row, study: Study) -> None:
+    bounds = [fact for fact in study.facts(row) if isinstance(fact, Bound)]
+    if not row["exact"]:
+        require(row["proved"] not in ("optimum", *_LIMITS.values()), "it has no exact value")
+        require(not bounds, "it names the certificate of a value, and has none")
+        return
+    require(len(bounds) == 1, "an exact value needs one certificate of a bound")
+    (bound,) = bounds
+    require(fraction(row, "exact") == bound.value, f"its certificate gives {bound.value}")
+    proved = "optimum" if bound.tight else _LIMITS[bound.sense]
+    require(row["proved"] == proved, f"`proved` must be {proved!r}")
+    require(not bound.tight or _rounds_to(bound, row["bound"]), "`bound` is not the exact value")
+
+    name = row["formulation"]
+    if bound.formulation is None:
+        is_method = study.find(name) is None and not fingerprints_of(name)
+        require(is_method, f"its certificate is about no formulation, such as {shown(name)}")
+    elif study.subject(name) != bound.formulation:
+        raise Rejected(f"its certificate is about {shown(bound.formulation.name)}")
+
+    # A table numbers instances that have the same name.
+    labels = row["instance"], re.sub(r" \([0-9]+\)$", "", row["instance"])
+    same_label = bound.instance in (label[:MAX_NAME] or "unnamed" for label in labels)
+    require(same_label, f"its certificate is labelled {shown(bound.instance)}")
+    data = study.memory.setdefault(row["instance"], {})
+    require(not differences(data, bound.data), "an earlier row has other data under this label")
+    data.update(bound.data)
+
+
+def _rounds_to(bound: Bound, text: str) -> bool:
+    try:
+        return math.isclose(float(text), bound.value, rel_tol=_ROUNDING)
+    except (ValueError, OverflowError):
+        return False
+
+
+def check_member(row: Row, study: Study) -> None:
+    facts = [fact for fact in study.facts(row) if isinstance(fact, Member)]
+    if not row["member"] and not facts:
+        return
+    require(len(facts) == 1, "an answer needs one certificate about a point")
+    (fact,) = facts
+    same = study.subject(row["formulation"]) == fact.formulation
+    require(same, f"its certificate is about {shown(fact.formulation.name)}")
+    require(row["member"] == str(fact.inside).lower(), "its certificate says the opposite")
+    # A formulation ignores the families of a point that it does not have.
+    first = study.memory.setdefault((row.get("point"), fact.families), fact.point)
+    require(first == fact.point, "an earlier row has another point under this name")
+
+
+def check_files(row: Row, study: Study) -> None:
+    study.facts(row)
