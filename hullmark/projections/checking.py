@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 from hullmark.algebra import Formulation
 from hullmark.certificates.certificate import SUFFIX
-from hullmark.certificates.study import seal
 from hullmark.certificates.checker.strict import MAX_N
 from hullmark.certificates.points import read_point
+from hullmark.certificates.study import seal
 from hullmark.errors import HullmarkError, InputError, NotApplicableError, TooLargeError
 from hullmark.files import PathLike, safe_file_name, write_atomically
 from hullmark.formulations import lookup
