@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from hullmark.problems.maps import label_nodes
+
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
@@ -14,7 +16,11 @@ _MOST_LABELS = 80
 
 
 def draw_tour(
-    tour: Sequence[int], labels: Sequence[str], coordinates: np.ndarray | None, title: str
+    tour: Sequence[int],
+    labels: Sequence[str],
+    coordinates: np.ndarray | None,
+    title: str,
+    aspect: float = 1,
 ) -> Figure:
     """The tour on its map; cities without coordinates stand on a circle, in their own order."""
     from matplotlib.figure import Figure
@@ -37,11 +43,10 @@ def draw_tour(
     axes.scatter(points[1:, 0], points[1:, 1], s=18 if few else 4, color="#333333", zorder=3)
     axes.scatter(points[0, 0], points[0, 1], s=45, marker="s", color="#c44e52", zorder=3)
     # Names are the user's text: a dollar sign must not start a formula.
-    for label, (x, y) in zip(labels, points, strict=True) if few else ():
-        axes.annotate(
-            label, (x, y), xytext=(5, 5), textcoords="offset points", parse_math=False, usetex=False
-        )
     axes.set_title(title, parse_math=False, usetex=False)
-    axes.set_aspect("equal", adjustable="datalim")
+    axes.set_aspect(aspect, adjustable="datalim")
+    axes.margins(0.08)
     axes.set_axis_off()
+    if few:
+        label_nodes(axes, points, labels, np.stack([tails, tails + steps], axis=1), size=9)
     return figure

@@ -64,7 +64,7 @@ def atsp_from_tsplib(
     matrix = file.matrix(choices.rounded is not False)
     if "EDGE_WEIGHT_SECTION" in file.sections:
         doubt_placeholders(matrix)
-    return _instance(file.name, matrix, file.map_points)
+    return _instance(file.name, matrix, file.coordinates, file.geographic)
 
 
 def atsp_from_table(table: Any, name: str = "matrix", **settings: Any) -> AtspInstance:
@@ -86,7 +86,7 @@ def write_atsp(instance: AtspInstance) -> str:
     for i, j in instance.forbidden_arcs:
         cells[i - 1][j - 1] = "inf"
     width = max(len(cell) for row in cells for cell in row)
-    points = [] if instance.coordinates is None else instance.coordinates[:, :2].tolist()
+    points = [] if instance.map_points is None else instance.map_points.tolist()
     lines = [
         f"NAME: {' '.join(instance.name.split())}",
         "TYPE: ATSP",
@@ -103,10 +103,12 @@ def write_atsp(instance: AtspInstance) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _instance(name: str, matrix: Matrix, coordinates: Any = None) -> AtspInstance:
+def _instance(
+    name: str, matrix: Matrix, coordinates: Any = None, geographic: bool = False
+) -> AtspInstance:
     # Given the Matrix rather than its values, the instance names the file's cells in its errors.
     costs: Any = matrix
-    return AtspInstance(name, costs, coordinates=coordinates)
+    return AtspInstance(name, costs, coordinates=coordinates, geographic=geographic)
 
 
 def _refuse(settings: dict[str, Any]) -> None:

@@ -16,7 +16,9 @@ from hullmark.problems.arcs import chosen_arcs
 from hullmark.problems.atsp.drawing import draw_tour
 from hullmark.problems.atsp.optima import published_optimum
 from hullmark.problems.base import Column, Instance, IntegerPoint
+from hullmark.problems.maps import map_aspect
 from hullmark.problems.reading import exact_array, exact_number, matrix_from
+from hullmark.problems.reading.distances import longitude_first
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -40,7 +42,8 @@ class AtspInstance(Instance[Tour]):
     """`costs[i - 1, j - 1]` is the cost of the arc from city i to city j.
 
     `costs` may be any square table. Its diagonal is ignored, and `inf` adds an arc to
-    `forbidden_arcs`; both are stored as 0. `coordinates` serve only for pictures.
+    `forbidden_arcs`; both are stored as 0. `coordinates` serve only for pictures; if they are
+    `geographic`, they are the latitude and the longitude, as TSPLIB's `GEO` writes them.
     """
 
     name: str
@@ -48,6 +51,7 @@ class AtspInstance(Instance[Tour]):
     labels: tuple[str, ...] | None = None
     coordinates: np.ndarray | None = None
     forbidden_arcs: tuple[Arc, ...] = ()
+    geographic: bool = False
 
     def __post_init__(self) -> None:
         matrix = matrix_from(self.costs, self.name)
@@ -104,6 +108,19 @@ class AtspInstance(Instance[Tour]):
         arcs = set(self.forbidden_arcs)
         return np.array_equal(self.costs, self.costs.T) and arcs == {(j, i) for i, j in arcs}
 
+    @property
+    def map_points(self) -> np.ndarray | None:
+        """Where a picture puts each city: across, then up."""
+        if self.coordinates is None:
+            return None
+        return longitude_first(self.coordinates) if self.geographic else self.coordinates[:, :2]
+
+    @property
+    def map_aspect(self) -> float:
+        """How much longer a picture draws a unit up than a unit across."""
+        points = self.map_points
+        return map_aspect(points[:, 1]) if self.geographic and points is not None else 1
+
     def lacks(self, requirement: str) -> str | None:
         if requirement == "symmetric":
             return None if self.symmetric else f"the costs of {self.name} are not symmetric"
@@ -147,9 +164,9 @@ class AtspInstance(Instance[Tour]):
         return (tour for tour in tours if forbidden.isdisjoint(tour_arcs(tour)))
 
     def draw(self, solution: Tour) -> Figure:
-        title = f"{self.name}: tour of cost {self.cost(solution)}"
+        title = f"{self.name}: tour of cost {float(self.cost(solution)):.10g}"
         labels = [self.label(city) for city in range(1, self.n + 1)]
-        return draw_tour(solution, labels, self.coordinates, title)
+        return draw_tour(solution, labels, self.map_points, title, self.map_aspect)
 
     def _check(self, tour: Tour) -> None:
         visits = Counter(tour)

@@ -10,6 +10,7 @@ import numpy as np
 
 from hullmark.problems.atsp.instance import Arc
 from hullmark.problems.capacitated.instance import CapacitatedInstance
+from hullmark.problems.maps import label_nodes
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -43,9 +44,6 @@ def draw_groups(
     axes.scatter(points[0, 0], points[0, 1], 70, marker="s", color="black", zorder=4)
     # Names are the user's text: a dollar sign must not start a formula.
     plain: dict[str, Any] = {"parse_math": False, "usetex": False}
-    for node, (x, y) in enumerate(points, 1) if instance.n <= _MOST_LABELS else ():
-        offset: dict[str, Any] = {"xytext": (5, 4), "textcoords": "offset points", "fontsize": 8}
-        axes.annotate(instance.label(node), (x, y), **offset, **plain)
     if len(groups) <= _MOST_IN_LEGEND:
         title = f"load (of {float(instance.capacity):g})"
         figure.legend(loc="outside right center", title=title, frameon=False)
@@ -54,6 +52,9 @@ def draw_groups(
     axes.set_title(f"{heading}, cost {float(cost):.8g}{remark}", **plain)
     axes.set_aspect("equal", adjustable="datalim")
     axes.set_axis_off()
+    if instance.n <= _MOST_LABELS:
+        lines = points[np.array([arc for arcs in groups for arc in arcs]) - 1]
+        label_nodes(axes, points, [instance.label(k + 1) for k in range(instance.n)], lines)
     return figure
 
 

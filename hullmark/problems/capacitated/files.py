@@ -27,6 +27,7 @@ from hullmark.problems.reading import (
     read_text,
     review_keys,
 )
+from hullmark.problems.reading.distances import longitude_first
 from hullmark.problems.reading.doubts import doubt_placeholders
 from hullmark.problems.reading.rows import looks_numeric
 from hullmark.problems.settings import NETWORK_SETTINGS, as_fraction
@@ -102,8 +103,10 @@ def site_of_tsplib(
     matrix = file.matrix(choices.rounded is not False)
     if "EDGE_WEIGHT_SECTION" in file.sections:
         doubt_placeholders(matrix)
-    capacity = file.number("CAPACITY")
-    return Site(file.name, matrix, demands, capacity, file.depot() - 1, file.map_points)
+    capacity, points = file.number("CAPACITY"), file.coordinates
+    if file.geographic and points is not None:
+        points = longitude_first(points)
+    return Site(file.name, matrix, demands, capacity, file.depot() - 1, points)
 
 
 def site_of_table(path: PathLike, purpose: Purpose, choices: Choices) -> Site:

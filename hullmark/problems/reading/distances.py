@@ -41,15 +41,20 @@ def _maximum(points: np.ndarray) -> np.ndarray:
     return np.max([_gaps(axis) for axis in points.T], axis=0)
 
 
-def decimal_degrees(points: np.ndarray) -> np.ndarray:
+def _decimal_degrees(points: np.ndarray) -> np.ndarray:
     """From DDD.MM, degrees and minutes."""
     degrees = np.trunc(points)
     return degrees + 5.0 * (points - degrees) / 3.0
 
 
+def longitude_first(points: np.ndarray) -> np.ndarray:
+    """`GEO`'s latitudes and longitudes as a map shows them: east across, and north up."""
+    return _decimal_degrees(points)[:, 1::-1]
+
+
 def _geographical(points: np.ndarray) -> np.ndarray:
     """Coordinates are DDD.MM. The published optima need truncated degrees and this short pi."""
-    latitude, longitude = (3.141592 * decimal_degrees(points) / 180.0).T
+    latitude, longitude = (3.141592 * _decimal_degrees(points) / 180.0).T
     q1, q2 = np.cos(_gaps(longitude)), np.cos(_gaps(latitude))
     q3 = np.cos(latitude[:, None] + latitude[None, :])
     return 6378.388 * np.arccos(np.clip(0.5 * ((1.0 + q1) * q2 - (1.0 - q1) * q3), -1.0, 1.0))

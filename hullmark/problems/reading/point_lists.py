@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from hullmark.errors import InputError
+from hullmark.problems.maps import map_aspect
 from hullmark.problems.reading.arc_lists import node_label
 from hullmark.problems.reading.arrays import matrix_from
 from hullmark.problems.reading.choices import Choices, note, plain_name
@@ -53,7 +54,7 @@ def with_point_columns(
 def distances_of_points(
     records: Sequence[Record], problem: str, choices: Choices, on_globe: bool
 ) -> tuple[Matrix, np.ndarray]:
-    """The distances, and the points. `on_globe`, x and y are the longitude and the latitude."""
+    """The distances, and the points on a map. `on_globe`, x and y are longitude and latitude."""
     source = records[0].row.source
     review_columns(records, choices)
     if len(records) > MAX_DIMENSION:
@@ -83,4 +84,4 @@ def distances_of_points(
     if any(record.has("name") for record in records):
         names = tuple(node_label(record.text("name")) for record in records)
         matrix = replace(matrix, labels=names)
-    return matrix, points
+    return matrix, points / [map_aspect(points[:, 1]), 1] if on_globe else points

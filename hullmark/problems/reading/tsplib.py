@@ -13,7 +13,6 @@ from hullmark.problems.reading.choices import note, warn
 from hullmark.problems.reading.distances import (
     FORMATS,
     METRICS,
-    decimal_degrees,
     distance_matrix,
     entry_count,
     entry_positions,
@@ -147,12 +146,9 @@ class TsplibFile:
         return points
 
     @property
-    def map_points(self) -> np.ndarray | None:
-        """The coordinates as a picture needs them: `GEO` gives the latitude first, in DDD.MM."""
-        points = self.coordinates
-        if points is None or self._keyword("EDGE_WEIGHT_TYPE") != "GEO":
-            return points
-        return decimal_degrees(points)[:, ::-1]
+    def geographic(self) -> bool:
+        """Whether the coordinates are latitudes and longitudes."""
+        return self._keyword("EDGE_WEIGHT_TYPE") == "GEO"
 
     def weights(self, rounded: bool = True) -> np.ndarray:
         """The full matrix, with a zero diagonal. Distances are rounded as TSPLIB says, or not."""

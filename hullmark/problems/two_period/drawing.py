@@ -6,6 +6,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from hullmark.problems.atsp.instance import tour_arcs
+from hullmark.problems.maps import label_nodes
+
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
@@ -19,7 +22,7 @@ def draw_tours(instance: TwoPeriodInstance, tours: Tours) -> Figure:
     from matplotlib.figure import Figure
 
     turns = np.exp(2j * np.pi * np.arange(instance.n) / instance.n)
-    points = instance.network.coordinates
+    points = instance.network.map_points
     x, y = (turns.imag, turns.real) if points is None else points.T[:2]
     daily = instance.visits == instance.days
     few = instance.n <= _MOST_LABELS
@@ -38,14 +41,15 @@ def draw_tours(instance: TwoPeriodInstance, tours: Tours) -> Figure:
         ):
             size = 30 if few or label == "depot" else 12
             axes.scatter(x[nodes], y[nodes], size, colour, marker=marker, label=label, zorder=3)
-        for node in tour if few else ():
-            at = x[node - 1], y[node - 1]
-            axes.annotate(
-                instance.label(node), at, (4, 4), textcoords="offset points", parse_math=False
-            ).set_fontsize(8)
         length = instance.costs[closed[:-1], closed[1:]].sum()
-        axes.set(title=f"day {day}: {float(length):.10g}", aspect="equal", xticks=[], yticks=[])
+        axes.set(title=f"day {day}: {float(length):.10g}", xticks=[], yticks=[])
+        axes.set_aspect(instance.network.map_aspect)
+        axes.margins(0.08)
     figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=4)
     total = float(instance.cost(tours))
     figure.suptitle(f"{instance.name}: tours of cost {total:.10g}", parse_math=False)
+    places = np.column_stack([x, y])
+    labels = [instance.label(node) for node in range(1, instance.n + 1)]
+    for axes, tour in zip(panels.flat, tours, strict=True) if few else ():
+        label_nodes(axes, places, labels, places[np.array(tour_arcs(tour)) - 1])
     return figure
