@@ -267,6 +267,8 @@ def test_arc_lists_in_doubt(read):
     assert read(timed, ignore="distance")[0].costs.tolist() == (2 * COSTS).tolist()
     for text, cause in {
         ring: "form=edges",
+        ARC_LISTS["no-header"].replace(",12", ",n/a"): "line 1, column 3",
+        ARC_LISTS["no-header"].replace(",12", ","): "line 1: this row has 2 cells",
         timed: "--set ignore=time",
         ring + "A,B,7\n": "line 6: line 2 gives the arc A -> B already",
         ring + "b,A,7\n": "'B' and 'b' may be one node",

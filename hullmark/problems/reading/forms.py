@@ -7,6 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import dropwhile
 from typing import Any
 
 import numpy as np
@@ -167,23 +168,31 @@ def _of_list(records: Sequence[Record], kind: str, purpose: Purpose, choices: Ch
 
 def _list_body(rows: Sequence[Row]) -> Sequence[Row]:
     """The rows of a list without a known header: those below any title, header and count."""
-    numeric = [row for row in rows if looks_numeric(row.cells[-1])]
-    if not numeric:
-        return rows
-    width = Counter(len(row.cells) for row in numeric).most_common(1)[0][0]
-    start = rows.index(numeric[0])
-    while not looks_numeric(rows[start].cells[0]) and len(rows[start].cells) < width:
-        start += 1
-    top, rest = rows[start], rows[start + 1 :]
+    width = _usual_width(rows)
+    full = [row for row in rows if len(row.cells) == width and looks_numeric(row.cells[-1])]
+    nodes = {cell for row in full for cell in row.cells[:2]}
+
+    def is_record(row: Row) -> bool:
+        """True of a damaged record too, which must not pass for a title."""
+        numbers = map(looks_numeric, row.cells[:width])
+        return len(row.cells) > 1 and (any(numbers) or not nodes.isdisjoint(row.cells[:2]))
+
+    body = without_total_row(list(dropwhile(lambda row: not is_record(row), rows)) or rows)
+    top, rest = body[0], body[1:]
     counts = len(top.cells) < width and top.cells[-1] == str(len(rest))
-    numbers_columns = top.cells[-2:] == (str(width - 3), str(width - 2)) and not top.cells[0]
-    return rest if rest and (counts or numbers_columns) else rows[start:]
+    numbers_columns = top.cells == ("", *map(str, range(width - 1)))
+    return rest if rest and (counts or numbers_columns) else body
+
+
+def _usual_width(rows: Sequence[Row]) -> int:
+    return Counter(len(row.cells) for row in rows).most_common(1)[0][0]
 
 
 def _guessed_form(rows: Sequence[Row], body: Sequence[Row]) -> str | None:
     """`arcs` or `points`, where a table that is no matrix has the pattern of just one."""
-    widths = {len(row.cells) for row in body}
-    if widths not in ({2}, {3}) or len(body) <= 3:
+    above, width = rows[: rows.index(body[0])], _usual_width(body)
+    body = [row for row in body if len(row.cells) == width]
+    if width not in (2, 3) or len(body) <= 3:
         return None
     side = [node_label(row.cells[0]) for row in body]
     arcs = _are_arcs([row.cells[:2] for row in body])
@@ -191,13 +200,12 @@ def _guessed_form(rows: Sequence[Row], body: Sequence[Row]) -> str | None:
         is_numbering(side) or not any(map(looks_numeric, side))
     )
     points = all(looks_numeric(cell) for row in body for cell in row.cells[-2:]) and (
-        named if widths == {3} else all(map(looks_numeric, side))
+        named if width == 3 else all(map(looks_numeric, side))
     )
-    above = rows[: rows.index(body[0])]
-    unknown_header = bool(above) and len(above[-1].cells) in widths
+    unknown_header = bool(above) and len(above[-1].cells) == width
     if points and (arcs or unknown_header):
         raise InputError.at(body[0].source, None, f"cannot tell what this list holds; {_SETTLE}")
-    return "points" if points else "arcs" if arcs and widths == {3} else None
+    return "points" if points else "arcs" if arcs and width == 3 else None
 
 
 def _are_arcs(pairs: Sequence[Sequence[str]]) -> bool:
@@ -212,7 +220,7 @@ def _are_arcs(pairs: Sequence[Sequence[str]]) -> bool:
 def _without_header(body: Sequence[Row], form: str, purpose: Purpose, choices: Choices) -> Network:
     names: Sequence[str] = (*ENDS, "value")
     if form == "points":
-        width = len(body[0].cells)
+        width = _usual_width(body)
         with_demands = ["demand"] * (purpose.demands and width > 3)
         names = ("x", "y") if width == 2 else ("name", "x", "y", *with_demands)
     for row in body:
