@@ -126,5 +126,7 @@ class Columns:
 
 
 def column_label(name: str, subscripts: Sequence[object]) -> str:
-    """`x[2,5]`."""
+    """`x[2,5]`. The only subscript of a column of a listed model is its label."""
+    if len(subscripts) and isinstance(subscripts[0], str):
+        return subscripts[0]
     return f"{name}[{','.join(map(str, subscripts))}]" if len(subscripts) else name

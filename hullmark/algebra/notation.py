@@ -72,7 +72,9 @@ class Notation:
             return name
         return f"\\{name}" if name in _GREEK else r"\mathit{" + name.replace("_", r"\_") + "}"
 
-    def subscripted(self, name: str, subscripts: Sequence[Node | int]) -> str:
+    def subscripted(self, name: str, subscripts: Sequence[Node | int | str]) -> str:
+        if subscripts and isinstance(label := subscripts[0], str):  # a column of a listed model
+            return rf"\text{{{latex_text(label)}}}" if self.latex else label
         parts = [self.node(at) if isinstance(at, Node) else str(at) for at in subscripts]
         if not parts:
             return self.name(name)

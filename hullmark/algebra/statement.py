@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 from hullmark.algebra.expressions import Linear, Objective, Variables, as_objective
 from hullmark.algebra.nodes import Node
@@ -96,6 +96,8 @@ class Statement:
     requires: Sequence[str] = ()
     caveat: str = ""
     relaxed: bool = False
+    listed: ClassVar[bool] = False
+    """Whether it is a model as a file has it: rows without terms, and neither sizes nor data."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not self.name.strip():

@@ -25,6 +25,7 @@ from hullmark.certificates.checker import envelope
 from hullmark.certificates.checker.declaration import Declaration
 from hullmark.certificates.checker.facts import Bound, Fact, Subject, data_marks
 from hullmark.certificates.checker.labels import column_label
+from hullmark.certificates.checker.listed import declaration_from
 from hullmark.certificates.checker.strict import MAX_NAME, Audit, BeyondLimit, Number, Rejected
 from hullmark.certificates.checker.study.records import OWN_PREFIX, misuses_label, misuses_name
 from hullmark.errors import HullmarkError, TooLargeError
@@ -154,7 +155,7 @@ def declaration_of(model: Model, objective: bool = False, steps: int = _UNLIMITE
     """The model as the checker reads it, by default with no limit on the work."""
     form, parameters = model.formulation.to_json(), parameters_json(model, objective=objective)
     with checker_errors(f"{model.formulation.name} cannot be certified"):
-        return Declaration(form, parameters, forbidden_json(model), Audit(steps))
+        return declaration_from(form, parameters, forbidden_json(model), Audit(steps))
 
 
 @contextmanager

@@ -4,8 +4,9 @@ from fractions import Fraction
 from typing import Any
 
 from hullmark.certificates.certificate import Certificate
-from hullmark.certificates.checker.declaration import Declaration, Row
+from hullmark.certificates.checker.declaration import Row
 from hullmark.certificates.checker.labels import Column, bound_label, column_label
+from hullmark.certificates.checker.listed import declaration_from
 from hullmark.certificates.checker.strict import Number, Rejected
 from hullmark.certificates.verification import accepted
 from hullmark.errors import InputError
@@ -28,7 +29,7 @@ def to_vipr(certificate: Certificate | PathLike) -> str:
     if document["kind"] != "bound":
         raise InputError("VIPR holds only bound certificates")
     form = document["formulation"]["declaration"]
-    declaration = Declaration(form, document["parameters"], document["forbidden"])
+    declaration = declaration_from(form, document["parameters"], document["forbidden"])
     linear, squares = declaration.objective
     if squares:
         raise InputError("VIPR has no quadratic objectives")

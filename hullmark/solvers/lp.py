@@ -1,5 +1,7 @@
 """The optimum of a model's continuous relaxation."""
 
+from dataclasses import replace
+
 from hullmark.algebra import memory
 from hullmark.algebra.model import Model
 from hullmark.algebra.rows import Rows
@@ -24,6 +26,8 @@ def solve_lp(model: Model, options: Options | None = None) -> LpResult:
     options = options or Options()
     deadline = Deadline(options.time_limit)
     families = model.formulation.rows
+    if model.formulation.listed:  # The other methods read the structure of declared rows.
+        return solve_plain(model, replace(options, method="full"), deadline, [])
     if options.method == "full":
         lazy = [f for f in families if f.exponential and not _can_be_listed(model, f)]
         return solve_plain(model, options, deadline, lazy)

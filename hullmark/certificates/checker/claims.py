@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from . import strict
 from .declaration import Declaration
 from .facts import Subject, size_names
+from .listed import Listed, declaration_from, is_listed, unordered
 from .strict import Audit
 
 _PLAIN = re.compile(r"[A-Za-z0-9][A-Za-z0-9_+-]*")
@@ -46,7 +47,7 @@ class Named(NamedTuple):
         return Subject.of(self.name, self.form)
 
     def at(self, parameters: Any, forbidden: Any = None) -> Declaration:
-        return Declaration(self.form, parameters, forbidden, self.audit)
+        return declaration_from(self.form, parameters, forbidden, self.audit)
 
 
 def read_formulation(form: Any, audit: Audit) -> Named:
@@ -56,10 +57,23 @@ def read_formulation(form: Any, audit: Audit) -> Named:
     """
     name, declaration = strict.fields(form, "a formulation", "name", "declaration")
     problem = strict.text(strict.mapping(declaration, "the declaration").get("problem"), "a name")
-    title = f"{quoted(name)} ({quoted(problem)} {mark(declaration)})"
+    title = f"{quoted(name)} ({quoted(problem)} {_marks(declaration)})"
     audit.problems.add(problem)
     audit.named.append((name, strict.fingerprint(declaration)))
     return Named(title, declaration, audit, name)
+
+
+def model_mark(listed: Any) -> str:
+    """The mark of a listed model, which does not depend on what it is compared with."""
+    return mark(unordered(listed))
+
+
+def _marks(declaration: dict[str, Any]) -> str:
+    if not is_listed(declaration):
+        return mark(declaration)
+    own = declaration.get("own")
+    shared = "" if own is None else f", onto the {len(strict.sequence(own, '`own`'))} variables "
+    return model_mark(declaration["listed"]) + (shared and shared + mark(own))
 
 
 def setting(declaration: Declaration) -> str:
@@ -70,6 +84,8 @@ def setting(declaration: Declaration) -> str:
             return str(value)
         return [spelled(entry) if type(entry) is list else str(entry) for entry in value]
 
+    if isinstance(declaration, Listed):
+        return "the listed data"
     parameters = declaration.parameters
     sizes = size_names(declaration.form["variables"][: len(declaration.own)])
     if declaration.audit.version == 1 or not sizes:

@@ -26,6 +26,8 @@ KINDS = {
     "inside": ("membership", "check_inside_certificate"),
     "outside": ("membership", "check_outside_certificate"),
     "bound": ("bound", "check_bound_certificate"),
+    "infeasible": ("no_optimum", "check_infeasible"),
+    "unbounded": ("no_optimum", "check_unbounded"),
     "walks": ("walks", "check_walks_certificate"),
     "counterexample": ("pairs", "check_counterexample"),
     "shared-rows": ("pairs", "check_shared_rows"),

@@ -36,6 +36,8 @@ class Subject:
     @classmethod
     def of(cls, name: str, declaration: Any) -> "Subject":
         """From `Formulation.to_json()`. Parameters that only the objective reads do not count."""
+        if "listed" in declaration:
+            return cls(fingerprint(declaration), name, frozenset(), frozenset())
         declared = {entry["name"]: entry for entry in declaration.get("data", ())}
         parts = [declaration["variables"], declaration["rows"]]
         read: set[str] = set()

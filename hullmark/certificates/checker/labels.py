@@ -6,8 +6,8 @@ from typing import Any, TypeAlias
 
 from .strict import Rejected, shown
 
-Column: TypeAlias = tuple[str, tuple[int, ...]]
-"""One variable, such as `("x", (2, 5))`."""
+Column: TypeAlias = tuple[str, tuple[Any, ...]]
+"""One variable, such as `("x", (2, 5))`. In a listed model the only subscript is its label."""
 
 _LABEL = re.compile(r"([A-Za-z_][A-Za-z0-9_]*)(?:\[([0-9,(){}]+)\])?")
 _NUMBERS = re.compile(r"[0-9]{1,9}(?:,[0-9]{1,9})*")
@@ -18,6 +18,8 @@ _MEMBER = re.compile(r"[0-9]{1,9}")
 
 def column_label(column: Column) -> str:
     name, subscripts = column
+    if subscripts and type(subscripts[0]) is str:
+        return subscripts[0]
     return f"{name}[{','.join(map(str, subscripts))}]" if subscripts else name
 
 

@@ -10,6 +10,7 @@ from typing import Any
 from .claims import Named, read_formulation, setting
 from .declaration import Declaration
 from .facts import NotWithin, Within, setting_of
+from .listed import is_listed
 from .membership import check_inside, check_outside, read_point
 from .strict import Audit, fields, fingerprint, require, sequence, shown
 
@@ -18,7 +19,11 @@ def comparable(formulations: list[Named], parameters: Any) -> list[Declaration]:
     """The formulations at these parameters. They must have the very same own variables."""
     declarations = [named.at(parameters) for named in formulations]
     spaces = {
-        fingerprint([named.form["problem"], named.form["variables"][: len(declaration.own)]])
+        fingerprint(
+            [column for column in declaration.columns if column[0] in declaration.own]
+            if is_listed(named.form)
+            else [named.form["problem"], named.form["variables"][: len(declaration.own)]]
+        )
         for named, declaration in zip(formulations, declarations, strict=True)
     }
     require(len(spaces) == 1, "the formulations differ in their problem or their own variables")

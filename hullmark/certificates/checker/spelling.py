@@ -1,0 +1,18 @@
+"""When two names mean one variable: `x[1,3]`, `x(1_3)`, `x_(1,_3)`, `x(1,3)#5` and `x_1_3`."""
+
+import re
+
+_SERIAL = re.compile(r"#[0-9]+$")  # linopy numbers its variables
+# Writers turn a full stop or a hyphen inside a word into an underscore.
+_BREAK = re.compile(r"[\[\](){},_ ]+|(?<=\w)[.-](?=\w)")
+_QUOTED = re.compile(r"""(['"])(.*?)\1""")
+
+
+def name_parts(name: str) -> tuple[str, ...]:
+    """The words and subscripts of a name, which are equal for all its spellings.
+
+    >>> name_parts("x_(1,_3)") == name_parts("x(1,3)#5") == ("x", "1", "3")
+    True
+    """
+    bare = _QUOTED.sub(r"\2", _SERIAL.sub("", name))
+    return tuple(filter(None, _BREAK.split(bare))) or (name,)
