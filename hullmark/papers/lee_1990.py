@@ -6,10 +6,10 @@ Problems 2 to 16 of Tables 3.10, 5.2 and 5.3 are lost with Appendix A; their pri
 
 import csv
 from collections.abc import Iterator
+from decimal import Decimal
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
-from statistics import fmean
 from typing import Any
 
 import numpy as np
@@ -19,7 +19,7 @@ from hullmark.algorithms.base import methods
 from hullmark.algorithms.state_space import fleets, paths, tours
 from hullmark.algorithms.state_space.ascent import ascend, step
 from hullmark.algorithms.state_space.network import Evaluation, Network
-from hullmark.papers.items import DataFolder, Item
+from hullmark.papers.items import DataFolder, Item, decimals
 from hullmark.papers.lee_1990_best import (
     ROUTES,
     TOUR,
@@ -66,35 +66,27 @@ def _recursion_tables() -> Iterator[Item]:
         label = labels[int(rows[0]["function"] == "phi")]
         return [(float(r["printed"]), label[int(r["load"]), int(r["vertex"]) - 1]) for r in rows]
 
-    def agreeing(table: str, instance: Any) -> int:
-        return sum(printed == ours for printed, ours in recomputed(table, instance))
+    def follows(table: str, instance: Any) -> bool:
+        pairs = recomputed(table, instance)
+        return bool(pairs) and all(printed == ours for printed, ours in pairs)
 
-    def table_4_1a() -> int:
-        ours = _labels(ROUTES, loops=True)[0]
-        rows = [row for row in cells if row["table"] == "3.2a" and int(row["load"]) <= 6]
-        return sum(float(r["printed"]) == ours[int(r["load"]), int(r["vertex"]) - 1] for r in rows)
-
-    yield Item("Table 3.2a, cells that agree", 120, partial(agreeing, "3.2a", TOUR))
+    for table, instance in (("3.2a", TOUR), ("4.1a", ROUTES), ("4.4a", ROUTES)):
+        title = f"Table {table}: every cell is that of the recursion"
+        yield Item(title, True, partial(follows, table, instance))
     yield Item(
-        "Table 4.1a, cells that agree",
-        48,
-        table_4_1a,
-        note="as printed in Table 3.2a, up to the load 6",
-    )
-    yield Item("Table 4.4a, cells that agree", 48, partial(agreeing, "4.4a", ROUTES))
-    yield Item(
-        "Table 3.4c, cells that agree",
-        120,
-        partial(agreeing, "3.4c", TOUR),
-        corrected=88,
-        note="32 printed cells are too high; in 14 two predecessors tie, so that phi equals f",
+        "Table 3.4c: every cell is that of the recursion",
+        True,
+        partial(follows, "3.4c", TOUR),
+        corrected=False,
+        note="equation 3-7b gives less in 32 of the 120 cells. In 14 of them two predecessors "
+        "tie, so that phi equals f; phi(13, 4), for one, is 101 and not 106",
     )
     yield Item(
-        "Table 3.4a, f(15, .) without loops",
+        "Section 3.6.3: f(15, .) without loops",
         [113, 94, 116, 114, 103, 98, 102, 91],
         lambda: [ours for _, ours in recomputed("3.4a", TOUR)],
         corrected=[108, 94, 110, 114, 98, 105, 102, 91],
-        note="follows from the errors of Table 3.4c",
+        note="the path 1-8-7-3-8-7-6-2 has the load 15, no loop and the cost 108. B1 stays 115",
     )
 
 
@@ -106,12 +98,14 @@ def _tour_examples() -> Iterator[Item]:
     for name, value in (("B1-L", 82), ("B1-NL", 115), ("B2-L", 118)):
         yield Item(f"lee9, {name}, no penalties", value, partial(plain, name))
     note = "the circuit 1-2-6-7-8-3-7-8-1 has the load 15, no loop and the cost 136"
-    yield Item("lee9, B2-NL, no penalties", 141, partial(plain, "B2-NL"), corrected=136, note=note)
+    yield Item(
+        "Section 3.6.4: B2-NL, no penalties", 141, partial(plain, "B2-NL"), corrected=136, note=note
+    )
     for name, value in (("B2-BA-L", 118), ("B2-BA-NL", 136), ("B3-L", 137), ("B3-NL", 139)):
-        yield Item(f"lee9, {name}, no penalties", None, partial(plain, name), corrected=value)
+        yield Item(f"lee9, {name}, no penalties", None, partial(plain, name), pinned=value)
     for name, value in (("B1-L", 121), ("B1-NL", 139), ("B2-L", 139), ("B2-NL", 150)):
         compute = partial(bound, TOUR, name, penalties="none")
-        yield Item(f"lee9, {name}, n-paths, no penalties", None, compute, corrected=value)
+        yield Item(f"lee9, {name}, n-paths, no penalties", None, compute, pinned=value)
 
     def row_minima(loops: bool) -> np.ndarray:
         return tours.Circuits(Network.of(TOUR, loops, WEIGHTS), NO_PENALTIES).psi.min(axis=0)[1:]
@@ -121,13 +115,12 @@ def _tour_examples() -> Iterator[Item]:
         ("NL", [136, 115, 117, 130, 115, 115, 115, 117]),
     ):
         name = f"lee9, B2-{suffix}, cheapest circuit through each customer"
-        yield Item(name, None, partial(row_minima, suffix == "L"), corrected=minima)
+        yield Item(name, None, partial(row_minima, suffix == "L"), pinned=minima)
     yield Item(
         "lee9, B1-NL, the whole ascent",
         None,
         lambda: ascend(network, tours.direct, 194).values,
-        0.005,
-        [115, 129.22, 113.95, 116.92, 117.31, 117.44, 152],
+        pinned=decimals("115.00 129.22 113.95 116.92 117.31 117.44 152.00"),
     )
     yield Item(
         "lee9, B1-NL, first penalties",
@@ -135,32 +128,32 @@ def _tour_examples() -> Iterator[Item]:
         lambda: step(network, tours.direct(network, NO_PENALTIES), 194)[1:],
     )
     compute = partial(bound, TOUR, "B1-NL", weights=WEIGHTS, upper=194, evaluations=2)
-    yield Item("lee9, B1-NL after one step", 129.21, compute, 0.015, note="exactly 1163/9")
-
-    def evaluations(relaxation: Any) -> int:
-        values = ascend(network, relaxation, 194).values
-        return 1 + next(k for k, value in enumerate(values) if value > 152 - 1e-9)
-
-    yield Item("lee9, evaluations until B1 is 152", 7, partial(evaluations, tours.direct))
-    for name, relaxation, count, note in (
-        (
-            "B2",
-            tours.through,
-            10,
-            "the printed run rests on the recursion that gave Table 3.4c its errors",
-        ),
-        ("B3", tours.two_paths, 8, "the thesis gives vertex 1 no weight for B3; here it is 1"),
-    ):
-        title = f"lee9, evaluations until {name} is 152"
-        yield Item(
-            title, 9, partial(evaluations, relaxation), corrected=count, note=note, unexplained=True
-        )
     yield Item(
-        "Edge elimination may test one orientation",
+        "lee9, B1-NL after one step", Decimal("129.21"), compute, 0.015, note="exactly 1163/9"
+    )
+
+    def evaluations(relaxation: Any, upper: int = 194, loops: bool = False) -> int | str:
+        values = ascend(Network.of(TOUR, loops, WEIGHTS), relaxation, upper).values
+        return next((k for k, value in enumerate(values, 1) if value > 152 - 1e-9), "over 30")
+
+    def readings(relaxation: Any) -> list[int | str]:
+        return [evaluations(relaxation, *r) for r in ((194, False), (152, False), (194, True))]
+
+    title = "Table 3.9, problem 1: evaluations until {} reaches 152"
+    yield Item(title.format("B1"), 7, partial(evaluations, tours.direct))
+    for name, relaxation, counts in (
+        ("B2", tours.through, [10, "over 30", 17]),
+        ("B3", tours.two_paths, [8, 3, 10]),
+    ):
+        note = "Readings: B1's upper bound, 194; the optimum as upper bound; loops allowed"
+        yield Item(title.format(name), 9, partial(readings, relaxation), pinned=counts, note=note)
+    yield Item(
+        "Section 3.3.3: A[i, j] bounds every tour that has the arc",
         True,
         lambda: bool(tours.arc_bounds(network, NO_PENALTIES)[0, 4] <= 152),
-        corrected=False,
-        note="A[1, 5] exceeds 152, yet that edge is on the optimal tour: both must be tested",
+        pinned=False,
+        note="A[1, 5] is 156, and that edge is on a tour of cost 152, so we test both "
+        "orientations. But equation 3-13 is garbled in the scan, and ours is a reconstruction",
     )
 
 
@@ -185,10 +178,17 @@ def _route_examples() -> Iterator[Item]:
         [82 / 33 * factor for factor in (-2, 3, -1, -1, -2, -1, 6, -2)],
         lambda: step(network, fleets.whole_routes(network, NO_PENALTIES), 210)[1:],
     )
-    for name, value in (("LB1-L", 128), ("LB1-NL", 128), ("LB2-L", 152.5), ("LB2-NL", 157.17)):
-        yield Item(f"lee-n9-k3, {name}, no penalties", value, partial(plain, name), 0.005)
+    for name, value in (
+        ("LB1-L", 128),
+        ("LB1-NL", 128),
+        ("LB2-L", 152.5),
+        ("LB2-NL", Decimal("157.17")),
+    ):
+        yield Item(f"lee-n9-k3, {name}, no penalties", value, partial(plain, name))
     compute = partial(ascent, "LB1-NL", evaluations=2)
-    yield Item("lee-n9-k3, LB1-NL after one step", 163.45, compute, 0.005, note="exactly 1798/11")
+    yield Item(
+        "lee-n9-k3, LB1-NL after one step", Decimal("163.45"), compute, note="exactly 1798/11"
+    )
 
     def lb2_after_one_step() -> Fraction:
         # Two routes tie for customer 2; these are the degrees with the thesis's choice.
@@ -196,19 +196,47 @@ def _route_examples() -> Iterator[Item]:
         first = Evaluation(fleets.shares(network, NO_PENALTIES).value, degrees / 2 - 1)
         return bound(ROUTES, "LB2-NL", penalties=step(network, first, 210))
 
-    note = "Table 4.10a has 70.00 for psi_6(9) = 63.52, and 54.00 for psi_6(2) = 54.34"
-    corrected = Fraction(296167, 1818)
-    yield Item("lee-n9-k3, LB2-NL after one step", 164.96, lb2_after_one_step, 0, corrected, note)
+    yield Item(
+        "Section 4.6.3: LB2-NL after one step",
+        Decimal("164.96"),
+        lb2_after_one_step,
+        corrected=Fraction(296167, 1818),
+        note="certified at the thesis's penalties. Table 4.10a has 70.00 for psi_6(9), where the "
+        "route 1-6-7-9-4-1 costs 63.52",
+    )
 
     costs = [[0, 1, 10, 10], [1, 0, 11, 11], [10, 11, 0, 1], [10, 11, 1, 0]]
     lone = CvrpInstance("lone customer", np.array(costs), np.ones(3), 2, 2)
     yield Item(
-        "Equation 4-7b on an instance whose optimum is 23",
-        32,
-        partial(bound, lone, "LB2-NL", penalties="none"),
-        corrected=23,
-        note="as printed it bars the route 1-i-1, and so exceeds the optimum. The instance: "
-        "c12 = c34 = 1, c13 = c14 = 10, c23 = c24 = 11, unit demands, two vehicles of capacity 2",
+        "Section 4.4: LB2 with equation 4-7b is a lower bound",
+        True,
+        lambda: bool(_lb2_as_printed(lone) <= _optimum(lone, "VRP-DP")),
+        corrected=False,
+        note="it bars the route 1-i-1, which the thesis's problem allows. With c12 = c34 = 1, "
+        "c13 = c14 = 10, c23 = c24 = 11, unit demands and two vehicles of capacity 2 it is 32, "
+        "and the optimum 23. Allowing that route mends it",
+    )
+    yield Item(
+        "Section 4.6.2: LB2 with equation 4-7b, no penalties",
+        Decimal("157.17"),
+        partial(_lb2_as_printed, ROUTES),
+    )
+
+
+def _lb2_as_printed(instance: Any) -> float:
+    """Equations 4-7 and 4-25, with no exception for a route of one customer."""
+    network = Network.of(instance)
+    (f, phi), (p, _), q, _ = paths.outward(network, network.costs)
+
+    def psi(a: int, b: int, i: int) -> float:
+        if p[a, i] != p[b, i]:
+            return f[a, i] + f[b, i]
+        return min(f[a, i] + phi[b, i], phi[a, i] + f[b, i])
+
+    loads = range(1, network.capacity + 1)
+    return sum(
+        min(q[i] * psi(a, w + q[i] - a, i) / w for w in loads for a in range(q[i], w + 1))
+        for i in range(1, network.n)
     )
 
 
@@ -221,42 +249,33 @@ def _result_tables() -> Iterator[Item]:
         compute = partial(bound, TOUR, f"{name}-NL", weights=WEIGHTS, upper=194)
         yield Item(f"Table 3.10, problem 1, {name}", 152, compute)
     ascent = partial(bound, ROUTES, upper=210)
-    yield Item("Table 5.2, problem 1, LB1", 198.73, partial(ascent, "LB1-NL"), 0.005)
-    note = "ties between routes move it by about 0.1; no penalties give more than 195.5"
-    yield Item("Table 5.2, problem 1, LB2", 195.34, partial(ascent, "LB2-NL"), 0.11, note=note)
+    yield Item("Table 5.2, problem 1, LB1", Decimal("198.73"), partial(ascent, "LB1-NL"))
+    compute, note = partial(ascent, "LB2-NL"), "ties between routes move it by up to 0.1"
+    yield Item("Table 5.2, problem 1, LB2", Decimal("195.34"), compute, 0.01, note=note)
 
     def nodes(name: str) -> int:
         (search,) = (method for method in methods("cvrp") if method.name == "TREE-VRP")
         return search.run(ROUTES, Options(parameters={"bound": name})).details["nodes"]
 
-    for name in ("LB1", "LB2"):
+    for name, count in (("LB1", 0), ("LB2", 26)):
         compute = partial(_optimum, ROUTES, "TREE-VRP", bound=name)
         yield Item(f"Table 5.3, problem 1, optimum with {name}", 199, compute)
-        note = "printed: 14, but not the ascent at each node; here the root has the best penalties"
-        yield Item(
-            f"Table 5.3, problem 1, nodes with {name}", None, partial(nodes, name), note=note
-        )
+        note = "the ascent at a node is not described; here the root has the best penalties"
+        title = f"Table 5.3, problem 1, nodes with {name}"
+        yield Item(title, 14, partial(nodes, name), pinned=count, note=note)
 
     def printed(table: str, first: str, second: str) -> list[tuple[float, float]]:
         values = {(row["problem"], row["quantity"]): float(row["value"]) for row in _rows(table)}
         problems = [problem for problem, quantity in values if quantity == first]
         return [(values[problem, first], values[problem, second]) for problem in problems]
 
-    gaps = [100 * (1 - lb2 / optimum) for optimum, lb2 in printed("vrp-bounds", "optimum", "LB2")]
-    note = "the mean of the printed table's nine solved problems"
-    yield Item("Table 5.2, mean gap of LB2, percent", 1.10, partial(fmean, gaps), 0.005, 1.23, note)
-    yield Item("Table 5.2, worst gap of LB2, percent", 3.12, partial(max, gaps), 0.005)
+    optima, lb2 = np.array(printed("vrp-bounds", "optimum", "LB2")).T
+    gaps = 100 * (1 - lb2 / optima)
     yield Item(
-        "Table 3.10, B3 is never below B2",
-        True,
-        lambda: all(b3 >= b2 for b3, b2 in printed("tsp-bounds", "B3", "B2")),
-        corrected=False,
-        note="its own problem 5 has 337.4 against 341.8",
+        "Section 5.5: mean gap of LB2 in Table 5.2, percent",
+        Decimal("1.10"),
+        lambda: [gaps.mean(), 100 * (1 - lb2.sum() / optima.sum()), gaps.sum() / 10],
+        pinned=decimals("1.23 1.33 1.11"),
+        note="Readings: the nine solved problems; their totals; their gaps divided by ten",
     )
-    yield Item(
-        "LB2 is stronger than LB1",
-        True,
-        lambda: bound(ROUTES, "LB2*-NL") >= bound(ROUTES, "LB1*-NL"),
-        corrected=False,
-        note="so it seems after 30 steps on the larger problems; at the best penalties LB2 <= LB1",
-    )
+    yield Item("Section 5.5: worst gap of LB2 in Table 5.2, percent", Decimal("3.12"), gaps.max)

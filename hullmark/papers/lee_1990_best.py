@@ -27,7 +27,7 @@ def bound(instance: Any, name: str, **settings: Any) -> Fraction:
 def _new(title: str, instance: Any, values: dict[str, str], **settings: Any) -> Iterator[Item]:
     for name, value in values.items():
         compute = partial(bound, instance, name, **settings)
-        yield Item(f"{title}, {name}", None, compute, 0, Fraction(value))
+        yield Item(f"{title}, {name}", None, compute, 0, pinned=Fraction(value))
 
 
 def _routing(nodes: Sequence[int], demands: Sequence[int], capacity: int, vehicles: int) -> Any:
