@@ -41,7 +41,8 @@ class LpResult:
 
     `point` has every column and meets every row; it need not be a vertex. `rows` are rows of the
     declaration that suffice to prove `value`, or that there is no point, with `duals` their
-    multipliers in order. `method` says how the value was reached.
+    multipliers in order. `method` says how the value was reached. `doubt` is by how much the optimum
+    may exceed `value`, where costs were too far apart for floating point to settle it.
     """
 
     status: Status
@@ -50,6 +51,7 @@ class LpResult:
     point: np.ndarray | None = None
     rows: _Deferred[tuple[RowBlock, ...]] = _Deferred(())
     duals: _Deferred[np.ndarray | None] = _Deferred(None)
+    doubt: float = 0.0
 
     def __repr__(self) -> str:
         return f"<LpResult {self.status}: {self.value:.10g}, by {self.method}>"

@@ -20,7 +20,7 @@ def open_backend(program: Program, options: Options) -> Backend:
     from hullmark.solvers.backends.cvxpy import Cvxpy
 
     # HiGHS's own quadratic solver stalls on small models that Clarabel solves at once.
-    return Cvxpy(program, "clarabel" if name == "highs" else name)
+    return Cvxpy(program, "clarabel" if name == "highs" else name, options.seed)
 
 
 def check_solver(name: str) -> None:

@@ -36,7 +36,8 @@ class Solved:
     """The end of one solve. `bound` is a lower bound on the optimum, or -inf.
 
     `value` is the objective at `point`, which is feasible if present. `duals` follow the rule
-    "reduced cost = cost - duals @ matrix", so they are not negative on `>=` rows.
+    "reduced cost = cost - duals @ matrix", so they are not negative on `>=` rows. `nodes` counts
+    those of branch and bound, where the solver tells.
     """
 
     status: Status
@@ -44,6 +45,7 @@ class Solved:
     bound: float = -np.inf
     point: np.ndarray | None = None
     duals: np.ndarray | None = None
+    nodes: int | None = None
 
 
 class Backend(ABC):
@@ -76,11 +78,25 @@ class Backend(ABC):
     def solve(self, seconds: float = np.inf) -> Solved:
         """Solve, from the last basis where the solver keeps one. A failure raises SolverError."""
 
+    def _unbounded_or_infeasible(self, cost: np.ndarray, seconds: float) -> Solved:
+        """A ray of descent says nothing about feasibility; a solve with no costs does."""
+        if not cost.any():
+            return Solved(Status.INFEASIBLE)
+        self.set_cost(np.zeros_like(cost))
+        try:
+            solved = self.solve(seconds)
+        finally:
+            self.set_cost(cost)
+        return Solved(solved.status if solved.point is None else Status.UNBOUNDED)
+
     def suggest(self, point: np.ndarray) -> None:  # noqa: B027
         """Offer an integer solution to start from; a solver may ignore it."""
 
     def limit_nodes(self, count: int) -> None:  # noqa: B027
         """End branch and bound after so many nodes, as if out of time; a solver may ignore it."""
+
+    def tighten(self) -> None:  # noqa: B027
+        """Ask for the finest tolerance on integrality; a solver may ignore it."""
 
     def skip_presolve(self) -> None:  # noqa: B027
         """Say that many small solves will follow, most of them infeasible or nearly solved."""

@@ -1,22 +1,30 @@
 """Any solver that CVXPY knows. CVXPY keeps no basis, so each solve starts afresh."""
 
+import time
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import cvxpy
+import highspy
 import numpy as np
 from scipy import sparse
 
+from hullmark.algebra.handover import gurobi_environment
 from hullmark.errors import InputError, SolverError
 from hullmark.solvers.backends.base import Backend, Program, Solved
-from hullmark.solvers.options import Status
+from hullmark.solvers.options import Deadline, Status
 
+# Solvers report a ray as "unbounded" without knowing a feasible point. CVXPY's "user_limit" stands
+# for limits on time, iterations and memory alike, so only the clock can show a time limit.
 _STATUSES = {
     "optimal": Status.OPTIMAL,
     "infeasible": Status.INFEASIBLE,
     "unbounded": Status.UNBOUNDED,
-    "user_limit": Status.TIME_LIMIT,
+    "infeasible_or_unbounded": Status.UNBOUNDED,
 }
+_FAILURES = {"user_limit": "it reached its iteration limit"}
 _TIME_LIMITS = {
     "CLARABEL": "time_limit",
     "HIGHS": "time_limit",
@@ -32,6 +40,8 @@ _ACCURACY: dict[str, dict[str, Any]] = {
     "OSQP": {"eps_abs": 1e-9, "eps_rel": 1e-9, "max_iter": 10**6},
     "SCIPY": {"scipy_options": {"method": "highs", "mip_rel_gap": 0.0}},
 }
+_SEEDS = {"HIGHS": "random_seed", "GUROBI": "Seed"}
+_WITHIN = 1e-6
 
 
 def cvxpy_solver(name: str) -> str | None:
@@ -46,8 +56,9 @@ def cvxpy_solver(name: str) -> str | None:
 
 
 class Cvxpy(Backend):
-    def __init__(self, program: Program, solver: str) -> None:
+    def __init__(self, program: Program, solver: str, seed: int = 0) -> None:
         super().__init__(program)
+        self._seed = seed
         self._solver = cvxpy_solver(solver) or ("CLARABEL" if program.integer is None else "HIGHS")
         self._cost = program.cost
         self._bounds = program.lower.copy(), program.upper.copy()
@@ -85,14 +96,40 @@ class Cvxpy(Backend):
             goal += cvxpy.sum_squares(program.squares[0] @ z + program.squares[1])
         groups = self._constraints(z)
         problem = cvxpy.Problem(cvxpy.Minimize(goal), [rows for _, _, rows in groups])
+        deadline = Deadline(seconds)
         status = self._run(problem, seconds)
+        if status is Status.UNBOUNDED:
+            if np.isfinite(np.where(self._cost > 0, *self._bounds)[self._cost != 0]).all():
+                if problem.status == "infeasible_or_unbounded":
+                    return Solved(Status.INFEASIBLE)
+                raise self._failure("it calls a bounded objective unbounded")
+            return self._unbounded_or_infeasible(self._cost, deadline.remaining)
+        if status is Status.TIME_LIMIT and program.integer is not None and self._meets(z.value):
+            return Solved(status, float(goal.value), point=z.value, nodes=self._nodes(problem))
         if status is not Status.OPTIMAL:
             return Solved(status)
         duals = np.zeros(self._lower.size)
         for positions, sign, rows in groups if program.integer is None else ():
             duals[positions] = sign * rows.dual_value
         value = float(problem.value)
-        return Solved(status, value, value, z.value, duals if program.integer is None else None)
+        if program.integer is not None:
+            return Solved(status, value, value, z.value, nodes=self._nodes(problem))
+        return Solved(status, value, value, z.value, duals)
+
+    def _meets(self, point: np.ndarray | None) -> bool:
+        """Whether what a stopped search left behind is an integer solution."""
+        if point is None:
+            return False
+        left, (lower, upper) = self._matrix @ point, self._bounds
+        fractions = np.abs(point - np.rint(point))[self.program.integer]
+        faults = [self._lower - left, left - self._upper, lower - point, point - upper, fractions]
+        return bool((np.concatenate(faults) <= _WITHIN).all())
+
+    @staticmethod
+    def _nodes(problem: Any) -> int | None:
+        told = problem.solver_stats.extra_stats
+        count = getattr(told, "mip_node_count", getattr(told, "NodeCount", None))
+        return None if count is None else max(int(count), 0)
 
     def _constraints(self, z: Any) -> list[tuple[np.ndarray, int, Any]]:
         """The rows of each sense: their positions, the sign of their duals, the constraint."""
@@ -110,14 +147,35 @@ class Cvxpy(Backend):
         settings = dict(_ACCURACY.get(self._solver, {}))
         if np.isfinite(seconds) and self._solver in _TIME_LIMITS:
             settings[_TIME_LIMITS[self._solver]] = seconds
-        failure = f"{self._solver}, through CVXPY, failed on {self.program.name}"
+        if self._solver in _SEEDS:
+            settings[_SEEDS[self._solver]] = self._seed
+        if self._solver == "GUROBI":
+            settings["env"] = gurobi_environment()  # The default one prints its licence.
+        if self._solver == "SCIPY" and np.isfinite(seconds):
+            settings["scipy_options"] = settings["scipy_options"] | {"time_limit": seconds}
+        start = time.monotonic()
         try:
-            with warnings.catch_warnings(action="ignore"):
+            with warnings.catch_warnings(action="ignore"), _own_highs_pool(self._solver):
                 problem.solve(solver=self._solver, **settings)
         except cvxpy.SolverError as error:
-            raise SolverError(f"{failure}: {' '.join(str(error).split())}") from None
-        if problem.status in _STATUSES:
-            return _STATUSES[problem.status]
-        if (problem.solver_stats.solve_time or 0) >= seconds:
+            cause = " ".join(str(error).split())
+        else:
+            if problem.status in _STATUSES:
+                return _STATUSES[problem.status]
+            cause = _FAILURES.get(problem.status, problem.status)
+        if time.monotonic() - start >= seconds:
             return Status.TIME_LIMIT
-        raise SolverError(f"{failure}: {problem.status}")
+        raise self._failure(cause)
+
+    def _failure(self, cause: str) -> SolverError:
+        return SolverError(f"{self._solver}, through CVXPY, failed on {self.program.name}: {cause}")
+
+
+@contextmanager
+def _own_highs_pool(solver: str) -> Iterator[None]:
+    """Take down the pool of threads that HiGHS starts, which would bind the user's next run."""
+    try:
+        yield
+    finally:
+        if solver == "HIGHS":
+            highspy.Highs.resetGlobalScheduler(True)

@@ -8,7 +8,11 @@ from hullmark.errors import SolverError
 from hullmark.solvers.backends.base import Backend, Program, Solved
 from hullmark.solvers.options import Status
 
-_STATUSES = {2: Status.OPTIMAL, 3: Status.INFEASIBLE, 5: Status.UNBOUNDED, 9: Status.TIME_LIMIT}
+# Gurobi's "Optimization Status Codes". Those left out come from limits that are never set here.
+_STATUSES = {2: Status.OPTIMAL, 3: Status.INFEASIBLE, 9: Status.TIME_LIMIT}
+_INFEASIBLE_OR_UNBOUNDED, _RAY, _INTERRUPTED, _OUT_OF_MEMORY = 4, 5, 11, 17
+_INFINITY = 1e100
+_FAILURES = {12: "numerical difficulties", 13: "it could not meet its tolerances"}
 
 
 class Gurobi(Backend):
@@ -47,18 +51,30 @@ class Gurobi(Backend):
         for row, value in zip(rows.tolist(), values.tolist(), strict=True):
             self._model.chgCoeff(constraints[row], variable, value)
 
+    def tighten(self) -> None:
+        self._model.setParam("IntFeasTol", 1e-9)
+
     def solve(self, seconds: float = np.inf) -> Solved:
         model = self._model
         model.setParam("TimeLimit", seconds)
         with gurobi_errors(model):
             model.optimize()
+        if model.Status == _INTERRUPTED:
+            raise KeyboardInterrupt
+        if model.Status == _OUT_OF_MEMORY:
+            raise MemoryError
+        if model.Status in (_INFEASIBLE_OR_UNBOUNDED, _RAY):
+            return self._unbounded_or_infeasible(self._columns.Obj, max(seconds - model.Runtime, 0))
         if model.Status not in _STATUSES:
-            raise SolverError(f"Gurobi failed on {self.program.name} with status {model.Status}")
+            cause = _FAILURES.get(model.Status, f"status {model.Status}")
+            raise SolverError(f"Gurobi failed on {self.program.name}: {cause}")
         status = _STATUSES[model.Status]
         if model.IsMIP and status in (Status.OPTIMAL, Status.TIME_LIMIT):
+            nodes, bound = int(model.NodeCount), model.ObjBound
+            bound = bound if abs(bound) < _INFINITY else -np.inf
             if not model.SolCount:
-                return Solved(status, bound=model.ObjBound)
-            return Solved(status, model.ObjVal, model.ObjBound, self._columns.X)
+                return Solved(status, bound=bound, nodes=nodes)
+            return Solved(status, model.ObjVal, bound, self._columns.X, nodes=nodes)
         if status is not Status.OPTIMAL:
             return Solved(status)
         duals = np.array(model.getAttr("Pi", model.getConstrs()))

@@ -1,5 +1,11 @@
 """HiGHS, the default: it is free, and keeps its basis between solves."""
 
+import signal
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import highspy
 import numpy as np
 from scipy import sparse
@@ -8,24 +14,78 @@ from hullmark.errors import SolverError
 from hullmark.solvers.backends.base import Backend, Program, Solved
 from hullmark.solvers.options import Status
 
-_MODEL = highspy.HighsModelStatus
+_MODEL, _ERROR = highspy.HighsModelStatus, highspy.HighsStatus.kError
+# Any other status is a failure, or comes from a limit that is never set here.
 _STATUSES = {
     _MODEL.kOptimal: Status.OPTIMAL,
     _MODEL.kInfeasible: Status.INFEASIBLE,
     _MODEL.kUnbounded: Status.UNBOUNDED,
     _MODEL.kTimeLimit: Status.TIME_LIMIT,
-    _MODEL.kSolutionLimit: Status.TIME_LIMIT,
+    _MODEL.kSolutionLimit: Status.TIME_LIMIT,  # from `limit_nodes`
 }
+_SMALLEST_ENTRY = 1e-12
+"""The least that HiGHS can be told to keep; it drops smaller coefficients."""
+
+_WATCHED_FROM = 50_000
+"""An LP with fewer entries ends too soon to be worth a call into Python at each pivot."""
+
+
+class _Guest(highspy.Highs):
+    """HiGHS that leaves the process as it found it, and that Ctrl-C can stop.
+
+    The first run on a thread fixes the size of a pool that all solvers there share, and a run
+    that asks for another size is refused. So a pool made here is taken down after the run.
+    """
+
+    branches = False
+
+    def run(self) -> highspy.HighsStatus:
+        with self._interruptible():
+            status = super().run()
+            if status == _ERROR and self.getModelStatus() == _MODEL.kNotset:
+                self.setOptionValue("threads", 0)
+                status = super().run()
+                self.setOptionValue("threads", 1)
+            else:
+                highspy.Highs.resetGlobalScheduler(True)
+        return status
+
+    @contextmanager
+    def _interruptible(self) -> Iterator[None]:
+        """Python handles a signal only when it runs, so have HiGHS call it as it goes."""
+        brief = not self.branches and self.getNumNz() < _WATCHED_FROM
+        if (
+            brief
+            or threading.current_thread() is not threading.main_thread()
+            or signal.getsignal(signal.SIGINT) is not signal.default_int_handler
+        ):
+            yield
+            return
+        pressed: list[int] = []
+
+        def poll(event: highspy.HighsCallbackEvent) -> None:
+            event.interrupt(bool(pressed))
+
+        hooks = [self.cbSimplexInterrupt, self.cbIpmInterrupt, self.cbMipInterrupt]
+        signal.signal(signal.SIGINT, lambda number, _: pressed.append(number))
+        for hook in hooks:
+            hook.subscribe(poll)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+            for hook in hooks:
+                hook.unsubscribe(poll)
+        if pressed:
+            raise KeyboardInterrupt
 
 
 def quiet_highs() -> highspy.Highs:
-    """A silent solver on one thread, or on the threads that HiGHS already has in this process."""
-    highs = highspy.Highs()
+    """A silent solver on one thread, or on the threads that the user's own HiGHS has started."""
+    highs = _Guest()
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("threads", 1)
-    # The first run in a process fixes the number of threads, and any other number is refused.
-    if highs.run() == highspy.HighsStatus.kError:
-        highs.setOptionValue("threads", 0)
+    highs.setOptionValue("small_matrix_value", _SMALLEST_ENTRY)
     return highs
 
 
@@ -42,15 +102,18 @@ class Highs(Backend):
         count = program.cost.size
         self._check(self.highs.addVars(count, program.lower, program.upper))
         self.set_cost(program.cost)
-        self.highs.changeObjectiveOffset(program.constant)
+        self._check(self.highs.changeObjectiveOffset(program.constant))
         if program.integer is not None:
             columns = np.arange(count, dtype=np.int32)
-            self.highs.changeColsIntegrality(count, columns, program.integer.astype(np.uint8))
+            kinds = program.integer.astype(np.uint8)
+            self._check(self.highs.changeColsIntegrality(count, columns, kinds))
+            self.highs.branches = True
 
     def configure(self, **options: object) -> None:
         """Set options of HiGHS by their names."""
         for option, value in options.items():
-            self.highs.setOptionValue(option, value)
+            if self.highs.setOptionValue(option, value) == _ERROR:
+                raise SolverError(f"HiGHS refused the option {option} = {value}")
 
     def add_columns(
         self, cost: np.ndarray, lower: np.ndarray, upper: np.ndarray, matrix: sparse.csc_array
@@ -73,7 +136,7 @@ class Highs(Backend):
         )
 
     def delete_rows(self, positions: np.ndarray) -> None:
-        self.highs.deleteRows(positions.size, np.sort(positions).astype(np.int32))
+        self._check(self.highs.deleteRows(positions.size, np.sort(positions).astype(np.int32)))
 
     def set_cost(self, cost: np.ndarray) -> None:
         self._check(
@@ -81,14 +144,18 @@ class Highs(Backend):
         )
 
     def set_bounds(self, columns: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
-        self.highs.changeColsBounds(columns.size, columns.astype(np.int32), lower, upper)
+        at = columns.astype(np.int32)
+        self._check(self.highs.changeColsBounds(at.size, at, lower, upper))
 
     def set_entries(self, rows: np.ndarray, column: int, values: np.ndarray) -> None:
         for row, value in zip(rows.tolist(), values.tolist(), strict=True):
-            self.highs.changeCoeff(row, column, value)
+            self._check(self.highs.changeCoeff(row, column, value))
 
     def limit_nodes(self, count: int) -> None:
         self.configure(mip_max_nodes=count)
+
+    def tighten(self) -> None:
+        self.configure(mip_feasibility_tolerance=1e-9)
 
     def skip_presolve(self) -> None:
         self.configure(presolve="off")
@@ -98,29 +165,47 @@ class Highs(Backend):
 
     def suggest(self, point: np.ndarray) -> None:
         known = np.flatnonzero(~np.isnan(point)).astype(np.int32)
+        # A start that HiGHS refuses costs only time.
         self.highs.setSolution(known.size, known, point[known])
 
     def solve(self, seconds: float = np.inf) -> Solved:
         # For an LP the limit is on the clock of all runs together.
         spent = self.highs.getRunTime() if self.program.integer is None else 0.0
-        self.highs.setOptionValue("time_limit", spent + seconds)
+        end = time.monotonic() + seconds
+        self.configure(time_limit=float(spent + seconds))
         self._run()
         if self.highs.getModelStatus() not in _STATUSES:
             self._run_cold()
         outcome = self.highs.getModelStatus()
+        if outcome == _MODEL.kUnboundedOrInfeasible:
+            cost = np.array(self.highs.getLp().col_cost_)
+            return self._unbounded_or_infeasible(cost, max(end - time.monotonic(), 0.0))
+        if outcome == _MODEL.kModelEmpty:
+            return self._without_columns()
+        if outcome == _MODEL.kMemoryLimit:
+            raise MemoryError
         if outcome not in _STATUSES:
             said = self.highs.modelStatusToString(outcome)
             raise SolverError(f"HiGHS failed on {self.program.name}: {said}")
         status, info = _STATUSES[outcome], self.highs.getInfo()
         value, solution = info.objective_function_value, self.highs.getSolution()
         if self.program.integer is not None and status in (Status.OPTIMAL, Status.TIME_LIMIT):
+            nodes = max(info.mip_node_count, 0)
+            bound = info.mip_dual_bound if info.valid else -np.inf
             if info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
-                return Solved(status, bound=info.mip_dual_bound)
-            return Solved(status, value, info.mip_dual_bound, np.array(solution.col_value))
+                return Solved(status, bound=bound, nodes=nodes)
+            return Solved(status, value, bound, np.array(solution.col_value), nodes=nodes)
         if status is not Status.OPTIMAL:
             return Solved(status)
         point, duals = np.array(solution.col_value), np.array(solution.row_dual)
         return Solved(status, value, value, point, duals)
+
+    def _without_columns(self) -> Solved:
+        """HiGHS calls such a model empty, whatever its rows ask."""
+        lp = self.highs.getLp()
+        if max(lp.row_lower_, default=0) > 0 or min(lp.row_upper_, default=0) < 0:
+            return Solved(Status.INFEASIBLE)
+        return Solved(Status.OPTIMAL, lp.offset_, lp.offset_, np.zeros(0), np.zeros(lp.num_row_))
 
     def _run(self) -> None:
         if self.most_pivots is None:
@@ -145,5 +230,5 @@ class Highs(Backend):
         self.configure(presolve=presolve)
 
     def _check(self, status: highspy.HighsStatus) -> None:
-        if status == highspy.HighsStatus.kError:
+        if status == _ERROR:
             raise SolverError(f"HiGHS refused {self.program.name}: a number in it is too large")

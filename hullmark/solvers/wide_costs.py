@@ -1,0 +1,193 @@
+"""LPs whose costs lie too far apart for a solver, by iterative refinement of the objective.
+
+The idea is that of Gleixner, Steffy and Wolter (2016). Two changes bring costs `c` together:
+
+- a shift to `c - y @ A`, for equations `A z = b` and the duals `y` of the last solve. Made in exact
+  arithmetic, it changes the objective by the constant `y @ b` alone, and removes offsets;
+- a cap on prohibitive costs, which changes nothing as long as their columns stay at their bounds.
+
+No answer is believed. Its duals give a lower bound for the true costs, by weak duality, and its
+point an upper one.
+"""
+
+import copy
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from hullmark.algebra.model import Model, RowBlock, stack
+from hullmark.errors import SolverError
+from hullmark.solvers.options import Options, Status
+from hullmark.solvers.result import LpResult
+from hullmark.solvers.scaling import RESOLVED, cheap_cost
+
+Solve = Callable[[Model, Options], LpResult]
+
+HEADROOM = 2.0**12
+"""A cap stands so far above the costs that are paid."""
+
+AGREED = 1e-6
+"""The relative gap between a point's cost and its duals' bound that counts as closed."""
+
+_ROUNDS = 8
+_ROUNDING = 2.0**-50
+"""The relative error of a sum of products of floats, each of them rounded once or twice."""
+
+
+class Costs:
+    """The objective `exact @ z + constant`, equal to the model's wherever its equations hold."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.exact, self.constant = model.exact_objective()
+        self.floats = model.objective[0].copy()
+        self.shifts: list[tuple[RowBlock, np.ndarray]] = []
+        values = sorted({0, *self.exact.values()})
+        gaps = (float(b - a) for a, b in zip(values, values[1:], strict=False))
+        self.finest = min(gaps, default=1.0)
+        """The least difference between two of the model's costs."""
+
+    def shift(self, result: LpResult) -> None:
+        """Subtract the equations, weighted by their duals."""
+        assert result.duals is not None
+        ends = np.cumsum([len(block) for block in result.rows])
+        for block, duals in zip(result.rows, np.split(result.duals, ends), strict=False):
+            if block.family.sense != "==" or not (at := np.flatnonzero(duals)).size:
+                continue
+            self.shifts.append((block[at], duals[at]))
+            rows = self.model.exact_rows(block.family, block.tuples[at])
+            for (terms, rhs), dual in zip(rows, map(Fraction, duals[at].tolist()), strict=True):
+                self.constant += dual * rhs
+                for column, value in terms.items():
+                    self.exact[column] = self.exact.get(column, 0) - dual * value
+        self.floats[list(self.exact)] = [float(cost) for cost in self.exact.values()]
+
+    def resting(self) -> np.ndarray:
+        """The bound at which each column costs least; 0 for one that costs nothing."""
+        model = self.model
+        return np.where(self.floats == 0, 0.0, np.where(self.floats > 0, model.lower, model.upper))
+
+    def capped(self, cap: float) -> tuple[np.ndarray, float]:
+        """Costs of at most `cap` in size, and a constant, that are nowhere above the true ones."""
+        resting = self.resting()
+        cost = np.where(np.isfinite(resting), self.floats.clip(-cap, cap), self.floats)
+        cut = np.flatnonzero((cost != self.floats) & (resting != 0)).tolist()
+        saved = sum((self.exact[k] - Fraction(cost[k])) * Fraction(resting[k]) for k in cut)
+        return cost, float(self.constant + saved)
+
+    def paid(self, point: np.ndarray) -> float:
+        """The largest cost of a column that the point has moved from its cheapest bound."""
+        return float(np.abs(self.floats[np.abs(point - self.resting()) > AGREED]).max(initial=0))
+
+    def total(self, value: float) -> float:
+        return float(self.constant + Fraction(value)) if math.isfinite(value) else value
+
+
+def with_costs(model: Model, cost: np.ndarray, constant: float = 0.0) -> Model:
+    """A copy of the model for the solvers, which read its costs from `objective` alone."""
+    changed = copy.copy(model)
+    vars(changed)["objective"] = cost, constant
+    return changed
+
+
+def dual_bound(model: Model, cost: np.ndarray, result: LpResult) -> tuple[float, float]:
+    """The bound on `cost @ z` that the result's duals prove, and the rounding error in it.
+
+    A column with no bound where it needs one stays at its value, if its reduced cost is noise.
+    """
+    assert result.duals is not None and result.point is not None
+    matrix, lower, upper = stack(result.rows, cost.size)
+    limits = np.where(result.duals > 0, lower, upper)
+    duals = np.where(np.isfinite(limits), result.duals, 0.0)
+    reduced = cost - duals @ matrix
+    at = np.where(reduced > 0, model.lower, model.upper)
+    noise = AGREED * max(np.abs(duals).max(initial=0), cheap_cost(cost))
+    if np.abs(reduced[np.isinf(at)]).max(initial=0) > noise:
+        return -np.inf, 0.0
+    at = np.where(np.isinf(at), result.point, at)
+    parts = np.concatenate([duals * np.where(duals == 0, 0.0, limits), reduced * at])
+    sizes = np.abs(parts).sum() + (np.abs(duals) @ abs(matrix)) @ np.abs(at)
+    return math.fsum(parts), float(_ROUNDING * sizes)
+
+
+def holds_up(model: Model, result: LpResult) -> bool:
+    """Whether the duals of an optimum prove about its value."""
+    if result.point is None or result.duals is None:
+        return True
+    cost = model.objective[0]
+    size = np.abs(cost) @ np.abs(result.point) + cheap_cost(cost)
+    return bool(abs(cost @ result.point - dual_bound(model, cost, result)[0]) <= AGREED * size)
+
+
+def solve_wide(costs: Costs, options: Options, solve: Solve) -> LpResult:
+    """Solve the relaxation by rounds of `solve`. `costs` is left shifted."""
+    model, best, bound = costs.model, None, -np.inf
+    cap, last_doubt = HEADROOM * cheap_cost(costs.floats), np.inf
+    for _ in range(_ROUNDS):
+        cost, constant = costs.capped(cap)
+        # Costs too small to count would have the solver scale the others out of its range.
+        faint = np.abs(cost) < np.abs(cost).max(initial=0) / RESOLVED**1.25
+        faint &= (cost > 0) & (model.lower >= 0) | np.isfinite(model.upper - model.lower)
+        constant += float(np.minimum(cost[faint], 0) @ np.minimum(model.upper[faint], 1e300))
+        constant += float(np.maximum(cost[faint], 0) @ model.lower[faint])
+        cost[faint] = 0.0
+
+        def tell(value: float, constant: float = constant) -> None:
+            options.on_bound(_just_below(value, constant))
+
+        try:
+            result = solve(with_costs(model, cost), replace(options, on_bound=tell))
+        except SolverError:
+            if best is None:
+                raise
+            break
+        if result.status is Status.UNBOUNDED and (cost != costs.floats).any() and cap < np.inf:
+            cap = np.inf
+            continue
+        if result.point is None or result.duals is None:
+            if result.status is not Status.TIME_LIMIT:
+                return best or result
+            bound = max(bound, _just_below(result.value, constant))
+            return LpResult(Status.TIME_LIMIT, bound, result.method)
+        lower, error = dual_bound(model, costs.floats, result)
+        # Within the solver's tolerance of a bound is at it, or a prohibitive cost would show.
+        point = np.where(np.abs(result.point - costs.resting()) <= AGREED, costs.resting(), result.point)
+        upper = math.fsum(costs.floats * point)
+        doubt = abs(upper - lower) + error
+        bound = max(bound, costs.total(lower - error))
+        paid = costs.paid(point)
+        narrow = paid <= RESOLVED * costs.finest and doubt <= AGREED * min(paid, abs(upper))
+        if narrow or doubt <= max(AGREED * costs.finest, math.ulp(costs.total(upper)) / 4):
+            close = abs(upper - lower) <= error
+            return _unshifted(result, costs, costs.total(upper if close else lower), 0.0)
+        if best is None or doubt < best.doubt:
+            best = _unshifted(result, costs, costs.total(lower - error), doubt)
+        if paid > cap:
+            cap = HEADROOM * paid
+        elif doubt < last_doubt / 2:
+            last_doubt = doubt
+            costs.shift(result)
+            cap = HEADROOM * max(costs.paid(point), min(doubt, cap), costs.finest)
+        else:
+            break
+    if best is None or not math.isfinite(best.value):
+        raise SolverError(
+            f"{options.solver} failed on {model.formulation.name}: its costs lie too far apart"
+        )
+    settled = best.doubt <= AGREED * abs(best.value)
+    return best if settled else replace(best, status=Status.BOUND, value=bound)
+
+
+def _just_below(value: float, constant: float) -> float:
+    return value + constant - _ROUNDING * (abs(constant) + abs(value))
+
+
+def _unshifted(result: LpResult, costs: Costs, value: float, doubt: float) -> LpResult:
+    """The result with duals for the model's own costs. An equation may stand in it twice."""
+    assert result.duals is not None
+    rows = (*result.rows, *(block for block, _ in costs.shifts))
+    duals = np.concatenate([result.duals, *(weights for _, weights in costs.shifts)])
+    return replace(result, value=value, rows=rows, duals=duals, doubt=doubt)
