@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import partial
@@ -10,15 +11,18 @@ from typing import Any
 
 from hullmark.algebra import Formulation
 from hullmark.algebra.counting import count_at
+from hullmark.algebra.model import Model
 from hullmark.algorithms.base import Method
 from hullmark.compare.methods import Approach
 from hullmark.compare.worker import Failure, tell_parent
-from hullmark.errors import HullmarkError, NotApplicableError
+from hullmark.errors import HullmarkError, NotApplicableError, SolverError
 from hullmark.problems.base import Instance
-from hullmark.solvers.lp import solve_lp
+from hullmark.solvers.lp import LpResult, solve_lp
 from hullmark.solvers.options import Deadline, Options, Status
 
 ERROR, NOT_APPLICABLE = "error", "not-applicable"
+
+_MOST_EXACT_COLUMNS, _SECONDS_TO_SETTLE = 20_000, 20.0
 
 
 @dataclass(frozen=True)
@@ -71,16 +75,44 @@ def _by_relaxation(job: Job, formulation: Formulation) -> Cell:
     start, deadline = time.perf_counter(), Deadline(job.options.time_limit)
     model = formulation.instantiate(job.instance)
     options = replace(deadline.limit(job.options), on_bound=_tell_bound)
-    result = solve_lp(model, options)
+    result = _solved(model, options)
     cell = Cell(result.status, _finite(result.value), time.perf_counter() - start, result.method)
     tell_parent(cell)
     rows = sum(count_at(family.over, model.scope.data) for family in formulation.rows)
     cell = replace(cell, rows=rows, columns=model.columns.count)
-    if not (options.exact and result.status is Status.OPTIMAL) or formulation.caveat:
+    if result.doubt and not options.exact:
+        return _settled(cell, model, result, deadline.limit(job.options))
+    solved = result.status in (Status.OPTIMAL, Status.BOUND)
+    if not (options.exact and solved) or formulation.caveat:
         return cell
     from hullmark.certificates.bounds import certify_lp
 
     return _certified(cell, lambda: certify_lp(model, result, deadline.limit(job.options)), True)
+
+
+def _solved(model: Model, options: Options) -> LpResult:
+    """Where the default solver gives up on a small model, leave it to exact arithmetic."""
+    try:
+        return solve_lp(model, options)
+    except SolverError:
+        if options.solver.casefold() != "highs" or model.columns.count > _MOST_EXACT_COLUMNS:
+            raise
+        return LpResult(Status.BOUND, -math.inf, "exact simplex", doubt=math.inf)
+
+
+def _settled(cell: Cell, model: Model, result: LpResult, options: Options) -> Cell:
+    """The cell of an LP that floating point left in doubt: with its exact value, or a note."""
+    from hullmark.certificates.bounds import certify_lp
+
+    seconds = min(options.time_limit or math.inf, _SECONDS_TO_SETTLE)
+    with suppress(HullmarkError):
+        certified = certify_lp(model, result, replace(options, time_limit=seconds))
+        if certified.tight:
+            return replace(cell, status=Status.OPTIMAL, value=float(certified.value))
+    if cell.value is None:
+        raise SolverError(f"HiGHS failed on {model.formulation.name}; --exact may succeed")
+    note = f"the costs lie far apart: the LP's optimum may be up to {result.doubt:.2g} further"
+    return replace(cell, note=note)
 
 
 def _by_algorithm(job: Job, method: Method) -> Cell:
@@ -107,6 +139,8 @@ def _certified(cell: Cell, certify: Callable[[], Any], of_lp: bool) -> Cell:
         return replace(cell, note=f"not certified: {error}")
     proved = "optimum" if of_lp and certified.tight else "lower bound"
     files = {".cert.json": certified.certificate.to_text()}
+    if proved == "optimum":
+        cell = replace(cell, status=Status.OPTIMAL, value=float(certified.value))
     return replace(cell, exact=str(certified.value), proved=proved, files=files)
 
 

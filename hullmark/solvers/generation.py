@@ -59,7 +59,7 @@ class LazyRows:
 
     Those are the `lazy` families, which are separated, and the `pool`, which is looked through.
     After `run`, `solved` is the last solve, `bound` the best bound in the backend's own units,
-    and `added` the rows that entered, in order.
+    `added` the rows that entered, in order, and `nodes` those of branch and bound in all solves.
     """
 
     def __init__(
@@ -76,6 +76,7 @@ class LazyRows:
         self._lazy, self._pool, self._start, self._on_bound = lazy, pool, start, on_bound
         self.solved, self.bound = Solved(Status.TIME_LIMIT), -np.inf
         self.added: list[RowBlock] = []
+        self.nodes: int | None = None
 
     def run(self, solver: str) -> np.ndarray | None:
         """A point that meets every row, if one was found. `solver` names the backend in errors."""
@@ -95,6 +96,8 @@ class LazyRows:
         if self._start is not None:
             self.backend.suggest(self._start)
         self.solved = self.backend.solve(self.deadline.remaining)
+        if self.solved.nodes is not None:
+            self.nodes = (self.nodes or 0) + self.solved.nodes
         if self.solved.status is Status.UNBOUNDED and (self._lazy or self._pool):
             # There is no point to separate, so only all the rows can tell.
             self.extend([*self._pool, *map(self.model.rows, self._lazy)])
@@ -107,11 +110,14 @@ class LazyRows:
         return self.solved.point
 
     def separate(self, point: np.ndarray) -> list[RowBlock]:
+        point = point[: self.model.columns.count]
         return _violated_in(self._pool, point) + violated_rows(self.model, self._lazy, point)
 
     def extend(self, rows: list[RowBlock]) -> bool:
         if rows:
-            self.backend.add_rows(*stack(rows, self.model.columns.count))
+            matrix, lower, upper = stack(rows, self.model.columns.count)
+            matrix.resize(lower.size, self.backend.program.cost.size)
+            self.backend.add_rows(matrix, lower, upper)
             self.added += rows
         return bool(rows)
 

@@ -1,17 +1,24 @@
 """The optimum of a model's continuous relaxation."""
 
 from dataclasses import replace
+from functools import partial
+
+import numpy as np
 
 from hullmark.algebra import memory
 from hullmark.algebra.model import Model
 from hullmark.algebra.rows import Rows
 from hullmark.algebra.tuples import MOST_SETS
+from hullmark.errors import SolverError, TooLargeError
 from hullmark.solvers.engine.driver import solve_large
 from hullmark.solvers.engine.state import Unsettled
 from hullmark.solvers.generation import listing_work, violated_rows
-from hullmark.solvers.options import Deadline, Options
+from hullmark.solvers.options import Deadline, Options, Status
 from hullmark.solvers.plain import solve_plain
 from hullmark.solvers.result import LpResult
+from hullmark.solvers.scaled_rows import UnevenModel, in_declared_rows, with_scaled_rows
+from hullmark.solvers.scaling import cheap_cost, is_wide
+from hullmark.solvers.wide_costs import HEADROOM, Costs, solve_wide
 
 __all__ = ["LpResult", "solve_lp", "violated_rows"]
 
@@ -19,12 +26,68 @@ SMALL = 6_500
 """Up to about this many rows and columns together, the solver alone is as quick as any method."""
 
 _MOST_LISTING_WORK = 20_000_000
+_FEW_ROWS, _MOST_FIRST_COLUMNS = 5_000, 2_000_000
+_SECONDS_FOR_A_FIRST_BOUND = 2.0
 
 
 def solve_lp(model: Model, options: Options | None = None) -> LpResult:
     """Solve the relaxation of the whole model, however few of its rows are ever built."""
     options = options or Options()
     deadline = Deadline(options.time_limit)
+    scaled, first = with_scaled_rows(model), -np.inf
+    if options.time_limit is not None and (rough := _first_rows(scaled)) is not None:
+        first = _first_bound(rough, options)
+        tell = options.on_bound
+        tell(first)
+        options = replace(options, on_bound=lambda bound: tell(max(bound, first)))
+    result = _for_any_costs(scaled, options, deadline)
+    if result.status is Status.TIME_LIMIT and result.value < first:
+        return LpResult(result.status, first, "its smallest row families")
+    return result if scaled is model else in_declared_rows(result, model)
+
+
+def _for_any_costs(model: Model, options: Options, deadline: Deadline) -> LpResult:
+    solve = partial(_by_best_method, deadline=deadline)
+    if model.squares is not None:
+        return solve(model, options)
+    cost = model.objective[0]
+    if not is_wide(cost):
+        try:
+            return solve(model, options)
+        except SolverError:
+            # Solvers other than the simplex method may need the costs closer still.
+            if np.abs(cost).max(initial=0) <= HEADROOM * cheap_cost(cost):
+                raise
+    return solve_wide(Costs(model), options, solve)
+
+
+def _first_rows(model: Model) -> Model | None:
+    """A relaxation that takes next to no time: the small families on the columns that cost."""
+    formulation, scope = model.formulation, model.scope
+    costly = {term.variables.name for term in formulation.goal.terms if term.variables}
+    small = [
+        family
+        for family in formulation.rows
+        if not family.exponential and memory.grid_cells(family.over, scope) <= _FEW_ROWS
+    ]
+    rows = [family for family in small if {v.name for v in family.variables} <= costly]
+    if not rows or len(rows) == len(formulation.rows):
+        return None
+    rough = Model(replace(formulation, rows=rows), model.instance or scope.data)
+    return rough if rough.columns.count <= _MOST_FIRST_COLUMNS else None
+
+
+def _first_bound(rough: Model, options: Options) -> float:
+    """It gets a moment even if the time has gone, so that no cell ends with nothing."""
+    plain = Options(seed=options.seed, time_limit=_SECONDS_FOR_A_FIRST_BOUND)
+    try:
+        value = _for_any_costs(rough, plain, Deadline(plain.time_limit)).value
+    except (SolverError, TooLargeError):
+        return -np.inf
+    return value if value < np.inf else -np.inf
+
+
+def _by_best_method(model: Model, options: Options, deadline: Deadline) -> LpResult:
     families = model.formulation.rows
     if model.formulation.listed:  # The other methods read the structure of declared rows.
         return solve_plain(model, replace(options, method="full"), deadline, [])
@@ -34,7 +97,7 @@ def solve_lp(model: Model, options: Options | None = None) -> LpResult:
     lazy = [family for family in families if family.exponential or _is_cubic(family)]
     if options.solver.casefold() != "highs" or model.squares is not None:
         return solve_plain(model, options, deadline, lazy)
-    if _is_small(model):
+    if _is_small(model) or isinstance(model, UnevenModel):
         return solve_plain(model, options, deadline, [f for f in families if f.exponential])
     try:
         return solve_large(model, options, deadline)

@@ -44,6 +44,7 @@ class OuterApproximation(Backend):
         self._scale = 1 / self._units.max() ** 2
         self._centres = self._offsets.astype(float)
         self._lines: list[np.ndarray] = []
+        self._nodes = 0
 
     def add_rows(self, matrix: sparse.csr_array, lower: np.ndarray, upper: np.ndarray) -> None:
         self._matrix = sparse.vstack([self._matrix, matrix], format="csr")
@@ -71,12 +72,12 @@ class OuterApproximation(Backend):
         deadline, bound = Deadline(seconds), -np.inf
         if not self._lines:
             bound = self._centre(deadline)
-        best = Solved(Status.TIME_LIMIT)
+        best, self._nodes = Solved(Status.TIME_LIMIT), 0
         while True:
             solved = self._solve_lines(deadline, best.point)
             bound = max(bound, solved.bound)
             if solved.point is None:
-                return replace(best, status=solved.status, bound=bound)
+                return replace(best, status=solved.status, bound=bound, nodes=self._nodes)
             point = np.where(self._integer, np.rint(solved.point), solved.point)
             if (value := self._value(point)) < best.value:
                 best = Solved(Status.TIME_LIMIT, value, point=point)
@@ -84,7 +85,8 @@ class OuterApproximation(Backend):
             allowed = max(self._gap, 0.0 if self._stepped.all() else _CLOSE) * abs(best.value)
             closed = best.value - bound <= allowed
             if solved.status is not Status.OPTIMAL or closed or not self._add_lines(point):
-                return replace(best, status=solved.status, bound=min(bound, best.value))
+                bound = min(bound, best.value)
+                return replace(best, status=solved.status, bound=bound, nodes=self._nodes)
 
     def _value(self, point: np.ndarray) -> float:
         bases = self._bases @ point + self._offsets
@@ -134,6 +136,7 @@ class OuterApproximation(Backend):
                 at = self._deviations(start)
                 backend.suggest(np.concatenate([start, at, at**2]))
             solved = backend.solve(deadline.remaining)
+            self._nodes += solved.nodes or 0
             if solved.status is not Status.UNBOUNDED:
                 point = None if solved.point is None else solved.point[:size]
                 return Solved(solved.status, bound=solved.bound / self._scale, point=point)

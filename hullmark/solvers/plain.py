@@ -8,12 +8,14 @@ import numpy as np
 from hullmark.algebra import memory
 from hullmark.algebra.model import Model, stack
 from hullmark.algebra.rows import Rows
+from hullmark.errors import SolverError
 from hullmark.solvers.backends import Program, open_backend
 from hullmark.solvers.backends.highs import Highs
 from hullmark.solvers.generation import LazyRows, listing_work
 from hullmark.solvers.options import Deadline, Options, Status
 from hullmark.solvers.result import LpResult
 from hullmark.solvers.scaling import cost_scale
+from hullmark.solvers.wide_costs import holds_up
 
 _CHEAP_TO_LIST = 1_000_000
 
@@ -39,7 +41,7 @@ def solve_plain(
     lazy = [family for family in lazy if all(block.family != family for block in pool)]
     rows = [model.rows(family) for family in given]
     backend.add_rows(*stack(rows, model.columns.count))
-    known = max(bound, _box_bound(model))
+    known = max(bound, box_bound(model))
 
     def tell(value: float) -> None:
         options.on_bound(max(known, value / scale))
@@ -52,10 +54,15 @@ def solve_plain(
         value = values.get(solved.status, max(known, search.bound / scale))
         return LpResult(solved.status, value, method, rows=used)
     duals = None if solved.duals is None else solved.duals / scale
-    return LpResult(Status.OPTIMAL, solved.value / scale, method, point, used, duals)
+    result = LpResult(Status.OPTIMAL, solved.value / scale, method, point, used, duals)
+    if program.squares is None and not holds_up(model, result):
+        raise SolverError(
+            f"{options.solver} failed on {program.name}: its duals do not support its optimum"
+        )
+    return result
 
 
-def _box_bound(model: Model) -> float:
+def box_bound(model: Model) -> float:
     """The least cost within the columns' bounds, which holds before any solve has ended."""
     cost, constant = model.objective
     at = np.flatnonzero(cost)

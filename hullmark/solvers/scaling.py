@@ -1,11 +1,20 @@
 """Bringing costs into the range for which the solvers' absolute tolerances are made."""
 
+import math
+from collections.abc import Collection
 from decimal import Decimal
+from fractions import Fraction
+from itertools import islice
 
 import numpy as np
 
 RESOLVED = 2.0**24
 """A solver tells costs apart that differ by one part in so many of the largest."""
+
+_SHORT, _EXACT = 9, 15
+"""Significant digits: a solver resolves the first, and a float holds the second."""
+
+_SAMPLE = 50
 
 
 def cost_scale(cost: np.ndarray) -> float:
@@ -22,25 +31,56 @@ def cost_scale(cost: np.ndarray) -> float:
     return float(2.0 ** np.clip(np.ceil(min(-cheap, 40 - dearest)), 0, 1000))
 
 
+def search_scale(cost: np.ndarray) -> float:
+    """As `cost_scale`, but decimals are raised well above the gap at which a search stops."""
+    if np.array_equal(cost, np.rint(cost)):
+        return cost_scale(cost)
+    return max(cost_scale(cost), float(2.0 ** np.floor(18 - np.log2(np.abs(cost).max()))))
+
+
 def is_wide(cost: np.ndarray) -> bool:
-    """Whether differences that may decide the optimum are lost beside the largest cost.
+    """Whether differences that may decide the optimum can be lost beside the largest cost.
 
     That is so for a large offset, for prohibitive costs, and for long decimals. It is not so for
     unrounded distances, whose closest pair is as close as chance makes it.
     """
+    largest = float(np.abs(cost).max(initial=0))
+    if largest > RESOLVED or np.array_equal(cost, np.rint(cost)):
+        return largest > RESOLVED
     values = np.unique(np.append(cost, 0.0))
-    largest = float(np.abs(values).max())
-    if largest <= RESOLVED and np.array_equal(values, np.rint(values)):
-        return False
-    sizes = np.maximum(np.abs(values[1:]), np.abs(values[:-1]))
-    gaps = np.diff(values)
-    closest = gaps[gaps > 4 * np.spacing(sizes)].min(initial=largest)
-    if largest > max(RESOLVED, 1000 * values.size**2) * closest:
+    if largest > max(RESOLVED, 1000 * values.size**2) * _closest(values):
         return True
-    # Data that ends within a float's digits is exact, and so are its ties.
-    dearest = np.sort(sizes)[-20:].tolist()
-    digits = max(len(Decimal(repr(size)).normalize().as_tuple().digits) for size in dearest)
-    return bool(np.array_equal(values, np.rint(values)) or 9 < digits < 16)
+    return _SHORT < _digits(values) <= _EXACT
+
+
+def finest_step(exact: Collection[Fraction]) -> float:
+    """The least difference in cost that counts.
+
+    For exact data it is the costs' greatest common divisor. Floats that use all their digits are
+    taken as rounded, and then it is about the usual distance between two of them.
+    """
+    distinct = {Fraction(0), *exact}
+    values = np.unique([float(cost) for cost in distinct])
+    whole = all(cost.denominator == 1 for cost in distinct)
+    rounded = all(Fraction(repr(float(cost))) == cost for cost in islice(distinct, _SAMPLE))
+    if not whole and rounded and _digits(values) > _EXACT + 1:
+        return _closest(values) * values.size
+    numerators, denominators = zip(*(cost.as_integer_ratio() for cost in distinct), strict=True)
+    step = float(Fraction(math.gcd(*numerators), math.lcm(*denominators)))
+    # Many different denominators leave a divisor that no two solutions come near.
+    return max(step, _closest(values) / RESOLVED**3) if len(distinct) > 1 else 1.0
+
+
+def _closest(values: np.ndarray) -> float:
+    """The least gap between sorted values that is more than rounding."""
+    gaps, sizes = np.diff(values), np.maximum(np.abs(values[1:]), np.abs(values[:-1]))
+    return float(gaps[gaps > 4 * np.spacing(sizes)].min(initial=np.abs(values).max()))
+
+
+def _digits(values: np.ndarray) -> int:
+    """The most significant digits in a sample of the values."""
+    sample = values[:: values.size // _SAMPLE + 1].tolist()
+    return max(len(Decimal(repr(value)).normalize().as_tuple().digits) for value in sample)
 
 
 def cheap_cost(cost: np.ndarray) -> float:

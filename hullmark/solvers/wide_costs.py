@@ -22,7 +22,7 @@ from hullmark.algebra.model import Model, RowBlock, stack
 from hullmark.errors import SolverError
 from hullmark.solvers.options import Options, Status
 from hullmark.solvers.result import LpResult
-from hullmark.solvers.scaling import RESOLVED, cheap_cost
+from hullmark.solvers.scaling import RESOLVED, cheap_cost, finest_step
 
 Solve = Callable[[Model, Options], LpResult]
 
@@ -33,6 +33,7 @@ AGREED = 1e-6
 """The relative gap between a point's cost and its duals' bound that counts as closed."""
 
 _ROUNDS = 8
+_FAINT = 2.0**-30
 _ROUNDING = 2.0**-50
 """The relative error of a sum of products of floats, each of them rounded once or twice."""
 
@@ -45,10 +46,7 @@ class Costs:
         self.exact, self.constant = model.exact_objective()
         self.floats = model.objective[0].copy()
         self.shifts: list[tuple[RowBlock, np.ndarray]] = []
-        values = sorted({0, *self.exact.values()})
-        gaps = (float(b - a) for a, b in zip(values, values[1:], strict=False))
-        self.finest = min(gaps, default=1.0)
-        """The least difference between two of the model's costs."""
+        self.finest = finest_step(self.exact.values())
 
     def shift(self, result: LpResult) -> None:
         """Subtract the equations, weighted by their duals."""
@@ -70,13 +68,23 @@ class Costs:
         model = self.model
         return np.where(self.floats == 0, 0.0, np.where(self.floats > 0, model.lower, model.upper))
 
-    def capped(self, cap: float) -> tuple[np.ndarray, float]:
+    def exactly_capped(self, cap: float) -> tuple[dict[int, Fraction], Fraction]:
         """Costs of at most `cap` in size, and a constant, that are nowhere above the true ones."""
-        resting = self.resting()
+        cost, constant, resting = dict(self.exact), self.constant, self.resting()
+        for column in np.flatnonzero((np.abs(self.floats) > cap) & np.isfinite(resting)).tolist():
+            cost[column] = Fraction(repr(math.copysign(cap, self.floats[column])))
+            constant += (self.exact[column] - cost[column]) * Fraction(resting[column])
+        return cost, constant
+
+    def for_solver(self, cap: float) -> tuple[np.ndarray, float]:
+        """The capped costs as floats, less those too faint to count beside the largest.
+
+        Left in, they would have the others scaled out of the solver's range.
+        """
+        resting, constant = self.resting(), float(self.exactly_capped(cap)[1])
         cost = np.where(np.isfinite(resting), self.floats.clip(-cap, cap), self.floats)
-        cut = np.flatnonzero((cost != self.floats) & (resting != 0)).tolist()
-        saved = sum((self.exact[k] - Fraction(cost[k])) * Fraction(resting[k]) for k in cut)
-        return cost, float(self.constant + saved)
+        faint = (np.abs(cost) < _FAINT * np.abs(cost).max(initial=0)) & np.isfinite(resting)
+        return np.where(faint, 0.0, cost), constant + float(cost[faint] @ resting[faint])
 
     def paid(self, point: np.ndarray) -> float:
         """The largest cost of a column that the point has moved from its cheapest bound."""
@@ -127,13 +135,7 @@ def solve_wide(costs: Costs, options: Options, solve: Solve) -> LpResult:
     model, best, bound = costs.model, None, -np.inf
     cap, last_doubt = HEADROOM * cheap_cost(costs.floats), np.inf
     for _ in range(_ROUNDS):
-        cost, constant = costs.capped(cap)
-        # Costs too small to count would have the solver scale the others out of its range.
-        faint = np.abs(cost) < np.abs(cost).max(initial=0) / RESOLVED**1.25
-        faint &= (cost > 0) & (model.lower >= 0) | np.isfinite(model.upper - model.lower)
-        constant += float(np.minimum(cost[faint], 0) @ np.minimum(model.upper[faint], 1e300))
-        constant += float(np.maximum(cost[faint], 0) @ model.lower[faint])
-        cost[faint] = 0.0
+        cost, constant = costs.for_solver(cap)
 
         def tell(value: float, constant: float = constant) -> None:
             options.on_bound(_just_below(value, constant))
@@ -154,7 +156,8 @@ def solve_wide(costs: Costs, options: Options, solve: Solve) -> LpResult:
             return LpResult(Status.TIME_LIMIT, bound, result.method)
         lower, error = dual_bound(model, costs.floats, result)
         # Within the solver's tolerance of a bound is at it, or a prohibitive cost would show.
-        point = np.where(np.abs(result.point - costs.resting()) <= AGREED, costs.resting(), result.point)
+        resting = costs.resting()
+        point = np.where(np.abs(result.point - resting) <= AGREED, resting, result.point)
         upper = math.fsum(costs.floats * point)
         doubt = abs(upper - lower) + error
         bound = max(bound, costs.total(lower - error))
