@@ -12,19 +12,20 @@ from scipy import sparse
 
 from hullmark.algebra.blocks import WholeModel
 from hullmark.algebra.columns import column_label
+from hullmark.algebra.row_sizes import rows_to_hand_over
 from hullmark.errors import SolverError, TooLargeError
 
 _SIZE_LIMIT_EXCEEDED = 10010
 
 
 def to_gurobi(model: WholeModel) -> Any:
-    blocks = model.all_rows()
+    blocks = rows_to_hand_over(model)
     bounds = model.lower, model.upper
     handed, columns = gurobi_columns(
-        model.formulation.name, model.objective, bounds, model.integer, model.squares
+        model.formulation.name, model.objective, bounds, model.integer, model.squares, model.sign
     )
     columns.VarName = np.array([column_label(*key) for key in model.columns.keys()])
-    for block in filter(len, blocks):
+    for block in blocks:
         labels = [block.family.label(key) for key in block.tuples.keys()]
         matrix = sparse.csr_matrix(block.matrix)
         handed.addMConstr(matrix, columns, block.family.sense[0], block.rhs, name=labels)
@@ -51,11 +52,13 @@ def to_cvxpy(model: WholeModel) -> Any:
     if model.squares is not None:
         goal += cvxpy.sum_squares(model.squares[0] @ z + model.squares[1])
     constraints = []
-    for block in filter(len, model.all_rows()):
+    for block in rows_to_hand_over(model):
         left, rhs = block.matrix @ z, block.rhs
         by_sense = {"<=": left.__le__, ">=": left.__ge__, "==": left.__eq__}
         constraints.append(by_sense[block.family.sense](rhs))
-    return cvxpy.Problem(cvxpy.Minimize(goal), constraints)
+    return cvxpy.Problem(
+        cvxpy.Minimize(goal) if model.sign > 0 else cvxpy.Maximize(-goal), constraints
+    )
 
 
 @cache
@@ -82,8 +85,12 @@ def gurobi_columns(
     bounds: tuple[np.ndarray, np.ndarray],
     integer: np.ndarray | None,
     squares: tuple[sparse.csr_array, np.ndarray] | None,
+    sign: int = 1,
 ) -> tuple[Any, Any]:
-    """A Gurobi model with no rows yet, and its columns as one vector."""
+    """A Gurobi model with no rows yet, and its columns as one vector.
+
+    With `sign` -1 it maximises the negated objective.
+    """
     environment = gurobi_environment()
     import gurobipy
 
@@ -94,9 +101,9 @@ def gurobi_columns(
     quadratic = None
     if squares is not None:
         base, shift = squares
-        quadratic = sparse.csr_matrix(base.T @ base)
+        quadratic = sparse.csr_matrix(sign * base.T @ base)
         cost, constant = cost + 2 * shift @ base, constant + shift @ shift
-    model.setMObjective(quadratic, cost, constant, columns, columns, columns)
+    model.setMObjective(quadratic, sign * cost, sign * constant, columns, columns, columns, sign)
     return model, columns
 
 

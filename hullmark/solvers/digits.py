@@ -1,10 +1,10 @@
 """Integer programs whose costs lie too far apart for a solver, a few digits at a time.
 
-Write the costs of the integer columns as `c = M a + b`, with `M` a power of 10 and `a` their leading
-digits. One solve finds the least value `A` of `a @ z`. Every solution then has `a @ z = A + t` for
-a whole `t >= 0`, and costs `M A + M t + b @ z`. So the row and the column `t` are added, and the
-search goes on with costs of at most `M`. The best solution so far limits `t`, mostly to 0. All
-this is done in fractions, so nothing is rounded away.
+Write the costs of the integer columns as `c = M a + b`, with `M` a power of 10 and `a` their
+leading digits. One solve finds the least value `A` of `a @ z`. Every solution then has
+`a @ z = A + t` for a whole `t >= 0`, and costs `M A + M t + b @ z`. So the row and the column `t`
+are added, and the search goes on with costs of at most `M`. The best solution so far limits `t`.
+All this is done in fractions, so nothing is rounded away.
 """
 
 import math
@@ -73,6 +73,8 @@ class _Levels:
                 unit, digits = None, self.cost  # The leading digits alone may have no minimum.
                 self.search.set_cost(self._floats(digits))
                 result = self.search.run_checked(deadline, self.best)
+            if level and result.status is Status.INFEASIBLE:  # The best point shows otherwise.
+                result = IpResult(Status.FEASIBLE, -np.inf, None, result.nodes)
             found = [point for point in (result.point, self.best) if point is not None]
             self.best = min(found, key=lambda point: _dot(self.cost, point), default=None)
             if unit is None:
@@ -96,7 +98,7 @@ class _Levels:
         return Fraction(10) ** (math.floor(math.log10(largest)) - _DIGITS)
 
     def _leading(self, unit: Fraction) -> dict[int, Fraction]:
-        return {k: Fraction(int(cost / unit)) for k, cost in self.cost.items() if self.integer[k]}
+        return {k: Fraction(round(cost / unit)) for k, cost in self.cost.items() if self.integer[k]}
 
     def _descend(
         self,
@@ -113,6 +115,8 @@ class _Levels:
         row, side = self._floats(digits | {column: Fraction(-1)}), np.array([float(least)])
         self.search.add_rows(sparse.csr_array(row[None]), side, side)
         self.search.set_bounds(column, 0.0, most)
+        # Presolve would substitute the rows into each other, and so bring the large numbers back.
+        self.search.backend.skip_presolve()
         self.cost = rest | {column: unit} if most else rest
         self.constant += unit * least
 

@@ -41,8 +41,8 @@ class LpResult:
 
     `point` has every column and meets every row; it need not be a vertex. `rows` are rows of the
     declaration that suffice to prove `value`, or that there is no point, with `duals` their
-    multipliers in order. `method` says how the value was reached. `doubt` is by how much the optimum
-    may exceed `value`, where costs were too far apart for floating point to settle it.
+    multipliers in order. `method` says how the value was reached. `doubt` is by how much the
+    optimum may exceed `value`, where costs were too far apart for floating point to settle it.
     """
 
     status: Status

@@ -12,16 +12,14 @@ from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
-from scipy import sparse
 
 from hullmark.algebra.model import Model, RowBlock
+from hullmark.algebra.row_sizes import HUGE, TINY, entry_sizes, scaled, to_usual_size
 from hullmark.algebra.rows import Rows
 from hullmark.algebra.scalars import Node
 from hullmark.algebra.tuples import Tuples
 from hullmark.algebra.violation import excess
 from hullmark.solvers.result import LpResult
-
-_TINY, _HUGE = 2.0**-7, 2.0**13
 
 
 class UnevenModel(Model):
@@ -33,9 +31,7 @@ class UnevenModel(Model):
         block = super().rows(family, tuples)
         if family.name not in self.uneven:
             return block
-        factors = row_factors(block.matrix)
-        matrix = sparse.csr_array(sparse.diags_array(factors) @ block.matrix)
-        return replace(block, matrix=matrix, rhs=block.rhs * factors)
+        return scaled(block, to_usual_size(*entry_sizes(block.matrix)))
 
     def violated(
         self, family: Rows, point: np.ndarray, tolerance: float = 1e-7
@@ -55,18 +51,18 @@ def with_scaled_rows(model: Model) -> Model:
         terms = [term for term in family.terms if term.variables is not None]
         sizes = [_sizes(term.coefficient, model, known) for term in terms] or [(1.0, 1.0)]
         least, most = zip(*sizes, strict=True)
-        factor = float(_factors(np.array(min(least)), np.array(max(most))))
-        if max(least) * factor < _TINY**2 or min(most) * factor > _HUGE**2:
+        factor = float(to_usual_size(np.array(min(least)), np.array(max(most))))
+        if max(least) * factor < TINY**2 or min(most) * factor > HUGE**2:
             uneven.add(family.name)
         families.append(family if factor == 1 else _times(family, Fraction(factor)))
     if not uneven and all(a is b for a, b in zip(families, model.formulation.rows, strict=True)):
         return model
-    scaled = copy.copy(model)
-    scaled.formulation, scaled._listed = replace(model.formulation, rows=families), {}
+    twin = copy.copy(model)
+    twin.formulation, twin._listed = replace(model.formulation, rows=families), {}
     if uneven:
-        scaled.__class__ = UnevenModel
-        vars(scaled)["uneven"] = uneven
-    return scaled
+        twin.__class__ = UnevenModel
+        vars(twin)["uneven"] = uneven
+    return twin
 
 
 def in_declared_rows(result: LpResult, model: Model) -> LpResult:
@@ -75,34 +71,16 @@ def in_declared_rows(result: LpResult, model: Model) -> LpResult:
     duals = result.duals
     if duals is not None and blocks:
         pairs = zip(result.rows, blocks, strict=True)
-        ratios = [_extremes(new.matrix)[1] / _extremes(old.matrix)[1] for new, old in pairs]
+        ratios = [entry_sizes(new.matrix)[1] / entry_sizes(old.matrix)[1] for new, old in pairs]
         duals = duals * np.concatenate(ratios)
     return replace(result, rows=tuple(blocks), duals=duals)
 
 
-def row_factors(matrix: sparse.csr_array) -> np.ndarray:
-    """For each row, the power of 2 that it needs; 1 for most."""
-    return _factors(*_extremes(matrix))
-
-
-def _factors(least: np.ndarray, most: np.ndarray) -> np.ndarray:
-    to_one = np.where(most < _TINY, most, np.where(least > _HUGE, least, 1.0))
-    return 2.0 ** -np.floor(np.log2(to_one))
-
-
-def _extremes(matrix: sparse.csr_array) -> tuple[np.ndarray, np.ndarray]:
-    """The least and the largest size of each row's entries; 1 for an empty row."""
-    least, most = np.ones((2, matrix.shape[0]))
-    if (filled := np.flatnonzero(np.diff(matrix.indptr))).size:
-        sizes, starts = np.abs(matrix.data), matrix.indptr[filled]
-        least[filled] = np.minimum.reduceat(sizes, starts)
-        most[filled] = np.maximum.reduceat(sizes, starts)
-    return least, most
-
-
 def _times(family: Rows, factor: Fraction) -> Rows:
     row = family.constraint
-    return replace(family, constraint=replace(row, left=row.left * factor, right=row.right * factor))
+    return replace(
+        family, constraint=replace(row, left=row.left * factor, right=row.right * factor)
+    )
 
 
 def _sizes(node: Node, model: Model, known: dict[str, tuple[float, float]]) -> tuple[float, float]:

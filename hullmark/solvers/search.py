@@ -110,7 +110,6 @@ class IntegerSearch:
         effects = np.abs(rows @ moves)
         if effects.max() <= _ROUNDING_MAY_MOVE:
             return replace(result, point=rounded)
-        self.backend.tighten()
         column = int(np.abs(rows[[effects.argmax()]].toarray()[0] * moves).argmax())
         return self._branch(column, np.floor(point[column]), result.bound, deadline)
 
@@ -137,7 +136,9 @@ class IntegerSearch:
 def _widened(program: Program, spare: int) -> Program:
     if not spare:
         return program
-    cost, lower, upper = (np.pad(a, (0, spare)) for a in (program.cost, program.lower, program.upper))
+    cost, lower, upper = (
+        np.pad(a, (0, spare)) for a in (program.cost, program.lower, program.upper)
+    )
     integer = np.zeros(program.cost.size, bool) if program.integer is None else program.integer
     integer = np.pad(integer, (0, spare), constant_values=True)
     return replace(program, cost=cost, lower=lower, upper=upper, integer=integer)

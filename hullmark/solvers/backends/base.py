@@ -95,11 +95,8 @@ class Backend(ABC):
     def limit_nodes(self, count: int) -> None:  # noqa: B027
         """End branch and bound after so many nodes, as if out of time; a solver may ignore it."""
 
-    def tighten(self) -> None:  # noqa: B027
-        """Ask for the finest tolerance on integrality; a solver may ignore it."""
-
     def skip_presolve(self) -> None:  # noqa: B027
-        """Say that many small solves will follow, most of them infeasible or nearly solved."""
+        """Solve the rows as they are given; a solver may ignore it."""
 
     def forget_basis(self) -> None:  # noqa: B027
         """Start the next solve afresh."""

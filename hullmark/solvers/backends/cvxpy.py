@@ -41,6 +41,11 @@ _ACCURACY: dict[str, dict[str, Any]] = {
     "SCIPY": {"scipy_options": {"method": "highs", "mip_rel_gap": 0.0}},
 }
 _SEEDS = {"HIGHS": "random_seed", "GUROBI": "Seed"}
+_NO_PRESOLVE: dict[str, dict[str, Any]] = {
+    "HIGHS": {"presolve": "off"},
+    "GUROBI": {"Presolve": 0},
+    "SCIPY": {"scipy_options": _ACCURACY["SCIPY"]["scipy_options"] | {"presolve": False}},
+}
 _WITHIN = 1e-6
 
 
@@ -58,7 +63,7 @@ def cvxpy_solver(name: str) -> str | None:
 class Cvxpy(Backend):
     def __init__(self, program: Program, solver: str, seed: int = 0) -> None:
         super().__init__(program)
-        self._seed = seed
+        self._seed, self._presolve = seed, True
         self._solver = cvxpy_solver(solver) or ("CLARABEL" if program.integer is None else "HIGHS")
         self._cost = program.cost
         self._bounds = program.lower.copy(), program.upper.copy()
@@ -84,6 +89,9 @@ class Cvxpy(Backend):
         matrix = self._matrix.tolil()
         matrix[rows, column] = values
         self._matrix = sparse.csr_array(matrix)
+
+    def skip_presolve(self) -> None:
+        self._presolve = False
 
     def solve(self, seconds: float = np.inf) -> Solved:
         if seconds <= 0:
@@ -149,6 +157,8 @@ class Cvxpy(Backend):
             settings[_TIME_LIMITS[self._solver]] = seconds
         if self._solver in _SEEDS:
             settings[_SEEDS[self._solver]] = self._seed
+        if not self._presolve:
+            settings |= _NO_PRESOLVE.get(self._solver, {})
         if self._solver == "GUROBI":
             settings["env"] = gurobi_environment()  # The default one prints its licence.
         if self._solver == "SCIPY" and np.isfinite(seconds):

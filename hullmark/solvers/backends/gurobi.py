@@ -51,8 +51,8 @@ class Gurobi(Backend):
         for row, value in zip(rows.tolist(), values.tolist(), strict=True):
             self._model.chgCoeff(constraints[row], variable, value)
 
-    def tighten(self) -> None:
-        self._model.setParam("IntFeasTol", 1e-9)
+    def skip_presolve(self) -> None:
+        self._model.setParam("Presolve", 0)
 
     def solve(self, seconds: float = np.inf) -> Solved:
         model = self._model

@@ -154,9 +154,6 @@ class Highs(Backend):
     def limit_nodes(self, count: int) -> None:
         self.configure(mip_max_nodes=count)
 
-    def tighten(self) -> None:
-        self.configure(mip_feasibility_tolerance=1e-9)
-
     def skip_presolve(self) -> None:
         self.configure(presolve="off")
 
