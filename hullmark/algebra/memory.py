@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from decimal import Decimal
+from functools import cache
 from pathlib import Path
 
 from hullmark.algebra.evaluation import Scope
@@ -22,18 +23,48 @@ _PER_ROW = 400
 
 
 def memory_limit() -> int:
-    """The bytes that a model may take: `HULLMARK_MEMORY_GB`, or else what the machine has."""
+    """The bytes that a model may take: `HULLMARK_MEMORY_GB`, or else what the process may have."""
     if setting := os.environ.get("HULLMARK_MEMORY_GB"):
         try:
             return int(float(setting) * 2**30)
         except (ValueError, OverflowError):
             raise InputError(f"HULLMARK_MEMORY_GB is {setting!r}, not a number") from None
+    return min([_installed_memory(), *_left_under_ulimit()])
+
+
+@cache
+def _installed_memory() -> int:
+    """The machine's memory, or the cap of a container or a batch job if that is less."""
     limit = 8 * 2**30
     with suppress(AttributeError, ValueError, OSError):
         limit = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    with suppress(ValueError, OSError):
-        limit = min(limit, int(Path("/sys/fs/cgroup/memory.max").read_text()))
-    return limit
+    return min([limit, *cgroup_caps(Path("/sys/fs/cgroup"), Path("/proc/self/cgroup"))])
+
+
+def cgroup_caps(root: Path, membership: Path) -> Iterator[int]:
+    """The caps of the process's control groups and of those above them, in both versions."""
+    groups = {"/"}
+    with suppress(OSError):
+        groups |= {line.split(":", 2)[-1] for line in membership.read_text().splitlines()}
+    for group in (Path(name.lstrip("/")) for name in groups):
+        for level in (group, *group.parents):
+            for file in (level / "memory.max", "memory" / level / "memory.limit_in_bytes"):
+                with suppress(ValueError, OSError):
+                    yield int((root / file).read_text())
+
+
+def _left_under_ulimit() -> Iterator[int]:
+    """These caps count the libraries that are loaded too."""
+    try:
+        import resource
+    except ImportError:
+        return
+    for kind, field in ((resource.RLIMIT_AS, 0), (resource.RLIMIT_DATA, 5)):
+        if (cap := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
+            with suppress(OSError):
+                pages = int(Path("/proc/self/statm").read_text().split()[field])
+                cap -= pages * resource.getpagesize()
+            yield max(cap, 0)
 
 
 def grid_cells(domain: Domain, scope: Scope) -> int:

@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from hullmark import __version__
+from hullmark.cli.interrupts import exit_promptly_on_interrupt
 from hullmark.errors import HullmarkError, InputNote
 
 __all__ = ["main"]
@@ -59,6 +60,8 @@ def main(arguments: list[str] | None = None) -> None:
     """Run one command, and exit."""
     # Matrices here are sparse, and a BLAS thread pool only competes with `--jobs`.
     os.environ.setdefault("OMP_NUM_THREADS", "1")
+    if arguments is None:  # The process is ours.
+        exit_promptly_on_interrupt()
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning

@@ -6,9 +6,11 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import partial
+from functools import cache, partial
+from importlib import metadata
 from typing import Any
 
+from hullmark import __version__
 from hullmark.algebra import Formulation
 from hullmark.algebra.counting import count_at
 from hullmark.algebra.model import Model
@@ -50,12 +52,23 @@ class Cell:
     details: dict[str, Any] = field(default_factory=dict)
     files: dict[str, str] = field(default_factory=dict)
     """The text of its certificates, by suffix."""
+    versions: dict[str, str] = field(default_factory=dict, compare=False)
+    """Those of the packages that computed it."""
 
 
 def compute_cell(job: Job) -> Cell:
     if isinstance(job.approach, Method):
-        return _by_algorithm(job, job.approach)
-    return _by_relaxation(job, job.approach)
+        cell = _by_algorithm(job, job.approach)
+    else:
+        cell = _by_relaxation(job, job.approach)
+    return replace(cell, versions=versions_here(job.options.solver))
+
+
+@cache
+def versions_here(solver: str) -> dict[str, str]:
+    packages = {"highs": ["highspy"], "gurobi": ["gurobipy"]}.get(solver.casefold(), ["cvxpy"])
+    found = {package: metadata.version(package) for package in [*packages, "numpy", "scipy"]}
+    return {"hullmark": __version__} | found
 
 
 def failed_cell(failure: Failure, time_limit: float | None) -> Cell:

@@ -8,19 +8,19 @@ import hashlib
 import json
 import warnings
 from dataclasses import asdict, fields, replace
-from functools import cache
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from hullmark import __version__
 from hullmark.algebra import Formulation
-from hullmark.compare.cells import ERROR, NOT_APPLICABLE, Cell, Job
+from hullmark.compare.cells import ERROR, NOT_APPLICABLE, Cell, Job, versions_here
+from hullmark.compare.routines import routine_marks
 from hullmark.errors import InputError
 from hullmark.files import PathLike, safe_file_name, write_atomically
 from hullmark.solvers.options import Status
 
 FORMAT, VERSION = "hullmark-cell", 1
+
+_APART = ("files", "versions")
 
 
 class Store:
@@ -28,14 +28,15 @@ class Store:
 
     def __init__(self, folder: PathLike) -> None:
         self.folder = Path(folder)
+        self._marks: dict[str, dict[str, str]] = {}
         try:
             (self.folder / "cells").mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise InputError.at(folder, None, f"cannot write: {error.strerror}") from None
 
     def load(self, job: Job) -> Cell | None:
-        """The stored cell, unless more time may improve it and this job has more."""
-        record = self._read(self._path(job))
+        """The stored cell, unless its code or proof has changed, or more time may improve it."""
+        record = self._current(job)
         if record is None:
             return None
         cell, had, has = record["cell"], record["time_limit"], job.options.time_limit
@@ -43,18 +44,55 @@ class Store:
         more_time = had is not None and (has is None or has > had)
         if more_time and (cell.status == Status.TIME_LIMIT or unproved):
             return None
-        if cell.exact and not (self.folder / self.certificate(job)).is_file():
-            return None
-        return cell
+        if getattr(job.approach, "caveat", ""):
+            return replace(cell, exact="", proved="")
+        if cell.exact:
+            return cell if self._certificate_is_whole(job, record["certificate"]) else None
+        never_tried = unproved and cell.status == Status.OPTIMAL and not cell.note
+        return None if never_tried else cell
+
+    def _current(self, job: Job) -> dict[str, Any] | None:
+        """The job's record, if the same separation routines made it."""
+        marks, record = self._routines(job), self._read(self._path(job))
+        if record is None or record["routines"] == marks:
+            return record
+        unrecorded = record["routines"] is None
+        return record if unrecorded and not any("user:" in m for m in marks.values()) else None
+
+    def _routines(self, job: Job) -> dict[str, str]:
+        """As they were first seen: a routine may change data of its own as it runs."""
+        approach = job.approach
+        if approach.name not in self._marks and isinstance(approach, Formulation):
+            self._marks[approach.name] = routine_marks(approach)
+        return self._marks.get(approach.name, {})
+
+    def _certificate_is_whole(self, job: Job, digest: str | None) -> bool:
+        try:
+            content = (self.folder / self.certificate(job)).read_bytes()
+            if digest is not None:
+                return _hash(content) == digest
+            from hullmark.certificates.verification import verify_one
+
+            return verify_one(self.folder / self.certificate(job)).valid
+        except OSError:
+            return False
 
     def save(self, job: Job, cell: Cell) -> None:
         """Keep a cell. If the disk refuses, warn: the table still has it."""
         path = self._path(job)
         if cell.status in (ERROR, NOT_APPLICABLE):
             return
-        earlier = self._read(path) if cell.status == Status.TIME_LIMIT else None
+        earlier = self._current(job) if cell.status == Status.TIME_LIMIT else None
         if earlier is not None and earlier["cell"].status != Status.TIME_LIMIT:
             return  # another run on this folder has finished it meanwhile
+        here = versions_here(job.options.solver)
+        for package, version in cell.versions.items():
+            if package != "hullmark" and version != here[package]:
+                warnings.warn(
+                    f"a worker has {package} {version}, and this machine {here[package]}",
+                    stacklevel=1,
+                )
+        certificate = cell.files.get(".cert.json")
         record = {
             "format": FORMAT,
             "version": VERSION,
@@ -62,8 +100,10 @@ class Store:
             "formulation": job.approach.name,
             "key": _key(job),
             "time_limit": job.options.time_limit,
-            "versions": _versions(job.options.solver),
-            "cell": {name: value for name, value in asdict(cell).items() if name != "files"},
+            "routines": self._routines(job),
+            "certificate": certificate and _hash(certificate.encode()),
+            "versions": cell.versions or here,
+            "cell": {name: value for name, value in asdict(cell).items() if name not in _APART},
         }
         try:
             for suffix, text in cell.files.items():
@@ -86,7 +126,11 @@ class Store:
             if record["format"] == FORMAT and record["version"] > VERSION:
                 cause = f"it has version {record['version']}: upgrade hullmark to use this folder"
             else:
-                return {"time_limit": record["time_limit"], "cell": _cell(record["cell"])}
+                optional = {name: record.get(name) for name in ("routines", "certificate")}
+                return optional | {
+                    "time_limit": record["time_limit"],
+                    "cell": _cell(record["cell"]),
+                }
         except FileNotFoundError:
             return None
         except (OSError, ValueError, KeyError, TypeError, RecursionError):
@@ -96,7 +140,7 @@ class Store:
 
 
 def _cell(stored: dict[str, Any]) -> Cell:
-    cell = Cell(**{f.name: stored[f.name] for f in fields(Cell) if f.name != "files"})
+    cell = Cell(**{f.name: stored[f.name] for f in fields(Cell) if f.name not in _APART})
     value = None if cell.value is None else float(cell.value)
     return replace(cell, status=Status(cell.status), value=value, details=dict(cell.details))
 
@@ -117,12 +161,8 @@ def _key(job: Job) -> dict[str, Any]:
 
 
 def _digest(job: Job) -> str:
-    return hashlib.sha256(json.dumps(_key(job), sort_keys=True).encode()).hexdigest()
+    return _hash(json.dumps(_key(job), sort_keys=True).encode())
 
 
-@cache
-def _versions(solver: str) -> dict[str, str]:
-    packages = {"highs": ["highspy"], "gurobi": ["gurobipy"]}.get(solver.casefold(), ["cvxpy"])
-    return {"hullmark": __version__} | {
-        p: metadata.version(p) for p in [*packages, "numpy", "scipy"]
-    }
+def _hash(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()

@@ -93,6 +93,11 @@ class Worker:
             if overran.is_set():
                 self.close()
 
+    def kill(self) -> None:
+        """From another thread: end the task that is running."""
+        if (child := self._child) is not None:
+            child.kill()
+
     def close(self) -> None:
         child, self._child = self._child, None
         if child is not None:
@@ -117,6 +122,7 @@ def serve() -> None:
     global _to_parent
     _to_parent = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a solver prints must stay out of the pipe
+    sys.stdout = sys.stderr
     warnings.showwarning = lambda message, *_, **__: _send("warning", str(message))
     payloads: queue.Queue[bytes] = queue.Queue()
     threading.Thread(target=_listen, args=(payloads,), daemon=True).start()

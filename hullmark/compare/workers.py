@@ -1,14 +1,15 @@
 """Running independent tasks here, on a pool of processes, or on a Dask cluster."""
 
+import sys
 import threading
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
-from functools import partial
+from contextlib import redirect_stdout
 from typing import Any, TypeAlias
 
-import cloudpickle
-
+from hullmark import __version__
+from hullmark.compare.routines import dumps
 from hullmark.compare.worker import Failure, Worker, attempt
 from hullmark.errors import InputError
 
@@ -17,7 +18,7 @@ __all__ = ["Failure", "Progress", "Workers", "run_tasks"]
 Progress: TypeAlias = Callable[[int, int, str], None]
 """`progress(done, total, what)` is called as work finishes."""
 
-_CONNECT_SECONDS = 10
+_CONNECT_SECONDS, _WATCH_SECONDS = 10, 0.25
 _this_thread = threading.local()
 
 
@@ -50,9 +51,12 @@ class Workers:
         With one job and no `kill_after` (seconds for each task), they run in this process.
         """
         if self._client is None and self._jobs == 1 and kill_after is None:
-            yield from enumerate(map(partial(attempt, function), tasks))
+            for position, task in enumerate(tasks):
+                with redirect_stdout(sys.stderr):  # As in a child: standard output is the table's.
+                    result = attempt(function, task)
+                yield position, result
             return
-        payloads = [cloudpickle.dumps((function, task)) for task in tasks]
+        payloads = [dumps((function, task)) for task in tasks]
         if self._client is not None:
             yield from _on_dask(self._client, payloads, kill_after)
             return
@@ -78,11 +82,37 @@ def run_tasks(
 
 
 def _in_child(payload: bytes, kill_after: float | None, children: list[Worker]) -> Any:
-    """Run a task in the child that belongs to this thread, of our pool or of a Dask worker."""
+    return _own_child(children).run(payload, kill_after)
+
+
+def _own_child(children: list[Worker]) -> Worker:
+    """The child that belongs to this thread, of our pool or of a Dask worker."""
     if not hasattr(_this_thread, "child"):
         _this_thread.child = Worker()
         children.append(_this_thread.child)
-    return _this_thread.child.run(payload, kill_after)
+    return _this_thread.child
+
+
+def _on_dask_worker(payload: bytes, kill_after: float | None) -> tuple[Any, str]:
+    """The task's result, and this machine's version of hullmark.
+
+    Dask cannot stop a task that has begun. It only marks it, when its client cancels or goes away.
+    """
+    from distributed import get_worker
+
+    worker, child, finished = get_worker(), _own_child([]), threading.Event()
+    key = worker.get_current_task()
+
+    def watch() -> None:
+        while not finished.wait(_WATCH_SECONDS):
+            if getattr(worker.state.tasks.get(key), "state", "cancelled") == "cancelled":
+                child.kill()
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        return child.run(payload, kill_after), __version__
+    finally:
+        finished.set()
 
 
 def _connect(scheduler: str) -> Any:
@@ -107,12 +137,16 @@ def _on_dask(
     import distributed
 
     futures = {
-        client.submit(_in_child, payload, kill_after, [], pure=False): position
+        client.submit(_on_dask_worker, payload, kill_after, pure=False): position
         for position, payload in enumerate(payloads)
     }
     for future in distributed.as_completed(futures, loop=client.loop):
         try:
-            result = future.result()
+            result, version = future.result()
+            if version != __version__:
+                warnings.warn(
+                    f"a Dask worker has hullmark {version}, and this is {__version__}", stacklevel=1
+                )
         except Exception as error:
             result = Failure(f"the Dask cluster lost it: {type(error).__name__}: {error}")
         yield futures[future], result

@@ -10,7 +10,7 @@ import highspy
 import pytest
 
 import hullmark
-from hullmark import Formulation, Problem, Range, Rows, Sum, Variables, each, indices
+from hullmark import Formulation, Problem, Range, Rows, Variables, each, indices
 from hullmark.algebra.handover import gurobi_environment
 from hullmark.solvers.ip import solve_ip
 from hullmark.solvers.lp import solve_lp
@@ -72,7 +72,7 @@ def test_constants_and_extreme_rows(optimum, name, value):
 
 
 def test_empty_rows(optimum):
-    model = hullmark.formulation("LAY1-L").instantiate(hullmark.generate(4, "uclp"))
+    model = hullmark.formulation("LAY1-L").instantiate(hullmark.generate(5, "cvrp"))
     assert 0 in model.matrix()[0].count_nonzero(axis=1)
     assert optimum(model) == pytest.approx(solve_ip(model).bound)
 
@@ -85,14 +85,14 @@ def test_squares_with_a_constant(optimum, reader):
     goal = hullmark.Squares(z[k] + z[1] - 5, each(k, among=both)) + 1
     square = Formulation("Q", Problem("q", [z], goal), [Rows("cap", z[1] + z[2] <= 1)])
     assert optimum(square.instantiate({})) == pytest.approx(9 + 16 + 1, rel=1e-5)
-    instance = hullmark.generate(4, "postmen", objective="MSD")
+    instance = hullmark.generate(4, "postmen", objective="MSD", target=100)
     model = hullmark.formulation("GW").relax().instantiate(instance)
     if reader is by_gurobi:  # HiGHS's quadratic solver stalls on it.
         assert optimum(model) == pytest.approx(solve_lp(model).value, rel=1e-4, abs=1e-3)
 
 
 def awkward(sense):
-    """Keywords as names, and each kind of bound. The best is 7 + 3 + 2 + 4 + 2 + 10 = 28."""
+    """Keywords as names, and each kind of bound. The best is 7 + 3 - 2 + 4 + 2 + 14 = 28."""
     (k,), one = indices("k"), Range("K", 1, 1)
     free = Variables("free", over=one, lower=None)
     inflow = Variables("inflow", over=one, integer=True)
@@ -100,7 +100,7 @@ def awkward(sense):
     signed = Variables("nan", over=one, lower=-4, integer=True)
     half = Variables("constant", over=one, upper=Fraction(5, 2), integer=True)
     unused = Variables("unused", over=one)
-    goal = Sum(inflow[k] - free[k] + below[k] + 4 - signed[k] + half[k] + 10, k)
+    goal = inflow[1] - free[1] + below[1] - signed[1] + half[1] + 14
     rows = [
         Rows("end", 2 * inflow[1] <= 15),
         Rows("obj", free[k] >= -3, each(k, among=one)),

@@ -3,12 +3,14 @@
 import errno
 import json
 import os
+import re
 import shutil
 import signal
 import socket
 import subprocess
 import sys
 import time
+from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -21,6 +23,8 @@ from hullmark.compare.workers import run_tasks
 from hullmark.problems.atsp import KIND
 
 STORED = Path(__file__).parent / "stored-v1"
+FAULTS = Path(__file__).parents[1] / "solvers" / "faults"
+SIBLING = f"{FAULTS / 'sibling.py'}:PAIRS"
 
 # Two-cycle rows whose separation routine waits for as long as the file HOLD exists.
 MINE = """
@@ -161,40 +165,105 @@ def test_a_cell_that_will_not_stop_is_killed_and_retried_with_more_time(tmp_path
     assert not stopped["bound"] > finished["bound"] + 1e-6
 
 
-def test_dask_with_a_worker_that_dies(tmp_path, mine, instance):
+@pytest.fixture
+def cluster(tmp_path):
+    """A scheduler of our own on loopback: its address, and a function that adds a worker."""
     pytest.importorskip("distributed")
-
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
-    address = f"tcp://127.0.0.1:{port}"
+    address, processes = f"tcp://127.0.0.1:{port}", []
 
     def dask(*arguments):
         local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
         command = [sys.executable, "-m", "dask", *arguments, *local]
-        return subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE)
+        processes.append(subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE))
+        return processes[-1]
 
-    def started(process, sign):
-        assert any(sign in line for line in process.stderr)
+    def add_worker():
+        options = "--no-nanny", "--nthreads", "1", "--local-directory", tmp_path
+        worker = dask("worker", address, *options)
+        assert any(b"Registered to" in line for line in worker.stderr)
+        return worker
 
-    worker = ("worker", address, "--no-nanny", "--nthreads", "1", "--local-directory", tmp_path)
-    processes = [dask("scheduler", "--port", str(port)), dask(*worker)]
+    dask("scheduler", "--port", str(port))
+    yield address, add_worker
+    for process in processes:
+        process.kill()
+        process.communicate()
+
+
+def test_dask_with_a_worker_that_dies(tmp_path, mine, instance, cluster):
+    address, add_worker = cluster
+    first, chosen = add_worker(), [mine, SIBLING, "AP,DL"]
     (tmp_path / "hold").touch()
-    try:
-        started(processes[1], b"Registered to")
-        with ThreadPoolExecutor() as threads:
-            running = threads.submit(hullmark.bounds, instance, [mine, "AP,DL"], scheduler=address)
-            try:
-                wait_for((tmp_path / "hold.reached").exists)
-                processes.append(dask(*worker))
-                started(processes[2], b"Registered to")
-                processes[1].kill()
-            finally:
-                (tmp_path / "hold").unlink()
-            table = running.result(timeout=120)
-    finally:
-        for process in processes:
-            process.kill()
-            process.communicate()
-    expected = hullmark.bounds(instance, [mine, "AP,DL"])
+    with ThreadPoolExecutor() as threads:
+        running = threads.submit(hullmark.bounds, instance, chosen, scheduler=address)
+        try:
+            wait_for((tmp_path / "hold.reached").exists)
+            add_worker()
+            first.kill()
+        finally:
+            (tmp_path / "hold").unlink()
+        table = running.result(timeout=120)
+    expected = hullmark.bounds(instance, chosen)
     assert table["bound"].tolist() == pytest.approx(expected["bound"].tolist())
+
+
+@pytest.mark.slow
+def test_dask_workers_stop_with_their_client_and_tell_their_version(
+    tmp_path, mine, instance, cluster, monkeypatch
+):
+    address, add_worker = cluster
+    add_worker()
+    (tmp_path / "hold").touch()
+    command = [sys.executable, "-m", "hullmark", "bounds", instance, "-f", mine]
+    with subprocess.Popen([*command, "--scheduler", address]) as run:
+        wait_for((tmp_path / "hold.reached").exists)
+        run.send_signal(signal.SIGINT)
+    assert run.returncode == 130
+    # The worker's one thread is free for this only if it has dropped the cell that still waits.
+    monkeypatch.setattr("hullmark.compare.workers.__version__", "0.0")
+    monkeypatch.setattr("hullmark.compare.store.versions_here", lambda _: defaultdict(str))
+    with pytest.warns(UserWarning) as caught:
+        hullmark.bounds(instance, "AP", scheduler=address, out=tmp_path / "out")
+    assert {"has hullmark", "has highspy"} <= {
+        re.search(r"has \w+", str(w.message))[0] for w in caught if "worker has" in str(w.message)
+    }
+    (cell,) = tmp_path.glob("out/cells/*")
+    assert json.loads(cell.read_text())["versions"]["hullmark"] == hullmark.__version__
+
+
+def test_a_routine_from_the_file_beside_reaches_a_child(instance):
+    here, there = (hullmark.bounds(instance, SIBLING, time_limit=limit) for limit in (None, 100))
+    assert there["status"][0] == "optimal" and there["bound"][0] == here["bound"][0]
+
+
+def test_an_edited_routine_is_computed_again(tmp_path, instance, monkeypatch):
+    shutil.copytree(FAULTS, tmp_path / "code", ignore=shutil.ignore_patterns("__pycache__"))
+    routines, name = tmp_path / "code" / "routines.py", f"{tmp_path}/code/sibling.py:PAIRS"
+    right = routines.read_text()
+    routines.write_text(right.replace("> 1).tolist()", "> 9).tolist()"))
+    blind = hullmark.bounds(instance, ["AP", name], out=tmp_path)["bound"]
+    routines.write_text(right)
+    seeing = hullmark.bounds(instance, name, out=tmp_path)["bound"][0]
+    assert blind[0] == pytest.approx(blind[1]) and seeing > blind[1] + 1
+    routines.write_text(f"# A comment changes nothing.\n{right}")
+    monkeypatch.setattr(bounds_module, "compute_cell", None)
+    assert hullmark.bounds(instance, name, out=tmp_path)["bound"][0] == seeing
+
+
+def test_a_lost_proof_is_made_again(tmp_path):
+    doubted = hullmark.formulation("MTZ").extend(name="MTZ", caveat="It may cut off tours.")
+    assert hullmark.bounds("seven", doubted, exact=True, out=tmp_path)["exact"][0] == ""
+    row = hullmark.bounds("seven", "MTZ", exact=True, out=tmp_path).iloc[0]
+    assert row["exact"] == "4349/18"
+    file = tmp_path / row["certificate"]
+    whole = file.read_text()
+    for recorded in (True, False):
+        for cell in () if recorded else tmp_path.glob("cells/*"):
+            record = json.loads(cell.read_text())
+            cell.write_text(json.dumps({k: v for k, v in record.items() if k != "certificate"}))
+        file.write_text(whole[:100])
+        hullmark.bounds("seven", "MTZ", exact=True, out=tmp_path)
+        assert file.read_text() == whole
