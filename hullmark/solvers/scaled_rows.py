@@ -48,6 +48,11 @@ def with_scaled_rows(model: Model) -> Model:
     """The model itself if its rows need no scaling, and otherwise a copy with the same columns."""
     families, uneven, known = [], set(), dict[str, tuple[float, float]]()
     for family in model.formulation.rows:
+        if model.formulation.listed:  # There are no terms, but the rows are at hand.
+            factors = to_usual_size(*entry_sizes(model.rows(family).matrix))
+            uneven |= {family.name} if (factors != 1).any() else set()
+            families.append(family)
+            continue
         terms = [term for term in family.terms if term.variables is not None]
         sizes = [_sizes(term.coefficient, model, known) for term in terms] or [(1.0, 1.0)]
         least, most = zip(*sizes, strict=True)
@@ -60,7 +65,8 @@ def with_scaled_rows(model: Model) -> Model:
     twin = copy.copy(model)
     twin.formulation, twin._listed = replace(model.formulation, rows=families), {}
     if uneven:
-        twin.__class__ = UnevenModel
+        special = type(model) is not Model
+        twin.__class__ = type("Uneven", (UnevenModel, type(model)), {}) if special else UnevenModel
         vars(twin)["uneven"] = uneven
     return twin
 
