@@ -25,7 +25,7 @@ from hullmark.certificates.checker import envelope
 from hullmark.certificates.checker.declaration import Declaration
 from hullmark.certificates.checker.facts import Bound, Fact, Subject, data_marks
 from hullmark.certificates.checker.labels import column_label
-from hullmark.certificates.checker.listed import declaration_from
+from hullmark.certificates.checker.listed import declaration_from, identity
 from hullmark.certificates.checker.strict import MAX_NAME, Audit, BeyondLimit, Number, Rejected
 from hullmark.certificates.checker.study.records import OWN_PREFIX, misuses_label, misuses_name
 from hullmark.errors import HullmarkError, TooLargeError
@@ -102,9 +102,10 @@ def _compact(value: Any) -> str:
 def formulation_json(formulation: Formulation) -> dict[str, Any]:
     """The name and the declaration. A catalogue name on other rows becomes `user-NAME`."""
     name = formulation.name[:MAX_NAME]
-    if misuses_name(name, formulation.fingerprint):
+    form = formulation.to_json()
+    if misuses_name(name, identity(form) if formulation.listed else formulation.fingerprint):
         name = (OWN_PREFIX + name)[:MAX_NAME]
-    return {"name": name, "declaration": formulation.to_json()}
+    return {"name": name, "declaration": form}
 
 
 def subject_of(formulation: Formulation) -> Subject:

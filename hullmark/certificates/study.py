@@ -21,7 +21,8 @@ from typing import TYPE_CHECKING, Any
 
 from hullmark.certificates import verifier
 from hullmark.certificates.certificate import SUFFIX, formulation_json
-from hullmark.certificates.checker.strict import Rejected, fingerprint
+from hullmark.certificates.checker.listed import identity
+from hullmark.certificates.checker.strict import Rejected
 from hullmark.certificates.checker.study.tables import files_in, read_rows
 from hullmark.errors import InputError
 from hullmark.files import PathLike, write_atomically
@@ -133,7 +134,7 @@ class _Folder:
         for path in sorted(self._certificates(), key=lambda p: p.stat().st_mtime_ns, reverse=True):
             try:
                 used = dict(_meanings(json.loads(path.read_bytes())))
-            except (OSError, ValueError, RecursionError):
+            except (OSError, ValueError, RecursionError, Rejected):
                 continue  # `verify` will say what is wrong with it.
             if any(meaning.get(name, mark) != mark for name, mark in used.items()):
                 yield path
@@ -170,7 +171,7 @@ def _meanings(document: Any) -> Iterator[tuple[tuple[str, str], str]]:
         below = []
         for node in level:
             if isinstance(node, dict) and isinstance(form := node.get("declaration"), dict):
-                yield (str(form.get("problem")), str(node.get("name"))), fingerprint(form)
+                yield (str(form.get("problem")), str(node.get("name"))), identity(form)
             elif isinstance(node, dict | list):
                 entries = node.values() if isinstance(node, dict) else node
                 below += [entry for entry in entries if isinstance(entry, dict | list)]

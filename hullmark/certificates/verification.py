@@ -15,6 +15,7 @@ from hullmark.certificates.checker.study.given import Given, read_json
 from hullmark.certificates.checker.study.records import Marks
 from hullmark.errors import InputError
 from hullmark.files import PathLike
+from hullmark.models.files import listed_form
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -44,7 +45,8 @@ def verify(
     Each `*.cert.json` file gets a row, with the columns `certificate`, `valid`, `claim` and
     `reason`. A table in a folder, such as `order.csv`, gets a row if it does not follow from its
     files; `attrs["tables"]` has the verdicts on those that do. A bound labelled as one of the files
-    `instances` must hold that file's data. `jobs` processes share a large folder.
+    `instances` must hold that file's data, and a model named as an LP or MPS file there must be
+    that file's. `jobs` processes share a large folder.
 
     Raises `InputError` for a path that does not exist, a folder without certificates, or an
     instance that no bound is labelled with.
@@ -65,7 +67,7 @@ def verify(
     stored = [os.fspath(source) for source in sources if not isinstance(source, Certificate)]
     own = [instances] if isinstance(instances, str | os.PathLike) else instances
     try:
-        given = Given(map(os.fspath, own), _instances_in)
+        given = Given(map(os.fspath, own), _instances_in, listed_form)
         found = check_paths(stored, jobs, progress, given)
         checked = [against_given(_checked(certificate), given) for certificate in made]
         given.require_all_used()

@@ -9,6 +9,12 @@ from hullmark.certificates import checker
 
 FILE_NAME = "verify.pyz"
 
+# For `--instance` with an LP or MPS file.
+_READERS = (
+    "errors.py",
+    *(f"models/{name}.py" for name in ("__init__", "files", "listing", "lp", "lp_tokens", "mps")),
+)
+
 _MAIN = '''\
 """Run as: python3 -I -S verify.pyz FOLDER. The code is in `checker`; start at its __init__.py."""
 
@@ -19,8 +25,9 @@ if __name__ == "__main__":
         sys.stderr.write("error: verify.pyz needs Python 3.10 or later\\n")
         sys.exit(2)
     from checker.study.main import main
+    from hullmark.models.files import listed_form
 
-    sys.exit(main())
+    sys.exit(main(models=listed_form))
 '''
 
 
@@ -33,6 +40,8 @@ def verifier() -> bytes:
         for pattern in ("*.py", "*.json")
         for path in home.rglob(pattern)
     }
+    sources |= {f"hullmark/{file}": (home.parents[1] / file).read_bytes() for file in _READERS}
+    sources["hullmark/__init__.py"] = b""
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
         for name, content in sorted({"__main__.py": _MAIN.encode(), **sources}.items()):

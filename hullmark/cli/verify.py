@@ -20,9 +20,7 @@ def verify(
     ] = None,
     instances: Annotated[
         list[str] | None,
-        typer.Option(
-            "--instance", metavar="FILE", help="Bounds with its label must hold its data."
-        ),
+        typer.Option("--instance", metavar="FILE", help="What bears its name must hold its data."),
     ] = None,
     jobs: Annotated[
         int | None,

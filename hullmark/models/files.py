@@ -7,8 +7,9 @@ import re
 import warnings
 import zlib
 from pathlib import Path
+from typing import Any
 
-from hullmark.errors import InputError
+from hullmark.errors import InputError, InputNote
 from hullmark.models.listing import Fault, Listing
 from hullmark.models.lp import LpReader
 from hullmark.models.mps import MpsReader
@@ -49,10 +50,15 @@ def read_listing(path: str | os.PathLike[str]) -> Listing:
             faults.append((reader.line, str(fault)))
             continue
         for remark in reader.remarks:
-            warnings.warn(f"{os.fspath(path)}: {remark}", stacklevel=2)
+            warnings.warn(f"{os.fspath(path)}: {remark}", InputNote, stacklevel=2)
         return listing
     line, cause = max(faults, key=lambda fault: fault[0])  # the reading that got furthest
     raise InputError.at(path, f"line {line}", cause)
+
+
+def listed_form(path: str) -> tuple[str, dict[str, Any]] | None:
+    """The name of a file's model and its form in a certificate; None if it is no model file."""
+    return (model_name(path), read_listing(path).to_json()) if is_model_file(path) else None
 
 
 def _text(path: str | os.PathLike[str]) -> str:

@@ -53,10 +53,12 @@ class ListedFormulation(Formulation):
     """A model as it is. Get one from `read_model`.
 
     `shared` gives the label and the model's own name of each variable onto which it is projected.
+    If it is a declared formulation written out, certificates hold `declared` for its rows.
     """
 
     listing: Listing = field(repr=False)
     shared: Mapping[str, str] = field(repr=False)
+    declared: Mapping[str, Any] | None = field(default=None, repr=False)
     listed: ClassVar[bool] = True
 
     @classmethod
@@ -85,7 +87,8 @@ class ListedFormulation(Formulation):
 
     def projected(self, shared: Mapping[str, str] | None) -> ListedFormulation:
         """The same model with other shared variables."""
-        return replace(self.of(self.name, self.listing, shared, self.source), relaxed=self.relaxed)
+        fresh = self.of(self.name, self.listing, shared, self.source)
+        return replace(fresh, relaxed=self.relaxed, declared=self.declared)
 
     @cached_property
     def variables(self) -> tuple[Variables, ...]:
@@ -111,6 +114,8 @@ class ListedFormulation(Formulation):
     def _json(self) -> dict[str, Any]:
         whole = list(self.shared) == list(self.listing.columns)
         own = None if whole else list(self.shared)
+        if self.declared is not None:
+            return {"problem": PROBLEM, "own": own, "declared": dict(self.declared)}
         return {"problem": PROBLEM, "own": own, "listed": self.listing.to_json()}
 
     def to_text(self) -> str:

@@ -11,9 +11,10 @@ from typing import Any, NamedTuple
 from . import strict
 from .declaration import Declaration
 from .facts import Subject, size_names
-from .listed import Listed, declaration_from, is_listed, unordered
+from .listed import Listed, declaration_from, identity, is_listed
 from .strict import Audit
 
+_MARK_DIGITS = 32
 _PLAIN = re.compile(r"[A-Za-z0-9][A-Za-z0-9_+-]*")
 _QUOTED_OR_MARK = re.compile(r'"(?:[^"\\]|\\.)*"|(#[0-9a-f]{16})[0-9a-f]{16}')
 
@@ -25,7 +26,7 @@ def quoted(name: Any) -> str:
 
 def mark(content: Any) -> str:
     """The first 128 bits of the fingerprint of JSON data."""
-    return f"#{strict.fingerprint(content)[:32]}"
+    return f"#{strict.fingerprint(content)[:_MARK_DIGITS]}"
 
 
 def with_short_marks(claim: str) -> str:
@@ -57,23 +58,23 @@ def read_formulation(form: Any, audit: Audit) -> Named:
     """
     name, declaration = strict.fields(form, "a formulation", "name", "declaration")
     problem = strict.text(strict.mapping(declaration, "the declaration").get("problem"), "a name")
-    title = f"{quoted(name)} ({quoted(problem)} {_marks(declaration)})"
+    title = f"{quoted(name)} ({_description(declaration, audit)})"
     audit.problems.add(problem)
-    audit.named.append((name, strict.fingerprint(declaration)))
+    audit.named.append((name, identity(declaration)))
     return Named(title, declaration, audit, name)
 
 
-def model_mark(listed: Any) -> str:
-    """The mark of a listed model, which does not depend on what it is compared with."""
-    return mark(unordered(listed))
-
-
-def _marks(declaration: dict[str, Any]) -> str:
-    if not is_listed(declaration):
-        return mark(declaration)
-    own = declaration.get("own")
-    shared = "" if own is None else f", onto the {len(strict.sequence(own, '`own`'))} variables "
-    return model_mark(declaration["listed"]) + (shared and shared + mark(own))
+def _description(form: dict[str, Any], audit: Audit) -> str:
+    """Its problem and its mark; and of a listed model, what it is projected onto."""
+    problem, at, onto = form["problem"], "", ""
+    if is_listed(form) and "declared" in form:
+        names = "declaration", "parameters", "forbidden"
+        inner, parameters, forbidden = strict.fields(form["declared"], "`declared`", *names)
+        declared = Declaration(inner, parameters, forbidden, audit)
+        problem, at = declared.problem, f" at {setting(declared)}"
+    if is_listed(form) and (own := form.get("own")) is not None:
+        onto = f", onto the {len(strict.sequence(own, '`own`'))} variables {mark(own)}"
+    return f"{quoted(problem)} #{identity(form)[:_MARK_DIGITS]}{at}{onto}"
 
 
 def setting(declaration: Declaration) -> str:

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeAlias
 
+from .listed import is_listed
 from .strict import Number, fingerprint, number
 
 
@@ -36,7 +37,7 @@ class Subject:
     @classmethod
     def of(cls, name: str, declaration: Any) -> "Subject":
         """From `Formulation.to_json()`. Parameters that only the objective reads do not count."""
-        if "listed" in declaration:
+        if is_listed(declaration):
             return cls(fingerprint(declaration), name, frozenset(), frozenset())
         declared = {entry["name"]: entry for entry in declaration.get("data", ())}
         parts = [declaration["variables"], declaration["rows"]]

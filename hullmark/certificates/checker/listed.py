@@ -8,6 +8,9 @@
 A column has a name, bounds, and whether it is integer. `own` labels the variables onto which the
 model is projected, or is null for all. A label means the column of that name; failing that, the
 only one whose name is another spelling of it. So the checker itself matches two models' variables.
+
+To meet a model, a declared formulation takes the same form: `declared` then stands for `listed`,
+with its `declaration`, `parameters` and `forbidden`, and the checker writes its rows out.
 """
 
 from collections.abc import Iterable, Iterator, Mapping
@@ -24,11 +27,12 @@ from .strict import Audit, Number, Rejected, fields, mapping, require, sequence,
 PROBLEM, SHARED, AUXILIARY = "model", "shared", "auxiliary"
 
 _SENSES = {"==": "equal", "<=": "at_most", ">=": "at_least"}
+_STEPS_FOR_A_ROW = 100
 _MAX_LABEL = 300  # a file's names have up to 255 characters, and a row with two limits gains some
 
 
 def is_listed(form: Any) -> bool:
-    return type(form) is dict and "listed" in form
+    return type(form) is dict and ("listed" in form or "declared" in form)
 
 
 def declaration_from(
@@ -39,8 +43,15 @@ def declaration_from(
     return kind(form, parameters, forbidden, audit)
 
 
-def unordered(listed: Any) -> dict[str, Any]:
-    """What a model's mark is taken of: its content, whatever the order of its columns and rows."""
+def identity(form: Any) -> str:
+    """The fingerprint of what a name stands for, whatever a model is projected onto."""
+    if is_listed(form) and "declared" in form:
+        return strict.fingerprint(mapping(form["declared"], "`declared`").get("declaration"))
+    return strict.fingerprint(_unordered(form["listed"]) if is_listed(form) else form)
+
+
+def _unordered(listed: Any) -> dict[str, Any]:
+    """A model's content, whatever the order of its columns and rows."""
     parts = {name: mapping(listed, "`listed`").get(name) for name in ("columns", "rows")}
     ordered = {name: sorted(sequence(part, name), key=_first) for name, part in parts.items()}
     return listed | ordered
@@ -60,15 +71,26 @@ class Listed(Declaration):
         self.form, self.audit = form, audit or Audit()
         self.parameters, self.forbidden = {}, set()
         require(parameters == {} and not forbidden, "a listed model takes no parameters")
-        self.problem, own, listed = fields(form, "the model", "problem", "own", "listed")
+        source = "declared" if "declared" in form else "listed"
+        self.problem, own, listed = fields(form, "the model", "problem", "own", source)
         require(self.problem == PROBLEM, f"the problem of a listed model is `{PROBLEM}`")
+        self.declared = None
+        if source == "declared":
+            parts = fields(listed, "`declared`", "declaration", "parameters", "forbidden")
+            self.declared = Declaration(parts[0], parts[1], parts[2], self.audit)
+            listed = _written_out(self.declared)
         names = "sense", "objective", "constant", "columns", "rows"
         sense, costs, constant, columns, rows = fields(listed, "`listed`", *names)
         require(sense in ("min", "max"), "the sense must be `min` or `max`")
         self.sign, self._from_text = 1 if sense == "min" else -1, cache(_number)
         self._read_columns([_entry(entry) for entry in sequence(columns, "`columns`")], own)
         self._read_rows([_entry(entry) for entry in sequence(rows, "`rows`")])
-        self.objective = Row(self._terms(costs, self.sign), -self.sign * _number(constant)), {}
+        self._goal = Row(self._terms(costs, self.sign), -self.sign * _number(constant))
+
+    @cached_property
+    def objective(self) -> tuple[Row, dict[str, Row]]:
+        require(self.declared is None, "a formulation that is written out has no objective")
+        return self._goal, {}
 
     def _read_columns(self, entries: list[list[Any]], own: Any) -> None:
         self.audit.spend(100 * len(entries))
@@ -188,6 +210,23 @@ class _Group(NamedTuple):
     over: _Extent
     labels: list[str]
     listable: bool = True
+
+
+def _written_out(declared: Declaration) -> dict[str, Any]:
+    def limit(end: str, column: Column) -> str | None:
+        return None if (value := declared.bound(end, column)) is None else str(value)
+
+    rows = []
+    for family in declared.families.values():
+        sign = -1 if family.sense == ">=" else 1
+        declared.audit.afford(_STEPS_FOR_A_ROW * family.over.count)
+        for label, row in declared.rows_of(family):
+            terms = {column_label(c): str(sign * value) for c, value in row.terms.items()}
+            rows.append([label, terms, family.sense, str(sign * row.rhs)])
+    columns = [
+        [column_label(c), limit("lower", c), limit("upper", c), False] for c in declared.columns
+    ]
+    return {"sense": "min", "objective": {}, "constant": 0, "columns": columns, "rows": rows}
 
 
 def _meant(labels: list[str], names: list[str]) -> Iterator[str]:

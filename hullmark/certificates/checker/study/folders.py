@@ -5,21 +5,21 @@ A study is a folder with its `certificates` folder. Several may lie below the on
 
 import os
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
 from ..claims import quoted
 from ..facts import Bound
+from ..listed import PROBLEM
 from ..strict import Rejected
 from .files import SUFFIX, Checked, check_file
-from .records import Marks, differences
+from .given import Given
+from .records import differences
 from .tables import check_table, read_rows, table_for
 
 Progress: TypeAlias = Callable[[int, int, str], None]
-GivenInstance: TypeAlias = Callable[[str, str], Sequence[Marks]]
-"""From a problem and a label to the data that the reader's own files have under that label."""
 
 # Below this many bytes of certificates, starting processes takes longer than it saves.
 _WORTH_SHARING = 400_000
@@ -45,7 +45,7 @@ def check_paths(
     paths: Iterable[str],
     jobs: int = 1,
     progress: Progress | None = None,
-    given: GivenInstance | None = None,
+    given: Given | None = None,
 ) -> Verdicts:
     """Check certificates, and in folders everything that can be checked."""
     files: dict[Path, None] = {}
@@ -79,15 +79,21 @@ def study_of(file: Path) -> Path:
     return file.parent.parent if file.parent.name == "certificates" else file.parent
 
 
-def against_given(verdict: Checked, given: GivenInstance) -> Checked:
+def against_given(verdict: Checked, given: Given) -> Checked:
     """The verdict, once each label has been compared with the reader's own instance files."""
+    ties = [verdict.reason] if verdict.reason else []
+    for _, name, fingerprint in (entry for entry in verdict.named if entry[0] == PROBLEM):
+        same, unlike_files = given.model_files(name, fingerprint)
+        if unlike_files:
+            return verdict.refused(f"{quoted(name)} is not the model in {unlike_files[0]!a}")
+        ties += [f"{quoted(name)} is the model in {file!a}" for file in same]
     for fact in verdict.facts:
         if isinstance(fact, Bound) and (readings := given(fact.problem, fact.instance)):
             unlike = min((differences(fact.data, known) for known in readings), key=len)
             if unlike:
                 names = ", ".join(map(ascii, sorted(unlike)))
                 return verdict.refused(f"the given {quoted(fact.instance)} has other data: {names}")
-    return verdict
+    return verdict._replace(reason="; ".join(ties))
 
 
 def _contents(folder: Path) -> tuple[list[Path], list[Path]]:

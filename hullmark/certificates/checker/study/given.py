@@ -8,23 +8,41 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from ..facts import data_marks
+from ..listed import identity
 from ..strict import MAX_DIGITS, Rejected, require
 from .files import read
 from .records import OWN_PREFIX, Marks, folded
 
 Reader: TypeAlias = Callable[[str, str], dict[str, list[Marks]]]
 """From a file and a problem to the data of the instances in it, by label."""
+ModelReader: TypeAlias = Callable[[str], tuple[str, Any] | None]
+"""From an LP or MPS file to its model's name and `listed` form; None for any other file."""
 
 
 class Given:
     """The data that some files hold for a problem and a label. Each file must be used."""
 
-    def __init__(self, files: Iterable[str], reader: Reader) -> None:
+    def __init__(self, files: Iterable[str], reader: Reader, models: ModelReader | None) -> None:
         self._unused, self._reader = dict.fromkeys(files), reader
-        self._files = list(self._unused)
+        self._files: list[str] = []
+        self._models: dict[str, tuple[set[str], str]] = {}
         self._read: dict[tuple[str, str], dict[str, list[Marks]]] = {}
-        for file in self._files:
+        for file in self._unused:
             require(Path(file).exists(), f"{file}: no such file")
+            if models is not None and (model := models(file)) is not None:
+                names = {model[0], Path(file).name, file}
+                names |= {OWN_PREFIX + name for name in names}
+                self._models[file] = set(map(folded, names)), identity({"listed": model[1]})
+            else:
+                self._files.append(file)
+
+    def model_files(self, name: str, fingerprint: str) -> tuple[list[str], list[str]]:
+        """The files that hold a certificate's model; and if none does, those of its name."""
+        same = [file for file, (_, known) in self._models.items() if known == fingerprint]
+        namesakes = [file for file, (names, _) in self._models.items() if folded(name) in names]
+        for file in same or namesakes:
+            self._unused.pop(file, None)
+        return same, [] if same else namesakes
 
     def __call__(self, problem: str, label: str) -> Sequence[Marks]:
         found: list[Marks] = []
@@ -39,13 +57,14 @@ class Given:
 
     def require_all_used(self) -> None:
         for file in self._unused:
+            require(file not in self._models, f"{file}: no valid certificate is about this model")
             raise Rejected(
                 f"{file}: no valid bound has the label and the problem of an instance here"
             )
 
 
-def read_given(files: Iterable[str]) -> Given:
-    return Given(files, read_json)
+def read_given(files: Iterable[str], models: ModelReader | None = None) -> Given:
+    return Given(files, read_json, models)
 
 
 def read_json(file: str, problem: str) -> dict[str, list[Marks]]:

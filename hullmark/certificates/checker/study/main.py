@@ -7,23 +7,23 @@ from pathlib import Path
 
 from ..strict import Rejected
 from .folders import NothingToCheck, Verdicts, check_paths, cores
-from .given import read_given
+from .given import ModelReader, read_given
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
+def main(arguments: Sequence[str] | None = None, models: ModelReader | None = None) -> int:
     """The exit code: 0 if all is valid, 1 if something is not, 2 if the input is bad."""
     parser = argparse.ArgumentParser(prog="verify.pyz", description=__doc__)
     add = parser.add_argument
     add("paths", nargs="*", metavar="PATH", help="certificates or folders; by default this study")
-    add("--instance", action="append", default=[], metavar="FILE", help="parameters, in JSON")
+    add("--instance", action="append", default=[], metavar="FILE", help="JSON data, LP or MPS")
     add("--jobs", "-j", type=int, default=cores(), metavar="N", help="processes to run at once")
     options = parser.parse_args(arguments)
     try:
-        given = read_given(options.instance)
+        given = read_given(options.instance, models)
         paths = options.paths or [str(Path(sys.argv[0]).parent)]
         verdicts = check_paths(paths, options.jobs, given=given)
         given.require_all_used()
-    except (NothingToCheck, Rejected) as error:
+    except (NothingToCheck, Rejected, ValueError) as error:
         print(f"error: {error}", file=sys.stderr)
         return 2
     for verdict in verdicts.certificates + verdicts.tables:
