@@ -6,6 +6,7 @@ values whose rows the thesis does not list cannot be recomputed.
 
 from collections.abc import Iterator
 from dataclasses import replace
+from decimal import Decimal
 from functools import cache, partial
 from statistics import mean
 from typing import Any
@@ -16,10 +17,10 @@ import hullmark
 from hullmark.algorithms.two_period.constructions import Construction, enclosed
 from hullmark.algorithms.two_period.graph import Graph, as_routes, as_tours
 from hullmark.algorithms.two_period.improvement import move
-from hullmark.algorithms.two_period.lagrangian import one_tree
+from hullmark.algorithms.two_period.lagrangian import one_tree, tree_dual
 from hullmark.formulations.two_period import TWO_M
 from hullmark.papers.butler_farms import farm_items, printed_tours, table
-from hullmark.papers.items import DataFolder, Item
+from hullmark.papers.items import DataFolder, Item, decimals
 from hullmark.solvers.options import Deadline
 
 PROBLEM = "two-period"
@@ -33,12 +34,33 @@ NAMES = {
 }
 """The bounds of the thesis, and their names here."""
 
-EVIDENCE = {
-    ("butler42", "LP-SEC"): "the point of Appendix 4 still violates a subtour row",
-    ("butler100", "LP-SEC"): "1211 is a lower bound, but not the optimum over all subtour rows",
-    ("butler100", "OPT"): "`hullmark solve butler100` gives checked tours of this length",
-    ("butler100", "TREE1"): "Table 5.4 has 904",
-    ("butler100", "LAG1"): "no multipliers give more than LAG1-MAX, 1075",
+_SOME_ROWS = "the print is a valid bound, but section 5.1.2 defines this one by all subtour rows"
+ERRATA = {
+    ("Table 5.1", "butler42", "LP-SEC"): (1720.5, f"certified; {_SOME_ROWS}"),
+    ("Table 5.1", "butler100", "LP-SEC"): (
+        1213.5,
+        f"certified, and 1212.5 with the depot as scanned; {_SOME_ROWS}",
+    ),
+    ("Table 5.1", "butler100", "OPT"): (
+        1221,
+        "`hullmark solve butler100` gives checked tours of this length, and of 1220 with the "
+        "depot as scanned",
+    ),
+    ("Table 5.5", "butler100", "TREE1"): (904, "a misprint: Table 5.4 has 904"),
+}
+_LAG1_READINGS = "Readings: the best value met; the last one; the best with node 2 set apart"
+_TIES = "the steps depend on how ties between trees are broken"
+OUR_TABLE_5_3 = (
+    "1580.98 1580.98 1574.68",
+    "1611.90 1611.90 1611.94",
+    "1607.11 1603.89 1606.57",
+    "1576.90 1576.90 1573.61",
+)
+OUR_MEANS = {
+    50: "1151.5 1115.7 1039.4 999.0 1188.2 1115.7 1033.5 1042.8 1000.7",
+    100: "1637.6 1582.8 1464.1 1424.3 1726.0 1582.8 1467.4 1476.3 1392.4",
+    150: "1965.3 1893.4 1740.3 1695.5 2068.2 1893.4 1719.0 1767.9 1665.0",
+    200: "2254.2 2179.6 2013.6 1945.7 2388.8 2179.6 2011.5 2058.2 1916.5",
 }
 NOT_PRINTED: dict[str, dict[str, float]] = {
     "2M": {"butler11": 334, "butler21": 566, "butler200": 1453},
@@ -70,6 +92,11 @@ CONSTRUCTIONS = {
     "Nearest Addition": "NA",
     "Cheapest Addition": "CA",
 }
+STUDIED = CONSTRUCTIONS | {
+    "Inside/Outside": "IO",
+    "Left Right": "LR",
+    "Tour Improvement (Arbitrary Insertion)": "MOVE",
+}
 
 
 def example(name: str) -> Any:
@@ -82,12 +109,35 @@ def items(data: DataFolder) -> Iterator[Item]:
     yield from tree_items()
     yield from heuristic_items()
     yield from study_items()
-    yield from misprint_items()
+    yield from statement_items()
 
 
 @cache
 def bound(instance: Any, name: str, **settings: Any) -> float:
     return hullmark.bounds(instance, name, problem=PROBLEM, **settings)["bound"][0]
+
+
+def _certified(instance: str, name: str) -> float:
+    row = hullmark.bounds(instance, name, problem=PROBLEM, exact=True).iloc[0]
+    if row["proved"] != "optimum":
+        raise LookupError(f"the bound of {name} is not certified")
+    return row["bound"]
+
+
+def _ascents(name: str, step: float, decay: float) -> list[float]:
+    """LAG1 after 100 steps, in each of three readings."""
+    graph = Graph.of(example(name)).duplicated()
+
+    def values(apart: int) -> Iterator[float]:
+        dual, multipliers = tree_dual(graph, apart), np.zeros(graph.n)
+        # Products round alike on every machine, as powers need not, and ties hang on the last bit.
+        for size in np.cumprod([step, *[decay] * 100]):
+            value, direction = dual(multipliers)
+            multipliers = multipliers + size * direction
+            yield float(graph.in_costs(value))
+
+    first = list(values(0))
+    return [max(first), first[-1], max(values(1))]
 
 
 def cost(instance: Any, method: str | None = None, **settings: Any) -> Any:
@@ -99,21 +149,31 @@ def bound_items() -> Iterator[Item]:
         instance, method = line["instance"], line["method"]
         if method != "OPT" and method not in NAMES:
             continue
-        wrong = line["status"] == "contradicted"
-        # Some tables drop the decimals, and LAG1's steps depend on how ties are broken.
-        rough = method == "LAG1" or (method, line["source"]) == ("LP-VUB", "Table 5.1")
-        yield Item(
-            f"{line['source']}: {method} of {instance}",
-            float(line["printed"]),
-            partial(cost, instance) if method == "OPT" else partial(bound, instance, NAMES[method]),
-            1 if rough else 1e-6,
-            float(line["recomputed"]) if wrong else None,
-            EVIDENCE[instance, method] if wrong else "",
-        )
+        title, printed = f"{line['source']}: {method} of {instance}", Decimal(line["printed"])
+        corrected, note = ERRATA.get((line["source"], instance, method), (None, ""))
+        if (instance, method) == ("butler100", "LAG1"):
+            yield Item(
+                title,
+                printed,
+                partial(_ascents, instance, 5, 0.9),
+                pinned=decimals("1073.46 1073.46 1073.53"),
+                note="with the 1-tree as we read it, which gives the other three entries, no "
+                f"multipliers exceed 1075; its definition is partly lost. {_LAG1_READINGS}",
+            )
+        elif method == "LAG1":
+            compute = partial(bound, instance, method)
+            yield Item(title, printed, compute, 1, note=_TIES if instance == "butler42" else "")
+        else:
+            compute = partial(cost, instance)
+            if method != "OPT":
+                compute = partial(
+                    _certified if method == "LP-SEC" else bound, instance, NAMES[method]
+                )
+            yield Item(title, printed, compute, corrected=corrected, note=note)
     for name, values in NOT_PRINTED.items():
         for instance, value in values.items():
-            yield Item(f"{name} of {instance}", None, partial(bound, instance, name), 1e-6, value)
-    yield Item("LAG1 of butler200", None, partial(bound, "butler200", "LAG1"), 5, 1458)
+            yield Item(f"{name} of {instance}", None, partial(bound, instance, name), pinned=value)
+    yield Item("LAG1 of butler200", None, partial(bound, "butler200", "LAG1"), 5, pinned=1458)
     yield Item("AGG-COMB of butler200", None, partial(bound, "butler200", "AGG-COMB"), full=True)
     yield Item("ANNEAL on butler200", None, partial(cost, "butler200", "ANNEAL"), full=True)
     for instance, optimum in {"butler11": 406, "butler21": 660}.items():
@@ -133,21 +193,21 @@ def tree_items() -> Iterator[Item]:
         return graph.in_costs(one_tree(graph.costs, node - 1)[0])
 
     for line in table("one-tree"):
-        node, wrong = int(line["excluded_node"]), line["printed"] != line["recomputed"]
+        node, differs = int(line["excluded_node"]), line["printed"] != line["recomputed"]
         yield Item(
             f"Table 5.2: 1-tree of butler11 at node {node}",
             int(line["printed"]),
             partial(weight, node),
-            corrected=int(line["recomputed"]) if wrong else None,
-            note="the other ten entries match" if wrong else "",
+            pinned=int(line["recomputed"]) if differs else None,
+            note="the other ten match; the 1-tree's definition is partly lost" if differs else "",
         )
-    for line in table("subgradient"):
+    for line, ours in zip(table("subgradient"), OUR_TABLE_5_3, strict=True):
         yield Item(
             f"Table 5.3: LAG1 of butler42 with t = {line['t']}, alpha = {line['alpha']}",
-            float(line["printed"]),
-            partial(bound, "butler42", "LAG1", step=line["t"], decay=line["alpha"]),
-            tolerance=3,
-            note="the steps depend on how ties between trees are broken",
+            Decimal(line["printed"]),
+            partial(_ascents, "butler42", float(line["t"]), float(line["alpha"])),
+            pinned=decimals(ours),
+            note=f"{_TIES}. {_LAG1_READINGS}",
         )
 
 
@@ -160,14 +220,17 @@ def heuristic_items() -> Iterator[Item]:
 
     for line in table("heuristics"):
         name, method, printed = line["instance"], line["method"], int(line["printed"])
-        wrong = line["status"] == "contradicted"
-        yield Item(
-            f"Table 6.1: the printed {method} tours of {name}",
-            printed,
-            partial(length, name, method),
-            corrected=int(line["length_of_printed_tours"]) if wrong else None,
-            note="this is the length of the tours in Appendix 15" if wrong else "",
-        )
+        title = f"Table 6.1: the printed {method} tours of {name}"
+        if (name, method) == ("butler200", "CI"):
+            note = (
+                "Appendix 15 may show another run. Readings: its tours; so, with unrounded "
+                "distances; a new run from their base tour"
+            )
+            yield Item(
+                title, printed, _insertion_on_200, pinned=decimals("1887 1911.12 1887"), note=note
+            )
+        else:
+            yield Item(title, printed, partial(length, name, method))
         if method.endswith("+MOVE"):
             start = method if method == "RANDOM+MOVE" else method.removesuffix("+MOVE")
             title = f"Table 6.1: MOVE from the printed {start} tours of {name}"
@@ -193,6 +256,14 @@ def heuristic_items() -> Iterator[Item]:
     )
 
 
+def _insertion_on_200() -> list[float]:
+    instance, tours = example("butler200"), printed_tours("butler200", "CI")
+    rounds = [instance.network.coordinates[np.array([*tour, tour[0]]) - 1] for tour in tours]
+    unrounded = sum(np.hypot(*np.diff(points, axis=0).T).sum() for points in rounds)
+    base = " ".join(str(node) for node in tours[0] if node in instance.every_day)
+    return [instance.cost(tours), unrounded, cost(instance, "CI", base=base)]
+
+
 def study_items() -> Iterator[Item]:
     """The study's instances are not printed, so its conclusions are tried on ten of our own."""
 
@@ -206,50 +277,85 @@ def study_items() -> Iterator[Item]:
         ranked = sorted(lengths, key=lengths.__getitem__)
         return [*sorted(ranked[:2]), ranked[-1]]
 
-    for n in (50, 100, 150, 200):
+    def means(n: int) -> list[float]:
+        return [average(n, method) for method in STUDIED.values()]
+
+    for n, ours in OUR_MEANS.items():
         printed = {
-            CONSTRUCTIONS[line["heuristic"]]: float(line["printed"])
+            STUDIED[line["heuristic"]]: int(line["printed"])
             for line in table("random-study")
-            if (line["source"], int(line["nodes"])) == ("Table 7.1", n)
+            if line["heuristic"] in STUDIED
+            and (line["measure"], int(line["nodes"])) == ("mean_length", n)
         }
         yield Item(
             f"Table 7.1: the two best constructions and the worst, n = {n}",
-            extremes(printed),
+            extremes({method: printed[method] for method in CONSTRUCTIONS.values()}),
             partial(lambda n: extremes({m: average(n, m) for m in CONSTRUCTIONS.values()}), n),
+            note="on our own instances",
             full=n > 100,
         )
-        for method in (*CONSTRUCTIONS.values(), "IO", "LR", "MOVE"):
-            title = f"Tables 7.1, 7.3 and 7.5: mean length of {method} on our instances, n = {n}"
-            yield Item(title, None, partial(average, n, method), full=n > 100)
+        yield Item(
+            f"Tables 7.1, 7.3 and 7.5: mean lengths of {', '.join(STUDIED.values())}, n = {n}",
+            [printed[method] for method in STUDIED.values()],
+            partial(means, n),
+            pinned=decimals(ours),
+            note="our own instances of the same distribution, since the thesis's are not printed",
+            full=n > 100,
+        )
 
 
 def keeps_solutions(name: str) -> bool:
     return bool(hullmark.validate(name, problem=PROBLEM, max_n=5)["valid"].all())
 
 
-def misprint_items() -> Iterator[Item]:
-    for name in ("2M-SEC-PRINTED", "2M-SUM-PRINTED", "2M-COMB-PRINTED"):
-        yield Item(
-            f"Chapter 3: the rows of {name} keep every solution",
-            True,
-            partial(keeps_solutions, name),
-            corrected=False,
-            note=f"`hullmark validate {name}` shows a lost solution",
-        )
+def _depot_heights() -> list[int]:
+    """Each y of the depot at which the five printed solutions have the lengths of Table 6.1."""
+    instance = example("butler100-as-printed")
+    points, heights = instance.network.coordinates.copy(), []
+    lines = [line for line in table("heuristics") if line["instance"] == "butler100"]
+
+    def length(tour: tuple[int, ...]) -> int:
+        steps = np.diff(points[np.array([*tour, tour[0]]) - 1], axis=0)
+        return int(np.floor(np.hypot(*steps.T) + 0.5).sum())
+
+    solutions = {int(line["printed"]): printed_tours("butler100", line["method"]) for line in lines}
+    for height in range(101):
+        points[0, 1] = height
+        if all(sum(map(length, tours)) == printed for printed, tours in solutions.items()):
+            heights.append(height)
+    return heights
+
+
+def statement_items() -> Iterator[Item]:
+    yield Item(
+        "Section 3.3.5: the subtour rows hold for any subset of the nodes",
+        True,
+        partial(keeps_solutions, "2M-SEC-PRINTED"),
+        corrected=False,
+        note="an every-day node must lie outside the set, or a day's whole tour can lie in it: "
+        "`hullmark validate 2M-SEC-PRINTED` shows a lost solution",
+    )
+    for name in ("2M-SUM-PRINTED", "2M-COMB-PRINTED"):
+        title = f"{name}, which lacks the same condition, keeps every solution"
+        yield Item(title, None, partial(keeps_solutions, name), pinned=False)
     yield Item(
         "Section 3.2: the variables of 2M on butler21",
         440,
         lambda: TWO_M.instantiate(example("butler21")).columns.count,
         corrected=444,
-        note="21 * 20 for the edges and 2 * 12 for the days",
+        note="21 * 20 for the edges and 2 * 12 for the days, as section 3.3 counts for 42 nodes",
     )
-    misplaced = "butler100-as-printed"
     yield Item(
-        "Chapters 4 and 5: LP-VUB and TREE1 of butler100, with the depot as printed",
-        [1157.5, 904],
-        lambda: [bound(misplaced, "AGG-VUB"), bound(misplaced, "TREE1")],
-        corrected=[1160, 902],
-        note="the depot reads (70, 50); with (70, 53) both match, and so do all five printed tours",
+        "Appendix 9: the second coordinate of butler100's depot",
+        [50],
+        _depot_heights,
+        pinned=[53],
+        scan=True,
+        note="of 0 to 100, only 53 gives the five solutions of Appendix 14 their lengths in "
+        "Table 6.1. It also gives the printed LP-VUB and TREE1",
     )
-    yield Item(f"AGG-SEC of {misplaced}", None, partial(bound, misplaced, "AGG-SEC"), 1e-6, 1212.5)
-    yield Item(f"OPT of {misplaced}", None, partial(cost, misplaced), corrected=1220)
+    scanned = "butler100-as-printed"
+    for name, value in (("AGG-VUB", 1160), ("TREE1", 902)):
+        yield Item(f"{name} of {scanned}", None, partial(bound, scanned, name), pinned=value)
+    yield Item(f"2M-SEC of {scanned}", None, partial(_certified, scanned, "2M-SEC"), pinned=1212.5)
+    yield Item(f"OPT of {scanned}", None, partial(cost, scanned), pinned=1220)

@@ -2,6 +2,7 @@
 
 import csv
 from collections.abc import Iterator
+from decimal import Decimal
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
@@ -15,25 +16,25 @@ from hullmark.algebra.model import Model, stack
 from hullmark.formulations.two_period import TWO_M
 from hullmark.formulations.two_period.combs import COMB
 from hullmark.formulations.two_period.subtours import SUBTOUR, SUMMED_SUBTOUR
-from hullmark.papers.items import Item
+from hullmark.papers.items import Item, decimals
 from hullmark.solvers.backends import Program, open_backend
 from hullmark.solvers.options import Options
 
 COMBS = {
-    "the small comb": ((3, 17, 18), ((1, 18), (3, 16), (4, 17)), "Appendix 4", 5, 4.8),
+    "the small comb": ((3, 17, 18), ((1, 18), (3, 16), (4, 17)), "Appendix 4", 5, Decimal("4.8")),
     "the comb c236": (
         (7, 8, 11, 28, 30, 31, 32, 33, 36, 37),
         ((5, 6, 8, 23, 24, 25, 26, 27), (7, 29), (9, 11)),
         "Appendix 4",
         22,
-        22.75,
+        Decimal("22.75"),
     ),
     "the comb c237": (
         (3, 17, 18),
         ((3, 13, 14, 15, 16, 40, 41, 42), (4, 17)),
         "Appendix 5",
         11,
-        11.47,
+        Decimal("11.47"),
     ),
 }
 """The handle, the teeth, the point, and the printed limit and load."""
@@ -95,17 +96,19 @@ def farm_items() -> Iterator[Item]:
         [1780, 113],
         lambda: [model().columns.count, sum(map(len, model().all_rows()))],
     )
-    for last, printed in {114: 1568, 185: 1694.5, 235: 1711.8, 237: 1715.21}.items():
+    for last, printed in zip(
+        (114, 185, 235, 237), decimals("1568 1694.5 1711.8 1715.21"), strict=True
+    ):
         title = f"Appendix 8: the LP with the rows up to c{last}"
-        yield Item(title, printed, partial(with_printed_rows, last), 0.005)
+        yield Item(title, printed, partial(with_printed_rows, last))
     title = "Appendix 8: the LP with the rows up to c236"
-    yield Item(title, None, partial(with_printed_rows, 236), corrected=1713.193548)
+    yield Item(title, None, partial(with_printed_rows, 236), pinned=1713.193548)
     for last, line in zip((185, 235, 237), table("ip-runs")[1:], strict=True):
         optimum = partial(with_printed_rows, last, integer=True)
         yield Item(f"Table 3.1: {line['model']}", int(line["objective"]), optimum)
-    for appendix, printed in {"Appendix 4": 1711.8, "Appendix 6": 1725}.items():
+    for appendix, printed in {"Appendix 4": Decimal("1711.8"), "Appendix 6": 1725}.items():
         value = partial(lambda name: model().objective[0] @ printed_point(name), appendix)
-        yield Item(f"{appendix}: the cost of the point", printed, value, tolerance=0.02)
+        yield Item(f"{appendix}: the cost of the point", printed, value)
     yield Item(
         "Appendix 6: the length of the optimal tours",
         1725,
@@ -118,20 +121,19 @@ def farm_items() -> Iterator[Item]:
     )
     for name, (handle, teeth, appendix, *printed_pair) in COMBS.items():
         both = partial(limit_and_load, COMB, (handle, teeth), appendix)
-        yield Item(
-            f"Section 3.3: limit and load of {name} at {appendix}", printed_pair, both, 0.005
-        )
+        yield Item(f"Section 3.3: limit and load of {name} at {appendix}", printed_pair, both)
     yield Item(
-        "Section 3.3.6: the excess of Appendix 4 over a subtour row",
-        0,
-        lambda: max(0, np.diff(limit_and_load(SUMMED_SUBTOUR, (MISSED_SET,), "Appendix 4"))[0]),
-        corrected=0.75,
-        note=f"the point is said to meet them all, but the cut around {MISSED_SET} is 2.5, not 4",
+        "Section 3.3.6: the point of Appendix 4 meets every subtour row",
+        True,
+        lambda: bool(np.diff(limit_and_load(SUMMED_SUBTOUR, (MISSED_SET,), "Appendix 4")) <= 1e-6),
+        corrected=False,
+        note=f"its cut around {MISSED_SET} is 2.5, and must be 4. The thesis searches circuits "
+        "here, and meets such sets in its section 4.7",
     )
     yield Item(
         "Section 3.3.5: the number of subtour rows added",
         54,
         lambda: len({term["row"] for term in table("added-rows") if term["family"] == "SEC"}),
-        corrected=44,
-        note="Appendix 8 lists them, and only with 44 do the rows add up to the printed 237",
+        pinned=44,
+        note="Appendix 8 lists 44; the text may count rows that were not kept",
     )
