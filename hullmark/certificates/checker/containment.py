@@ -50,10 +50,9 @@ def check_containment(body: Any, audit: Audit) -> str:
         parameters, *proof = fields(case, "a case", "parameters", *(_LIFTED if lifted else _MAPPED))
         inner, outer = comparable([a, b], parameters)
         if lifted:
-            _, symmetries, vertices = fields(proof[0], "`projection`", *_PROJECTION)
-            subject = {"formulation": first, "parameters": parameters, "forbidden": []}
-            _check_projection_once(proof[0] | subject, audit)
-            _check_lifts(outer, symmetries, vertices, proof[1], proof[2])
+            check_projection_once(proof[0], first, parameters, audit)
+            matching_symmetries(outer, proof[0]["symmetries"], proof[1])
+            _check_lifts(outer, proof[0]["vertices"], proof[2])
         else:
             _check_map(inner, outer, *proof)
         settings.append(setting(inner))
@@ -61,18 +60,21 @@ def check_containment(body: Any, audit: Audit) -> str:
     return f"At {' and at '.join(settings)}, {within(a, b)}"
 
 
-def _check_projection_once(body: Any, audit: Audit) -> None:
+def check_projection_once(form: Any, formulation: Any, parameters: Any, audit: Audit) -> None:
     """This check is long, and certificates with the same A repeat it word for word."""
+    fields(form, "`projection`", *_PROJECTION)
+    body = form | {"formulation": formulation, "parameters": parameters, "forbidden": []}
     if strict.fingerprint(body) not in _accepted_projections:
         check_projection(body, audit)
         audit.spend(0)
         _accepted_projections.add(strict.fingerprint(body))
 
 
-def _check_lifts(b: Declaration, of_a: Any, vertices: Any, of_b: Any, lifts: Any) -> None:
-    """A's projection is the hull of the vertices and their images under the symmetries `of_a`.
+def matching_symmetries(b: Declaration, of_a: Any, of_b: Any) -> list[Renaming]:
+    """A's projection is spanned by the vertices and their images under the symmetries `of_a`.
     Each of those must move the own variables as a symmetry of B does."""
     own, stated = [column for column in b.columns if column[0] in b.own], stated_rows(b)
+    moves = []
     require(len(sequence(of_b, "`symmetries`")) == len(of_a), "each symmetry needs one of B")
     for in_a, in_b in zip(of_a, of_b, strict=True):
         b.audit.spend(len(b.columns) + sum(map(len, stated)))
@@ -82,6 +84,12 @@ def _check_lifts(b: Declaration, of_a: Any, vertices: Any, of_b: Any, lifts: Any
         alike = (column_label(move[c]) == in_a.get(column_label(c), column_label(c)) for c in own)
         require(all(alike), "two symmetries differ on the own variables")
         require(_keeps(stated, move), "a symmetry changes the rows of the second formulation")
+        moves.append(move)
+    return moves
+
+
+def _check_lifts(b: Declaration, vertices: Any, lifts: Any) -> None:
+    own = [column for column in b.columns if column[0] in b.own]
     require(len(sequence(lifts, "`lifts`")) == len(vertices), "each vertex needs its lift")
     for (scale, *entries), witness in zip(vertices, lifts, strict=True):
         require(scale > 0, "the projection is not bounded")

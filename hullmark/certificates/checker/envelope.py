@@ -35,6 +35,7 @@ KINDS = {
     "containment-for-all-n": ("all_sizes", "check_all_sizes"),
     "inequality": ("projection", "check_inequality"),
     "projection": ("projection", "check_projection"),
+    "gap": ("gap", "check_gap"),
 }
 
 _ENVELOPE = ("format", "version", "kind", "claim")
