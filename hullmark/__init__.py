@@ -12,6 +12,7 @@ __version__ = "0.1.0"
 
 _HOMES = {
     "algebra": (
+        "Admissible",
         *("Blocks", "Circuit", "Formulation", "Parameter", "Problem", "Range", "Rows", "Squares"),
         *("Subset", "Sum", "Variables", "ceil", "distinct", "each", "floor", "increasing"),
         *("indicator", "indices", "log2", "maximum", "minimum", "only_if", "size", "total"),

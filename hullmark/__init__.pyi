@@ -1,3 +1,4 @@
+from hullmark.algebra import Admissible as Admissible
 from hullmark.algebra import Blocks as Blocks
 from hullmark.algebra import Circuit as Circuit
 from hullmark.algebra import Formulation as Formulation

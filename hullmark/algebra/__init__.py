@@ -1,5 +1,6 @@
 """The language in which formulations are declared."""
 
+from hullmark.algebra.admissible import Admissible
 from hullmark.algebra.expressions import Squares, Sum, Variables, only_if
 from hullmark.algebra.formulation import Formulation
 from hullmark.algebra.parameters import Parameter
@@ -19,6 +20,7 @@ from hullmark.algebra.sets import (
 from hullmark.algebra.statement import Problem
 
 __all__ = [
+    "Admissible",
     "Blocks",
     "Circuit",
     "Formulation",

@@ -10,6 +10,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar, Literal
 
+from hullmark.algebra.admissible import Admissible
 from hullmark.algebra.expressions import Linear, Objective, Variables, as_objective
 from hullmark.algebra.nodes import Node
 from hullmark.algebra.parameters import Parameter, declared_in, sizes_in
@@ -30,6 +31,7 @@ class Problem:
             problem, if the data are renamed with them.
         sense: "min" or "max".
         read: For a file format of your own: takes a path, and returns a dict of parameters.
+        admissible: What the costs satisfy besides being non-negative, for worst-case ratios.
 
     Raises:
         DeclarationError: If one of these is not well formed.
@@ -47,6 +49,7 @@ class Problem:
     symmetric: Range | Sequence[Range] | None = None
     sense: Literal["min", "max"] = "min"
     read: Callable[[Path], Mapping[str, Any]] | None = None
+    admissible: Admissible | Sequence[Admissible] = ()
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not self.name.strip():
@@ -62,6 +65,8 @@ class Problem:
                 raise DeclarationError("`symmetric` is a Range, or a list of them")
             if self.read is not None and not callable(self.read):
                 raise DeclarationError("`read` is a function from a path to a dict")
+            if not all(isinstance(each, Admissible) for each in self.cost_conditions):
+                raise DeclarationError("`admissible` is Admissible(condition, over), or a list")
         except DeclarationError as error:
             raise DeclarationError(f"problem {self.name}: {error}") from None
 
@@ -69,6 +74,12 @@ class Problem:
     def symmetries(self) -> tuple[Range, ...]:
         """`symmetric`, as a tuple."""
         given: Any = () if self.symmetric is None else self.symmetric
+        return tuple(given) if isinstance(given, list | tuple) else (given,)
+
+    @property
+    def cost_conditions(self) -> tuple[Admissible, ...]:
+        """`admissible`, as a tuple."""
+        given: Any = self.admissible
         return tuple(given) if isinstance(given, list | tuple) else (given,)
 
     @property

@@ -36,7 +36,7 @@ class Costs:
             for entry in form.get("data", [])
             if entry["name"] in self.names
         }
-        self.sign = -1 if form.get("sense") == "max" else 1
+        self.sign = declaration.sign
         self.objective: dict[Column, Form] = {ONE: {}}
         terms, squares = fields(form["objective"], "the objective", "terms", "squares")
         require(not squares, "the objective is not linear")
@@ -48,7 +48,7 @@ class Costs:
 
     def _entries_of(self, declared: Any) -> dict[tuple[int, ...], Column]:
         """Declared data are 0 off their domain, and an unordered pair is one entry."""
-        domain, env = Domain(declared["over"] or ONCE, self._declaration.scope), new_env()
+        domain, env = Domain(declared["over"], self._declaration.scope), new_env()
         table = {}
         for _ in domain.walk(env, 5):
             at = tuple(env[: len(domain.binders)])
@@ -66,7 +66,9 @@ class Costs:
             if column is None:
                 raise Rejected("the objective has a variable that does not exist")
             cost = self._form(term["times"], over.scope, env)
-            self.objective[column] = self.add((1, self.objective.get(column, {})), (self.sign, cost))
+            self.objective[column] = self.add(
+                (1, self.objective.get(column, {})), (self.sign, cost)
+            )
 
     def _sides(self, stated: Any) -> Iterator[Form]:
         over, condition = fields(stated, "an entry of `admissible`", "over", "condition")

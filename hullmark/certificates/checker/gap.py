@@ -139,7 +139,9 @@ def _check_mixtures(
         mixed, used = _weighted(weights, solutions), _weighted(multipliers, costs.conditions)
         require(sum(weight for weight, _ in mixed) == scale, "the weights do not add up")
         vertex = costs.of_point(dict(zip(relaxation.columns, entries, strict=True)), scale)
-        rest = costs.add((of_vertex, vertex), (-of_mixture, costs.add(*mixed)), (-1, costs.add(*used)))
+        rest = costs.add(
+            (of_vertex, vertex), (-of_mixture, costs.add(*mixed)), (-1, costs.add(*used))
+        )
         require(min(rest.values(), default=0) >= 0, "a mixture may cost more than the ratio allows")
 
 

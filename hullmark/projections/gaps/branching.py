@@ -82,7 +82,9 @@ class Minimiser:
                     continue
                 best = solved
             tree.append(self._leaf(solved))
-        raise TooLargeError(f"the optimum of {self._name} takes over {_MOST_NODES:,} nodes to prove")
+        raise TooLargeError(
+            f"the optimum of {self._name} takes over {_MOST_NODES:,} nodes to prove"
+        )
 
     def labelled(self, point: Mapping[int, Number]) -> dict[str, str]:
         """A point as a certificate lists it."""

@@ -117,7 +117,9 @@ class GapSearch:
             raise NotApplicableError(f"no admissible costs were found with a positive {value}")
         return worst
 
-    def cover(self, vertices: list[list[int]], tell: Callable[[int], None]) -> dict[str, Any] | None:
+    def cover(
+        self, vertices: list[list[int]], tell: Callable[[int], None]
+    ) -> dict[str, Any] | None:
         """Raise `worst` to the worst at any of these vertices, and find their mixtures.
 
         None if the ratio is infinite, or only approached as some costs grow without end.

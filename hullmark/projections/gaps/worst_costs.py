@@ -43,7 +43,9 @@ def ratio_of(bound: Number, reference: Number, sign: int) -> Fraction | float:
     """From the two values of the objective that is minimised."""
     above, below = (reference, bound) if sign > 0 else (-bound, -reference)
     if above <= 0:
-        raise NotApplicableError("for some admissible costs a value is negative: ratios say nothing")
+        raise NotApplicableError(
+            "for some admissible costs a value is negative: ratios say nothing"
+        )
     return Fraction(above, below) if below > 0 else inf
 
 
