@@ -26,6 +26,7 @@ from hullmark.projections.integers import Vector
 from hullmark.projections.normal_form import awkwardness
 from hullmark.projections.projection import Projection
 from hullmark.projections.relaxation import Relaxation
+from hullmark.projections.symmetry import Symmetry
 from hullmark.projections.vertex_walk import Enclosure, VertexWalk
 from hullmark.solvers.options import Deadline
 
@@ -68,11 +69,12 @@ def describe(
     *,
     seed: int = 0,
     progress: Callable[[int, int, str], None] | None = None,
+    symmetry: Symmetry | None = None,
 ) -> Projection:
-    """`project`, for a relaxation that is at hand."""
+    """`project`, for a relaxation that is at hand, and perhaps under a part of its symmetry."""
     search = _Search(relaxation, rival, deadline_for(time_limit), seed, progress)
     try:
-        evidence, reason = search.run(method)
+        evidence, reason = search.run(method, relaxation.symmetry if symmetry is None else symmetry)
     except OutOfTime:
         evidence, reason = "partial", f"the time limit of {time_limit:g} s ran out"
     except TooLargeError as error:
@@ -140,9 +142,9 @@ class _Search:
         self._gaps: dict[Vector, Gap] = {}
         self._certificate: Certificate | None = None
 
-    def run(self, method: str) -> tuple[str, str]:
+    def run(self, method: str, symmetry: Symmetry) -> tuple[str, str]:
         """The evidence that the list is complete, as a grade and in words."""
-        oracle, symmetry = self._relaxation.exact(self._deadline), self._relaxation.symmetry
+        oracle = self._relaxation.exact(self._deadline)
         symmetry.on_vectors  # noqa: B018 - too large a group is refused before any work
         rival = Rival(oracle, symmetry, self._rival) if self._rival else None
         faces = Faces(oracle, self._seed)

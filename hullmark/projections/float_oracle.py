@@ -42,7 +42,7 @@ class FloatOracle:
     """Points are arrays of the `dimension` own variables; `x in oracle` tests one."""
 
     def __init__(self, model: Model, system: System, symmetry: Symmetry) -> None:
-        self.model, self.symmetry, self._system = model, symmetry, system
+        self.model, self.symmetry, self.system = model, symmetry, system
         self.dimension = model.own_columns
 
     def maximise(self, direction: np.ndarray) -> np.ndarray | None:
@@ -55,7 +55,7 @@ class FloatOracle:
         """An inequality of the projection that `target` violates; None if it lies inside."""
         if self.centre is None:
             return FloatInequality(np.zeros(self.dimension), -1.0)
-        step, first_row = target - self.centre, self._system.first_bound
+        step, first_row = target - self.centre, self.system.first_bound
         step[np.abs(step) < 1e-9] = 0
         self._ray.set_entries(first_row + np.arange(step.size), self.model.columns.count, -step)
         solved = solve_patiently(self._ray)
@@ -95,7 +95,7 @@ class FloatOracle:
     ) -> Backend:
         """The rows in a new solver; it may have more columns than the model."""
         program = Program(self.model.formulation.name, cost, lower, upper, integer)
-        solver, system = open_backend(program, Options()), self._system
+        solver, system = open_backend(program, Options()), self.system
         matrix = system.matrix if bounds_as_rows else system.matrix[: system.first_bound]
         rhs = -matrix[:, [-1]].toarray()[:, 0]
         rows = matrix[:, :-1]
@@ -105,15 +105,36 @@ class FloatOracle:
 
     @cached_property
     def box(self) -> tuple[np.ndarray, np.ndarray]:
-        """The columns' bounds, made finite on the own ones well beyond some feasible point."""
-        lower, upper = self.model.lower.copy(), self.model.upper.copy()
-        own = slice(self.dimension)
-        if not np.isfinite([lower[own], upper[own]]).all():
-            point = solve_patiently(self.solver(np.zeros(lower.size), lower, upper)).point
-            reach = 2 + 2 * np.ceil(0 if point is None else np.abs(point[own]).max())
-            lower[own] = np.where(np.isfinite(lower[own]), lower[own], -reach)
-            upper[own] = np.where(np.isfinite(upper[own]), upper[own], reach)
-        return lower, upper
+        """The columns' bounds, made finite on the own ones.
+
+        It cuts nothing off a bounded projection, and an unbounded one only well beyond its extremes.
+        """
+        limits = np.array([self.model.lower, self.model.upper])
+        open_ends = np.argwhere(~np.isfinite(limits[:, : self.dimension]))
+        if not open_ends.size:
+            return limits[0], limits[1]
+        solver = self.solver(np.zeros(limits.shape[1]), *limits.copy())
+        points = [solve_patiently(solver).point]
+        for column in range(self.dimension) if points[0] is not None else ():
+            for sign in (1, -1):
+                solver.set_cost(sign * np.eye(1, limits.shape[1], column)[0])
+                points.append(solve_patiently(solver).point)
+        found = [np.abs(point[: self.dimension]).max() for point in points if point is not None]
+        reach = 2 + 2 * np.ceil(max(found, default=0))
+        limits[tuple(open_ends.T)] = reach * (2 * open_ends[:, 0] - 1)
+        return limits[0], limits[1]
+
+    def past(self, inequality: FloatInequality) -> np.ndarray | None:
+        """A point that violates an inequality by 1, if there is one outside `box`."""
+        model, count = self.model, self.model.columns.count
+        if np.isfinite([model.lower, model.upper])[:, : self.dimension].all():
+            return None
+        solver = self.solver(np.zeros(count), model.lower, model.upper)
+        normal = np.pad(inequality.normal, (0, count - self.dimension))
+        least = np.array([inequality.rhs + 1])
+        solver.add_rows(sparse.csr_array(normal[None]), least, least + np.inf)
+        point = solve_patiently(solver).point
+        return None if point is None else point[: self.dimension]
 
     @cached_property
     def _boxed(self) -> Backend:

@@ -9,7 +9,7 @@ from __future__ import annotations
 import json
 from collections.abc import Mapping
 from fractions import Fraction
-from functools import cache, cached_property, lru_cache
+from functools import cached_property, lru_cache
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -98,12 +98,9 @@ def _kept(formulation: Formulation, parameters: str) -> Relaxation:
     return Relaxation(formulation.instantiate(values))
 
 
-@cache
 def parameters_read(formulation: Formulation) -> frozenset[str]:
-    """`n`, and the data on which the relaxation depends. Costs alone do not count."""
-    parts: list[Any] = [*formulation.variables, *formulation.rows]
-    nodes = (node for part in parts for node in part.walk())
-    return frozenset({"n"} | {node.args[0] for node in nodes if node.op == "parameter"})
+    """The sizes and the data on which the relaxation depends. Costs alone do not count."""
+    return formulation.row_parameters
 
 
 def needed(parameters: Parameters, *formulations: Formulation) -> dict[str, Any]:

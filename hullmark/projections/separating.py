@@ -14,9 +14,11 @@ import numpy as np
 from scipy import sparse
 
 from hullmark.algebra import Formulation
+from hullmark.certificates.exact.solve import ExactProgram, Row, solve_exactly
 from hullmark.projections.float_oracle import FloatInequality, FloatOracle
 
 _CLEAR = 1e-4  # an excess that rounding cannot explain
+_ROUNDING = 1e-12  # a fraction so near a vertex is taken for it
 _DENOMINATORS = (1, 2, 3, 4, 5, 6, 8)
 _NODES, _SECONDS = 60, 10.0
 
@@ -114,7 +116,7 @@ def fractional_vertices(
 def beyond(a: FloatOracle, inequality: FloatInequality) -> np.ndarray | None:
     """A point of `a` that clearly violates the inequality."""
     point = a.maximise(inequality.normal)
-    return point if point is not None and inequality.excess(point) > _CLEAR else None
+    return point if point is None or inequality.excess(point) > _CLEAR else a.past(inequality)
 
 
 def simple_point(
@@ -129,7 +131,21 @@ def simple_point(
             break
         if (point := _grid_point(a, inequality, margin, denominator)) is not None:
             return point
-    return rounded
+    if np.allclose(np.array(rounded, dtype=float), vertex, rtol=_ROUNDING, atol=_ROUNDING):
+        return rounded
+    return _nearest_exactly(a, vertex) or rounded
+
+
+def _nearest_exactly(a: FloatOracle, target: np.ndarray) -> tuple[Fraction, ...] | None:
+    """The point of `a` nearest to a floating-point one, where data make denominators long."""
+    rows, distance = list(a.system.rows), 0
+    for column, value in enumerate(target.tolist(), 1):
+        near = Fraction(f"{value:.7g}")
+        rows += [Row({column: sign, distance: -1}, sign * near) for sign in (1, -1)]
+    solved = solve_exactly(ExactProgram(rows, {distance: 1}))
+    if solved.value is None:
+        return None
+    return tuple(Fraction(solved.point.get(k, 0)) for k in range(1, 1 + a.dimension))
 
 
 def _grid_point(

@@ -7,7 +7,8 @@ A, or follow from one of the `derivations`, perhaps after a renaming.
 Only A has to be symmetric for that, and this is checked on its rows. Renaming also spreads the
 map from one variable to its orbit, but any map whatever is sound.
 
-A case may instead list every vertex of A's projection, up to symmetry, and lift each into B.
+A case may instead list every vertex and extreme direction of A's projection, up to symmetry, and
+lift each into B.
 """
 
 from collections.abc import Iterable, Iterator, Mapping
@@ -92,9 +93,15 @@ def _check_lifts(b: Declaration, vertices: Any, lifts: Any) -> None:
     own = [column for column in b.columns if column[0] in b.own]
     require(len(sequence(lifts, "`lifts`")) == len(vertices), "each vertex needs its lift")
     for (scale, *entries), witness in zip(vertices, lifts, strict=True):
-        require(scale > 0, "the projection is not bounded")
-        values = {c: Fraction(entry, scale) for c, entry in zip(own, entries, strict=False)}
-        check_inside(b, Point(b.own, dict(values)), witness)
+        values = {c: Fraction(entry, scale or 1) for c, entry in zip(own, entries, strict=False)}
+        if scale:
+            check_inside(b, Point(b.own, dict(values)), witness)
+            continue
+        others = b.values(witness, "a value of a lift")
+        require(all(name not in b.own for name, _ in others), "a lift changes its direction")
+        for label, row in b.rows():
+            rate = b.audit.dot(row.terms, others | values)
+            require(rate == 0 if row.equation else rate <= 0, f"a direction leaves {label}")
 
 
 def _keeps(stated: Limits, move: Renaming) -> bool:

@@ -58,6 +58,8 @@ class Costs:
 
     def _add_term(self, term: Any) -> None:
         declaration, env = self._declaration, new_env()
+        optional = {"sum", "variable", "at"} & strict.mapping(term, "a term").keys()
+        times, *_ = fields(term, "a term", "times", *optional)
         over, name = Domain(term.get("sum", ONCE), declaration.scope), term.get("variable")
         require(name is None or name in declaration.own, "the objective has auxiliary variables")
         at = over.scope.subscripts(term.get("at", []))
@@ -65,15 +67,16 @@ class Costs:
             column = ONE if name is None else declaration.variables[name].columns.get(at.run(env))
             if column is None:
                 raise Rejected("the objective has a variable that does not exist")
-            cost = self._form(term["times"], over.scope, env)
+            cost = self._form(times, over.scope, env)
             self.objective[column] = self.add(
                 (1, self.objective.get(column, {})), (self.sign, cost)
             )
 
     def _sides(self, stated: Any) -> Iterator[Form]:
         over, condition = fields(stated, "an entry of `admissible`", "over", "condition")
-        op, left, right = sequence(condition, "a condition")
-        require(op in ("le", "eq"), "a condition on costs compares with <=, >= or ==")
+        compares = len(sequence(condition, "a condition")) == 3 and condition[0] in ("le", "eq")
+        require(compares, "a condition on costs compares with <=, >= or ==")
+        op, left, right = condition
         domain, env = Domain(over, self._declaration.scope), new_env()
         for _ in domain.walk(env):
             lesser, greater = (self._form(side, domain.scope, env) for side in (left, right))
@@ -81,7 +84,7 @@ class Costs:
                 yield self.add((turn, greater), (-turn, lesser))
 
     def _form(self, node: Any, scope: Scope, env: Env) -> Form:
-        op, *args = node if type(node) is list else [None]
+        op, *args = node if type(node) is list and len(node) > 1 else [None]
         if op == "parameter" and args[0] in self.names:
             at = scope.subscripts(args[1:]).run(env)
             require(all(type(k) is int for k in at), "a cost has a fractional subscript")
@@ -118,13 +121,14 @@ class Costs:
 
     def admissible(self, stated: Any) -> Form:
         """The values of some costs, by label; absent ones are 0."""
-        entries, values = {column_label(entry): entry for entry in self.entries}, {ONE: 1}
+        entries = {column_label(entry): entry for entry in self.entries}
+        values: Form = {ONE: 1}
         for label, value in strict.mapping(stated, "the costs").items():
             require(label in entries, f"there is no cost {shown(label)}")
-            values[entries[label]] = strict.number(value, "a cost")  # type: ignore[assignment]
+            values[entries[label]] = strict.number(value, "a cost")
         slacks = [*values.values(), *(self.audit.dot(form, values) for form in self.conditions)]
         require(min(slacks) >= 0, "the costs are not admissible")
-        return dict(values)
+        return values
 
     def kept_by(self, move: Renaming) -> bool:
         """Whether admissible costs can be renamed along with the columns, and stay admissible."""

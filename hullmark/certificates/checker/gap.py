@@ -98,7 +98,7 @@ def _check_tree(nodes: Any, declaration: Declaration, whole: set[str], goal: Row
         require(boxes, "the tree goes on after its last leaf")
         box = boxes.pop()
         declaration.audit.spend(2 * len(box) + len(goal.terms))
-        if type(node) is list:
+        if type(node) is list and len(node) == 2:
             label, limit = node
             column = declaration.column(label)
             require(column[0] in whole and type(limit) is int, "a branch is not on an integer")
