@@ -26,6 +26,8 @@ _HOMES = {
     "projections.checking": ("check",),
     "projections.cut": ("separating_cut",),
     "projections.facets": ("project",),
+    "projections.gaps.ratio": ("gap",),
+    "projections.gaps.result": ("WorstRatio",),
     "compare.bounds": ("bounds",),
     "compare.catalogue": ("catalogue_table",),
     "compare.order": ("compare_formulations",),

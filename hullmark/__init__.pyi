@@ -48,5 +48,7 @@ from hullmark.problems.loading import read_all as read_all
 from hullmark.projections.checking import check as check
 from hullmark.projections.cut import separating_cut as separating_cut
 from hullmark.projections.facets import project as project
+from hullmark.projections.gaps.ratio import gap as gap
+from hullmark.projections.gaps.result import WorstRatio as WorstRatio
 
 __version__: str

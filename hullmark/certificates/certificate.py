@@ -126,17 +126,22 @@ def parameters_json(*models: Model, objective: bool = False) -> dict[str, Any]:
     """The parameters that the models' rows and variables (and objectives) read."""
     parameters = {}
     for model in models:
-        stated, data = model.formulation, model.scope.data
+        stated = model.formulation
         names = stated.parameters if objective else stated.row_parameters
         for name in sorted(names, key=lambda name: (name not in stated.sizes[:1], name)):
-            try:
-                value = data[name]
-            except KeyError:
-                raise HullmarkError(
-                    f"{model.formulation.name} reads the parameter {name}: give an instance with it"
-                ) from None
-            parameters[name] = _exact(value.tolist() if hasattr(value, "tolist") else value)
+            parameters[name] = parameter_json(model, name)
     return parameters
+
+
+def parameter_json(model: Model, name: str) -> Any:
+    """One parameter: an integer, a fraction as text, or nested lists of both."""
+    try:
+        value = model.scope.data[name]
+    except KeyError:
+        raise HullmarkError(
+            f"{model.formulation.name} reads the parameter {name}: give an instance with it"
+        ) from None
+    return _exact(value.tolist() if hasattr(value, "tolist") else value)
 
 
 def forbidden_json(model: Model) -> list[str]:

@@ -6,7 +6,9 @@ from numbers import Integral
 from typing import Any
 
 from hullmark.algebra import Formulation
+from hullmark.algebra.data import fitted, whole_size
 from hullmark.algebra.model import Model
+from hullmark.algebra.scalars import Scalar
 from hullmark.certificates.certificate import numbers_json
 from hullmark.certificates.checker import membership as checked
 from hullmark.certificates.checker.declaration import Declaration
@@ -14,7 +16,10 @@ from hullmark.certificates.checker.labels import Column, column_label
 from hullmark.certificates.checker.strict import MAX_N, Number
 from hullmark.certificates.points import Point
 from hullmark.errors import InputError, NotApplicableError
-from hullmark.problems.reading import exact_array
+
+
+class MissingData(InputError):
+    """A formulation's rows read data that were not given."""
 
 
 def families_in(point: Point, formulation: Formulation) -> dict[tuple[str, int], str | None]:
@@ -31,6 +36,9 @@ def families_in(point: Point, formulation: Formulation) -> dict[tuple[str, int],
             expected = " or ".join(f"{widths[f]} for {f}" for f in ([name] if name else own))
             cause = f"this entry has {width} subscripts, not {expected}"
             raise point.error(column, cause + "; name other variables in a column `variable`")
+        if matches[1:]:
+            cause = f"this entry may be of {' or of '.join(matches)}: name its variable"
+            raise point.error(column, f"{cause}, as in {column_label((matches[0], column[1]))}")
         found[name, width] = matches[0] if matches else None
     if not any(found.values()):
         names = ", ".join(dict.fromkeys(name for name, _ in found))
@@ -39,43 +47,65 @@ def families_in(point: Point, formulation: Formulation) -> dict[tuple[str, int],
 
 
 def model_for(point: Point, formulation: Formulation, at: Any = None) -> Model:
-    """The model at a size, parameters or an instance; by default at the point's own size."""
-    if isinstance(at, Mapping):
-        at = {name: exact_array(v) if isinstance(v, list) else v for name, v in at.items()}
-    elif at is None or isinstance(at, Integral):
-        parts: tuple[Any, ...] = (*formulation.variables, *formulation.rows)
-        read = {node.args[0] for part in parts for node in part.walk() if node.op == "parameter"}
-        if needed := sorted(read - {"n"}):
-            raise InputError(
-                f"the rows of {formulation.name} depend on the instance ({', '.join(needed)}): "
-                "give one, with --instance"
-            )
-        at = _size_of(point, formulation) if at is None else at
-    return formulation.instantiate(at)
+    """The model at an instance, or at some parameters or the first size.
+
+    What those leave open comes from the point: its own parameters, and then its subscripts.
+    """
+    if isinstance(at, Integral):
+        at = dict.fromkeys(formulation.sizes[:1], at)
+    if at is not None and not isinstance(at, Mapping):
+        return formulation.instantiate(at)
+    known = {**_stated_with(point, formulation), **(at or {})}
+    if needed := sorted(formulation.row_parameters - {*known, *formulation.problem.sizes}):
+        raise MissingData(
+            f"the rows of {formulation.name} depend on the instance ({', '.join(needed)}): "
+            "give one, with --instance or --data"
+        )
+    known = fitted(formulation.data, known)
+    for name in formulation.problem.sizes:
+        if name not in known:
+            known[name] = _size_from_subscripts(point, formulation, name)
+    return formulation.instantiate(known)
 
 
-def _size_of(point: Point, formulation: Formulation) -> int:
-    """The point's own `n`, or else its largest subscript in a range that ends at n."""
-    if point.n is not None:
-        return point.n
+def _stated_with(point: Point, formulation: Formulation) -> dict[str, Any]:
+    """The point's parameters, and the entries without subscripts that bear a size's name."""
+    variables = {family.name for family in formulation.variables}
+    entries = ((name, value) for (name, at), value in point.values.items() if not at)
+    sizes = {name: v for name, v in entries if name in {*formulation.sizes} - variables}
+    return {**point.parameters, **{name: whole_size(name, size) for name, size in sizes.items()}}
+
+
+def _size_from_subscripts(point: Point, formulation: Formulation, size: str) -> int:
+    """The least value of a size at which the ranges that it ends hold the point's subscripts."""
     meant, declared = families_in(point, formulation), {v.name: v for v in formulation.variables}
-    up_to_n = {
-        key: [b.range.last.to_json() == ["parameter", "n"] for b in declared[name].over.binders]
+    offsets = {
+        key: [_offset(binder.range.last, size) for binder in declared[name].over.binders]
         for key, name in meant.items()
         if name
     }
-    sizes = [
-        (subscript, (name, at))
+    values = [
+        (subscript - offset, (name, at))
         for name, at in point.values
-        for subscript, counts in zip(at, up_to_n.get((name, len(at)), ()), strict=False)
-        if counts
+        for subscript, offset in zip(at, offsets.get((name, len(at)), ()), strict=False)
+        if offset is not None
     ]
-    if not sizes:
-        raise point.error(None, "its subscripts do not tell the size: give n or an instance")
-    size, column = max(sizes)
-    if size > MAX_N:
-        raise point.error(column, f"the subscript {size} exceeds the limit of n = {MAX_N:,}")
-    return size
+    if not values:
+        raise point.error(None, f"its subscripts do not tell the size: give {size} or an instance")
+    value, column = max(values)
+    if value > MAX_N:
+        raise point.error(column, f"the subscript {value} exceeds the limit of {size} = {MAX_N:,}")
+    return value
+
+
+def _offset(end: Scalar, size: str) -> int | None:
+    """k, if a range ends at the size plus k."""
+    match end.to_json():
+        case ["parameter", name] if name == size:
+            return 0
+        case ["add", ["parameter", name], int(offset)] if name == size:
+            return offset
+    return None
 
 
 def place(point: Point, formulation: Formulation, declaration: Declaration) -> checked.Point:
@@ -86,7 +116,7 @@ def place(point: Point, formulation: Formulation, declaration: Declaration) -> c
         name, at = meant[given[0], len(given[1])], given[1]
         column = declaration.variables[name].columns.get(at) if name else None
         if name and column is None and value:
-            size = f" at n = {declaration.parameters['n']}" if "n" in declaration.parameters else ""
+            size = at_sizes(formulation, declaration.parameters)
             cause = f"{formulation.name} has no variable {column_label((name, at))}{size}"
             error = point.error(given, cause + ("; subscripts count from 1" if 0 in at else ""))
             # Another formulation may have auxiliary variables of this name, and this one too.
@@ -95,6 +125,12 @@ def place(point: Point, formulation: Formulation, declaration: Declaration) -> c
             raise point.error(given, f"{column_label(column)} is given two values")
     families = [name for name in declaration.variables if name in meant.values()]
     return checked.Point(families, {c: values[c] for c in sorted(values) if values[c]})
+
+
+def at_sizes(formulation: Formulation, parameters: Mapping[str, Any]) -> str:
+    """Such as ` at m = 2, n = 3`, to end a clause with; empty if there are no sizes."""
+    sizes = [f"{name} = {parameters[name]}" for name in formulation.problem.sizes]
+    return f" at {', '.join(sizes)}" if sizes else ""
 
 
 def point_json(point: checked.Point) -> dict[str, Any]:

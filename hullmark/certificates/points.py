@@ -36,6 +36,7 @@ Entry: TypeAlias = tuple[Column, Number, str | None]
 
 _KEY = re.compile(r"([A-Za-z_]\w*)?\s*[\[(]?\s*(\d+(?:\s*[, ]\s*\d+)*)?[\s,]*[\])]?", re.ASCII)
 _JSON = re.compile(r'\s*(?:\{|\[\s*\{|\[\s*\[[^\]]*")')
+_SIZE, _SIZES = "n", "sizes"  # the format's keys for the only size, and for several by name
 _VALUE = ("value", "val", "x", "weight")
 _BACKWARDS = (("j", "i"), ("to", "from"), ("head", "tail"), ("target", "source"))
 _VARIABLE = ("variable", "var", "name", "family")
@@ -45,12 +46,13 @@ _VARIABLE = ("variable", "var", "name", "family")
 class Point:
     """Values by variable. The family "" stands for the problem's own variables.
 
-    A family that is mentioned is fixed as a whole: its other variables are 0.
+    A family that is mentioned is fixed as a whole: its other variables are 0. `parameters` are
+    the sizes, or the sizes and data, that the source gives with it.
     """
 
     name: str
     values: Mapping[Column, Number]
-    n: int | None = None
+    parameters: Mapping[str, Any] = field(default_factory=dict)
     source: str = "the point"
     places: Mapping[Column, str | None] = field(default_factory=dict, repr=False)
 
@@ -107,20 +109,50 @@ def _from_file(path: Path) -> Point:
 
 
 def _from_object(data: Any, name: str, source: str) -> Point:
-    size = None
+    parameters: dict[str, Any] = {}
     if isinstance(data, Mapping) and data.get("format") == FORMAT:
-        parameters, point = data.get("parameters"), data.get("point")
-        if not (isinstance(parameters, Mapping) and isinstance(point, Mapping)):
+        stated, point = data.get("parameters"), data.get("point")
+        if not (isinstance(stated, Mapping) and isinstance(point, Mapping)):
             raise InputError.at(source, None, "this certificate holds no point")
-        data = {"n": parameters.get("n"), "values": point.get("values")}
-    if isinstance(data, Mapping):
+        parameters = {key: _numbers(value, source, key) for key, value in stated.items()}
+        data = point.get("values")
+    elif isinstance(data, Mapping):
         data = dict(data)
         if str(data.pop("version", 1)) != "1":
             raise InputError.at(source, "version", "this release reads points of version 1")
-        if (given := data.pop("n", None)) is not None:
-            size = _index(given, source, "n", MAX_N)
-        data = data["values"] if list(data) == ["values"] else data
-    return _collect(_entries(data, "", source), name, source, size)
+        sizes = data.pop(_SIZES) if isinstance(data.get(_SIZES), Mapping) else {}
+        if (size := data.pop(_SIZE, None)) is not None:
+            sizes = {**sizes, _SIZE: size}
+        parameters = {key: _index(size, source, key, MAX_N) for key, size in sizes.items()}
+        data = data["values"] if list(data) == ["values"] else _with_arrays(data)
+    return replace(_collect(_entries(data, "", source), name, source), parameters=parameters)
+
+
+def _numbers(value: Any, source: str, place: str) -> Any:
+    if isinstance(value, list):
+        return [_numbers(entry, source, place) for entry in value]
+    return _number(value, source, place)
+
+
+def _with_arrays(families: dict[Any, Any]) -> dict[Any, Any]:
+    """Lists under a family's name are rows of subscripts and a value, unless one cannot be.
+
+    Then all of them are dense arrays, as in an instance.
+    """
+    lists = {name: value for name, value in families.items() if isinstance(value, list) and value}
+    arrays = {name: np.array(value, dtype=object) for name, value in lists.items()}
+    arrays = {name: array for name, array in arrays.items() if all(map(_is_number, array.flat))}
+    for array in arrays.values():
+        if array.ndim != 2 or any(exact_number(cell) % 1 for cell in array[:, :-1].flat):
+            return families | arrays
+    return families
+
+
+def _is_number(cell: Any) -> bool:
+    try:
+        return not isinstance(cell, Mapping | list | tuple) and exact_number(cell) is not None
+    except InputError:
+        return False
 
 
 def _entries(data: Any, family: str, source: str) -> Iterator[Entry]:
@@ -245,7 +277,7 @@ def _index(value: Any, source: str, place: str, highest: int = MAX_RANGE) -> int
     return index
 
 
-def _collect(entries: Iterator[Entry], name: str, source: str, n: int | None = None) -> Point:
+def _collect(entries: Iterator[Entry], name: str, source: str) -> Point:
     values: dict[Column, Number] = {}
     places: dict[Column, str | None] = {}
     for column, value, place in entries:
@@ -255,4 +287,4 @@ def _collect(entries: Iterator[Entry], name: str, source: str, n: int | None = N
         values[column], places[column] = value, place
     if not values:
         raise InputError.at(source, None, "it gives no value")
-    return Point(name, values, n, source, places)
+    return Point(name, values, {}, source, places)

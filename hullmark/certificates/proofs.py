@@ -179,8 +179,8 @@ def values_latex(values: Mapping[Column, Number]) -> str:
 
 
 def sentence_latex(sentence: str) -> str:
-    """A sentence with users' names in it, its `n = 6` set as mathematics."""
-    return re.sub(r"(?<= at )n = \d+", r"$\g<0>$", latex_text(sentence))
+    """A sentence with users' names in it, its sizes (`at n = 6`) set as mathematics."""
+    return re.sub(r"(?<= at )[a-zA-Z] = \d+(, [a-zA-Z] = \d+)*", r"$\g<0>$", latex_text(sentence))
 
 
 def _aligned(lines: Sequence[str]) -> str:

@@ -117,10 +117,10 @@ class SupportGraph:
         places = self._places()
         lines = [
             f"\\begin{{tikzpicture}}[>=stealth, scale={min(1, 7 / self._radius):.3f},",
-            "  city/.style={circle, draw, inner sep=1pt, minimum size=6mm},",
+            "  vertex/.style={circle, draw, inner sep=1pt, minimum size=6mm},",
             "  value/.style={fill=white, inner sep=1pt, font=\\footnotesize},",
             "  marked/.style={red!75!black, very thick}, unused/.style={thin, dotted}]",
-            *(f"\\node[city] ({v}) at {_at(place)} {{{v}}};" for v, place in places.items()),
+            *(f"\\node[vertex] ({v}) at {_at(place)} {{{v}}};" for v, place in places.items()),
         ]
         labels = []
         for arc, (bend, spot) in zip(self.arcs, self._routes, strict=True):

@@ -16,7 +16,7 @@ __all__ = ["main"]
 
 _COMMANDS = (
     *("demo", "list", "show", "bounds", "check", "verify", "validate", "compare", "project"),
-    *("solve", "export", "generate", "fetch", "reproduce"),
+    *("gap", "solve", "export", "generate", "fetch", "reproduce"),
 )
 
 

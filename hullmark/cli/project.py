@@ -63,5 +63,5 @@ def project(
         typer.echo(found.summary + "\n" * bool(len(table)))
         if len(table):
             common.emit(table.drop(columns="complete", errors="ignore"), form)
-    title = f"The projection of {found.formulation} at n = {found.n}"
+    title = f"The projection of {found.formulation} at {found.place}"
     common.keep(out, f"project-{found.stem}", title, table, remark=found.summary)

@@ -19,6 +19,18 @@ def catalogue(problem: str = "atsp") -> tuple[Formulation, ...]:
     return tuple(problem_module("formulations", problem).CATALOGUE)
 
 
+def reference(declared: Formulation) -> Formulation:
+    """One whose integer points are the problem's solutions: the catalogue's, or else this one.
+
+    A catalogue that holds mere relaxations names it as `REFERENCE`.
+    """
+    if declared.problem.name in PROBLEMS:
+        known = getattr(problem_module("formulations", declared.problem.name), "REFERENCE", None)
+        if known is not None and known.problem.variables is declared.problem.variables:
+            return known
+    return declared
+
+
 def formulation(name: str | Formulation, problem: str | None = None) -> Formulation:
     """The formulation with this name, in any case, or the one at `path/to/file.py:NAME`.
 

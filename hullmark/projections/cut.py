@@ -26,10 +26,11 @@ from hullmark.projections.cones import OutOfTime
 from hullmark.projections.exact_oracle import value_at
 from hullmark.projections.faces import Faces
 from hullmark.projections.facet_classes import Describer, ValidRow, derived_row, proved_row
-from hullmark.projections.facets import DEFAULT_SECONDS, deadline_for, models_at
+from hullmark.projections.facets import DEFAULT_SECONDS, deadline_for
 from hullmark.projections.membership import membership
 from hullmark.projections.projection import Findings, cells, data_frame
 from hullmark.projections.relaxation import Relaxation
+from hullmark.projections.setting import Place, Size, models_at
 from hullmark.solvers.options import Deadline
 
 if TYPE_CHECKING:
@@ -45,7 +46,7 @@ class Cut(Findings):
     """
 
     formulation: str
-    n: int
+    place: Place
     point: Mapping[Column, Number]
     certificate: Certificate
     row: ValidRow | None = None
@@ -55,7 +56,7 @@ class Cut(Findings):
     @property
     def stem(self) -> str:
         """A name for files, such as `GP1-n6-cut`."""
-        return f"{safe_file_name(self.formulation)}-n{self.n}-cut"
+        return f"{safe_file_name(self.formulation)}-{self.place.stem}-cut"
 
     @property
     def table(self) -> pd.DataFrame:
@@ -75,7 +76,7 @@ class Cut(Findings):
     @property
     def summary(self) -> str:
         """Where the point lies, and what kind of cut this is."""
-        where = f"the projection of {self.formulation} at n = {self.n}"
+        where = f"the projection of {self.formulation} at {self.place}"
         if self.row is None:
             return f"The point lies in {where}, so no cut separates it."
         return f"The point lies outside {where}. The cut is {self.remark or 'a facet of it'}."
@@ -84,7 +85,7 @@ class Cut(Findings):
 def separating_cut(
     formulation: str | Formulation,
     point: Any,
-    n: int | None = None,
+    n: Size | None = None,
     *,
     problem: str | None = None,
     instance: Any = None,
@@ -107,7 +108,7 @@ def separating_cut(
         n = model_for(given, declared).scope.data["n"]
     (model,) = models_at([declared], n, instance, settings)
     found = membership(declared, given, model.instance or n, deadline)
-    cut = Cut(declared.name, int(model.scope.data["n"]), found.point, found.certificate)
+    cut = Cut(declared.name, Place.of([model]), found.point, found.certificate)
     if found.member:
         return cut
     reason = "the point leaves some of the own variables open"

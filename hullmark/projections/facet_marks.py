@@ -11,6 +11,7 @@ import numpy as np
 
 from hullmark.algebra import Formulation, Rows
 from hullmark.algebra.counting import count_at
+from hullmark.algebra.memory import grid_cells
 from hullmark.algebra.model import Model
 from hullmark.errors import HullmarkError
 from hullmark.formulations.lookup import catalogue
@@ -59,7 +60,7 @@ class KnownRows:
 
 def _surely_many(family: Rows, model: Model) -> bool:
     # Counting needs SymPy and takes longer than listing the rows of a small model.
-    few = not family.exponential or model.scope.data["n"] <= 7
+    few = not family.exponential or grid_cells(family.over, model.scope) <= _MOST_ROWS
     return not few and count_at(family.over, model.scope.data) > _MOST_ROWS
 
 

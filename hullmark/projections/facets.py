@@ -8,13 +8,9 @@ from typing import Any
 import numpy as np
 
 from hullmark.algebra import Formulation
-from hullmark.algebra.model import Model
-from hullmark.certificates.certificate import Certificate, forbidden_json, parameters_json
-from hullmark.errors import InputError, NotApplicableError, TooLargeError
+from hullmark.certificates.certificate import Certificate
+from hullmark.errors import InputError, TooLargeError
 from hullmark.formulations import lookup
-from hullmark.problems.loading import read
-from hullmark.problems.reading import MAX_DIMENSION
-from hullmark.problems.registry import PROBLEMS, problem_kind
 from hullmark.problems.settings import as_choice, as_int
 from hullmark.projections.cones import OutOfTime
 from hullmark.projections.exact_oracle import ExactOracle
@@ -26,6 +22,7 @@ from hullmark.projections.integers import Vector
 from hullmark.projections.normal_form import awkwardness
 from hullmark.projections.projection import Projection
 from hullmark.projections.relaxation import Relaxation
+from hullmark.projections.setting import Place, Size, models_at
 from hullmark.projections.symmetry import Symmetry
 from hullmark.projections.vertex_walk import Enclosure, VertexWalk
 from hullmark.solvers.options import Deadline
@@ -37,7 +34,7 @@ _CHECKER_STEPS_A_SECOND = 3_000_000
 
 def project(
     formulation: str | Formulation,
-    n: int | None = None,
+    n: Size | None = None,
     *,
     problem: str | None = None,
     instance: Any = None,
@@ -57,7 +54,7 @@ def project(
     declared = lookup.formulation(formulation, problem)
     others = [] if not_implied_by is None else [not_implied_by]
     rivals = [lookup.formulation(other, declared.problem.name) for other in others]
-    ours, *theirs = map(Relaxation, models_at([declared, *rivals], n, instance, settings))
+    ours, *theirs = map(Relaxation, models_at([declared, *rivals], n, instance, settings, seed))
     return describe(ours, time_limit, method, *theirs, seed=seed, progress=progress)
 
 
@@ -89,37 +86,6 @@ def deadline_for(time_limit: float | None) -> Deadline:
     if time_limit is not None and not time_limit > 0:
         raise InputError(f"the time limit must be positive, not {time_limit}")
     return Deadline(time_limit)
-
-
-def models_at(
-    formulations: list[Formulation], n: int | None, source: Any, settings: dict[str, Any]
-) -> list[Model]:
-    """The formulations on a given instance, or on the first small one to which they all apply."""
-    problem = formulations[0].problem.name
-    if source is not None:
-        instance = read(source, problem, **settings)
-        if n is not None and n != instance.n:
-            raise InputError(f"{instance.name} has n = {instance.n}, not {n}")
-        return [formulation.instantiate(instance) for formulation in formulations]
-    if settings:
-        raise InputError(f"the setting {next(iter(settings))} needs an instance to be read with it")
-    if n is None:
-        raise InputError("give the size n, or an instance")
-    n = as_int("n", n, 1, MAX_DIMENSION)
-    if problem not in PROBLEMS:
-        return [formulation.instantiate(n) for formulation in formulations]
-    needs = [need for formulation in formulations for need in formulation.requires]
-    for instance in problem_kind(problem).small(n):
-        if not any(map(instance.lacks, needs)):
-            return [formulation.instantiate(instance) for formulation in formulations]
-    names = " and ".join(formulation.name for formulation in formulations)
-    raise NotApplicableError(f"no small instance with n = {n} suits {names}: give an instance")
-
-
-def instance_name(*models: Model) -> str:
-    """The name of the instance, if the rows depend on more of it than its size."""
-    matters = set(parameters_json(*models)) - {"n"} or forbidden_json(models[0])
-    return models[0].instance.name if matters and models[0].instance is not None else ""
 
 
 class _Search:
@@ -206,14 +172,13 @@ class _Search:
         rows = [self._rows[vector] for vector in order]
         return Projection(
             formulation=model.formulation.name,
-            n=int(model.scope.data["n"]),
+            place=Place.of(self._models),
             dimension=self.dimension,
             equations=tuple(row for row in rows if row.equation),
             facets=tuple(row for row in rows if not row.equation),
             evidence=evidence,
             reason=reason,
             certificate=self._certificate,
-            instance=instance_name(*self._models),
             rival="".join(rival.formulation.name for rival in self._models[1:]),
             gaps=tuple(self._gaps[vector] for vector in order if vector in self._gaps),
         )

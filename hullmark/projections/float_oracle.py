@@ -107,7 +107,7 @@ class FloatOracle:
     def box(self) -> tuple[np.ndarray, np.ndarray]:
         """The columns' bounds, made finite on the own ones.
 
-        It cuts nothing off a bounded projection, and an unbounded one only well beyond its extremes.
+        It cuts nothing off a bounded projection, and an unbounded one only well past its extremes.
         """
         limits = np.array([self.model.lower, self.model.upper])
         open_ends = np.argwhere(~np.isfinite(limits[:, : self.dimension]))

@@ -35,7 +35,14 @@ from hullmark.certificates.checker.declaration import Declaration, Row
 from hullmark.certificates.checker.labels import Column, bound_label
 from hullmark.certificates.checker.strict import MAX_STEPS, Number
 from hullmark.certificates.exact.solve import ExactProgram, find_point
-from hullmark.certificates.placing import families_in, model_for, place, point_json, unrounded
+from hullmark.certificates.placing import (
+    at_sizes,
+    families_in,
+    model_for,
+    place,
+    point_json,
+    unrounded,
+)
 from hullmark.certificates.points import read_point
 from hullmark.certificates.proofs import Inequality, Refutation
 from hullmark.certificates.support import SupportGraph
@@ -90,8 +97,10 @@ class Membership:
 def membership(
     formulation: Formulation, point: Any, at: Any = None, deadline: Deadline | None = None
 ) -> Membership:
-    """`point` is whatever `read_point` takes. `at` is n, parameters or an instance; without it,
-    the point's subscripts give n. Raises `TooLargeError` beyond the limits or the time."""
+    """`point` is whatever `read_point` takes, and `at` is as for `model_for`.
+
+    Raises `TooLargeError` beyond the limits or the time.
+    """
     given = read_point(point)
     model = model_for(given, formulation, at)
     decision = decide(model, given, deadline)
@@ -107,10 +116,11 @@ def membership(
         "formulation": formulation_json(formulation),
     }
     certificate = Certificate.make("inside" if decision.member else "outside", body)
-    lacking = [name for (name, _), meant in families_in(given, formulation).items() if not meant]
+    unknown = (name for (name, _), meant in families_in(given, formulation).items() if not meant)
+    lacking = [name for name in unknown if name not in formulation.sizes]
     remarks = [f"{formulation.name} has no such {proofs.listed(lacking)}"] if lacking else []
     explain = _explain_inside if decision.member else _explain_outside
-    found = explain(formulation.name, decision, certificate, remarks)
+    found = explain(formulation, decision, certificate, remarks)
     marked = found.inequality.terms if found.inequality else {}
     return replace(found, graph=SupportGraph.of(model, found.point, marked))
 
@@ -190,14 +200,15 @@ def _complete(
 
 
 def _explain_inside(
-    name: str, decision: Decision, certificate: Certificate, remarks: list[str]
+    formulation: Formulation, decision: Decision, certificate: Certificate, remarks: list[str]
 ) -> Membership:
-    declaration, witness = decision.declaration, decision.witness
+    name, declaration, witness = formulation.name, decision.declaration, decision.witness
     others = [family for family in declaration.variables if family not in decision.point.families]
     reason = "every row holds"
     if others:
         reason += f", with exact values for {proofs.listed(others)}"
-    opening = f"The point lies in {name}{_size(declaration)}: every row holds"
+    where = name + at_sizes(formulation, declaration.parameters)
+    opening = f"The point lies in {where}: every row holds"
     if not witness:
         opening += f" with {proofs.listed(others)} at 0." if others else "."
         text, latex = opening, proofs.sentence_latex(opening)
@@ -212,16 +223,14 @@ def _explain_inside(
 
 
 def _explain_outside(
-    name: str, decision: Decision, certificate: Certificate, remarks: list[str]
+    formulation: Formulation, decision: Decision, certificate: Certificate, remarks: list[str]
 ) -> Membership:
     declaration, values, violated = decision.declaration, decision.point.values, decision.violated
     steps = [(label, w, declaration.row(label)) for label, w in decision.multipliers.items() if w]
     total = declaration.add_up(numbers_json(decision.multipliers))
     refutation = Refutation.of(steps, total, values)
-    opening, reason = (
-        f"The point lies outside {name}{_size(declaration)}.",
-        refutation.in_one_line(),
-    )
+    name, reason = formulation.name, refutation.in_one_line()
+    opening = f"The point lies outside {name}{at_sizes(formulation, declaration.parameters)}."
     if violated:
         row = declaration.row(violated[0])
         reading = f"{row.at(values)} = {row.rhs}" if row.equation else refutation.falsehood()
@@ -257,7 +266,3 @@ def _rounding_hint(declaration: Declaration, decision: Decision, total: Row) -> 
     what = f"the rows {proofs.listed(names)} fail" if decision.violated else "it fails"
     guesses = [f"{simple} for {decimal}" for _, (decimal, simple) in sorted(meant.items())]
     return f"{what} by a hair ({hair:.2g}): write {proofs.listed(guesses)}, if that is meant"
-
-
-def _size(declaration: Declaration) -> str:
-    return f" at n = {declaration.parameters['n']}" if "n" in declaration.parameters else ""

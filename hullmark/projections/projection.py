@@ -12,6 +12,7 @@ from hullmark.certificates.certificate import SUFFIX, Certificate
 from hullmark.files import PathLike, safe_file_name
 from hullmark.projections.facet_classes import ValidRow
 from hullmark.projections.implication import Gap
+from hullmark.projections.setting import Place
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,6 +34,18 @@ def data_frame(rows: Sequence[Sequence[Any]], *more: str) -> pd.DataFrame:
 
 class Findings:
     """A table with a few sentences about it, and the certificates that it names."""
+
+    place: Place
+
+    @property
+    def n(self) -> int | str:
+        """The size, or text such as `m=2, n=3`."""
+        return self.place.n
+
+    @property
+    def instance(self) -> str:
+        """The name of the instance whose data the rows read, if they read any."""
+        return self.place.instance
 
     @property
     def summary(self) -> str:
@@ -70,14 +83,13 @@ class Projection(Findings):
     """
 
     formulation: str
-    n: int
+    place: Place
     dimension: int | None
     equations: Sequence[ValidRow]
     facets: Sequence[ValidRow]
     evidence: str
     reason: str
     certificate: Certificate | None = None
-    instance: str = ""
     rival: str = ""
     gaps: Sequence[Gap] = ()
 
@@ -107,15 +119,13 @@ class Projection(Findings):
     @property
     def stem(self) -> str:
         """A name for files, such as `MTZ-n5`."""
-        parts = [self.formulation, f"n{self.n}", self.instance, self.rival and f"not-{self.rival}"]
-        return "-".join(safe_file_name(part)[:50] for part in parts if part)
+        parts = [self.formulation, self.place.stem, self.rival and f"not-{self.rival}"]
+        return "-".join(safe_file_name(part)[:70] for part in parts if part)
 
     @property
     def summary(self) -> str:
         """The affine hull, the number of facets, and whether those are all."""
-        title = f"{self.formulation} at n = {self.n}" + (
-            f" ({self.instance})" if self.instance else ""
-        )
+        title = f"{self.formulation} at {self.place}"
         if self.dimension is None:
             return f"{title}: the affine hull was not found.\nThe list is partial: {self.reason}."
         count = sum(facet.orbit_size or 0 for facet in self.facets)

@@ -71,7 +71,7 @@ def test_labels_of_unequal_lengths(tmp_path):
 
 def test_a_certificate_gives_its_point(tmp_path):
     path = membership(AP, EXPECTED, 5).certificate.save(tmp_path / "a.cert.json")
-    assert (read_point(path).values, read_point(path).n) == (EXPECTED, 5)
+    assert (read_point(path).values, read_point(path).parameters) == (EXPECTED, {"n": 5})
 
 
 def test_json_decimals_are_not_floats(tmp_path):
@@ -131,7 +131,7 @@ def test_damaged_files_end_in_a_point_or_one_message(tmp_path):
         path.write_text("".join(text), encoding="utf-8")
         try:
             point = read_point(path)
-            if max([point.n or 0, *(k for _, at in point.values for k in at)]) < 12:
+            if max([point.parameters.get("n", 0), *(k for _, at in point.values for k in at)]) < 12:
                 outcomes.add(decide(model_for(point, AP), point).member)
         except HullmarkError:
             outcomes.add("refused")

@@ -121,7 +121,21 @@ class Member:
     families: tuple[str, ...]
 
 
-Fact: TypeAlias = Within | NotWithin | Bound | Member
+@dataclass(frozen=True)
+class Ratio:
+    """A worst-case ratio, to the optimum of `reference` if `integer`, and else to its bound.
+
+    `cells` are the ratio, its evidence and what reaches it, by the columns of a table.
+    """
+
+    formulation: Subject
+    reference: Subject
+    integer: bool
+    sizes: tuple[tuple[str, Number], ...]
+    cells: tuple[tuple[str, str], ...]
+
+
+Fact: TypeAlias = Within | NotWithin | Bound | Member | Ratio
 
 FORBIDDEN = "forbidden variables"
 

@@ -4,10 +4,10 @@ The reference value is the optimum over the integer points of the `reference`, o
 relaxation. For a minimum, the worst ratio is the least r >= 0 such that this value is at most r
 times the bound for all admissible costs; for a maximum, the two change places.
 
-`worst` shows that no smaller factor will do. It has costs, a point of the relaxation, and a
-branch-and-bound tree that bounds the reference value. `vertices`, unless null, shows that the
-factor does. It lists the projection's vertices up to symmetry, and for each a mixture of solutions
-that costs at most r times as much, whatever the costs (Carr and Vempala 2004).
+`worst` shows that no smaller factor will do. It has costs, and proves both values there: by a
+point with multipliers, and by a solution with a branch-and-bound tree. `vertices`, unless null,
+shows that the factor does. It lists the projection's vertices up to symmetry, and for each a
+mixture of solutions that costs at most r times as much, whatever the costs.
 """
 
 from fractions import Fraction
@@ -18,7 +18,9 @@ from .claims import Named, mark, read_formulation, setting
 from .containment import ONE, check_projection_once, matching_symmetries
 from .costs import Costs, Form
 from .declaration import Declaration, Row
+from .facts import Ratio, size_names
 from .labels import Column, column_label
+from .listed import is_listed
 from .membership import check_feasible
 from .pairs import comparable
 from .strict import Audit, Number, fields, mapping, require, sequence
@@ -34,6 +36,7 @@ def check_gap(body: Any, audit: Audit) -> str:
         body, "the certificate", *_FIELDS
     )
     a, b = read_formulation(first, audit), read_formulation(second, audit)
+    require(not (is_listed(a.form) or is_listed(b.form)), "a listed model has no costs to vary")
     relaxation, reference = comparable([a, b], parameters)
     costs, theirs = Costs(stated, relaxation, a.form), Costs(stated, reference, b.form)
     alike = (costs.sign, costs.objective) == (theirs.sign, theirs.objective)
@@ -41,7 +44,7 @@ def check_gap(body: Any, audit: Audit) -> str:
     whole = set()
     if strict.flag(integer, "`integer`"):
         whole = {family["name"] for family in b.form["variables"] if family["integer"]}
-    reached = _check_worst(worst, relaxation, reference, whole, costs)
+    reached, cells = _check_worst(worst, relaxation, reference, whole, costs)
     require(ratio == str("inf" if reached is None else reached), "the costs give another ratio")
     if vertices is not None:
         require(reached is not None, "an infinite ratio needs no vertices")
@@ -55,6 +58,11 @@ def check_gap(body: Any, audit: Audit) -> str:
         solutions = [_solution(z, reference, whole) for z in sequence(proof[0], "`solutions`")]
         forms = [costs.of_point(solution) for solution in solutions]
         _check_mixtures(projection["vertices"], proof[1], forms, relaxation, costs, reached or 0)
+    evidence = "exact" if vertices or reached is None else "at least"
+    names = size_names(a.form["variables"][: len(relaxation.own)])
+    sizes = tuple((name, size) for name, size in relaxation.parameters.items() if name in names)
+    cells |= {"ratio": ratio, "evidence": evidence}
+    audit.facts.append(Ratio(a.subject, b.subject, integer, sizes, tuple(cells.items())))
     value = "infinite" if reached is None else f"{'exactly' if vertices else 'at least'} {ratio}"
     return (
         f"At {setting(relaxation)}, over {_admissible(stated, costs)}, the worst ratio of "
@@ -64,19 +72,25 @@ def check_gap(body: Any, audit: Audit) -> str:
 
 def _check_worst(
     form: Any, relaxation: Declaration, reference: Declaration, whole: set[str], costs: Costs
-) -> Fraction | None:
-    """The ratio that these costs reach at least; None if it is infinite."""
-    names = "costs", "point", "solution", "tree"
-    stated, point, solution, tree = fields(form, "`worst`", *names)
+) -> tuple[Fraction | None, dict[str, str]]:
+    """The ratio that these costs reach, None if it is infinite; and the costs and both values."""
+    names = "costs", "point", "multipliers", "solution", "tree"
+    stated, point, multipliers, solution, tree = fields(form, "`worst`", *names)
     values, dot = costs.admissible(stated), costs.audit.dot
     bound = dot(costs.of_point(_solution(point, relaxation, set())), values)
     optimum = dot(costs.of_point(_solution(solution, reference, whole)), values)
     objective = {column: dot(each, values) for column, each in costs.objective.items()}
     constant = objective.pop(ONE)
+    leaf = {"multipliers": multipliers, "empty": False}
+    _check_tree([leaf], relaxation, set(), Row(objective, bound - constant))
     _check_tree(tree, reference, whole, Row(objective, optimum - constant))
     above, below = (optimum, bound) if costs.sign > 0 else (-bound, -optimum)
     require(above > 0, "the ratio is not positive")
-    return Fraction(above, below) if below > 0 else None
+    listed = (
+        f"{column_label(entry)}={values[entry]}" for entry in costs.entries if values.get(entry)
+    )
+    cells = {"bound": str(costs.sign * bound), "reference": str(costs.sign * optimum)}
+    return Fraction(above, below) if below > 0 else None, cells | {"costs": " ".join(listed)}
 
 
 def _solution(form: Any, declaration: Declaration, whole: set[str]) -> Form:

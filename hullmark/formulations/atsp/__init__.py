@@ -66,6 +66,7 @@ CATALOGUE = (
     *(MTZ_X, GG_X, GP2_X, GP3_X),
     MTZ_1960,
 )
+REFERENCE = DFJ
 
 __all__ = [
     "AP",

@@ -7,6 +7,7 @@ from hullmark.formulations.cvrp.space import CVRP, DEGREES, FLEET, M, Q, m, q, x
 from hullmark.formulations.cvrp.vehicles import VRP_FJ, VRP_MTZ3
 
 CATALOGUE = (VRP_MTZ3, VRP_FJ, SCF, LAY_L, LAY_NL, LAY1_L, LAY1_NL, VRP_SP)
+REFERENCE = SCF
 
 __all__ = [
     "CATALOGUE",

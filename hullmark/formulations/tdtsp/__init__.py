@@ -29,6 +29,7 @@ PQ2 = PQ.extend(
 )
 
 CATALOGUE = (FGG2, FGG3, FGG4, PQ, PQ2, GGP)
+REFERENCE = PQ
 
 __all__ = [
     "CATALOGUE",

@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from hullmark.algebra.model import Model
 from hullmark.certificates.certificate import checker_errors
 from hullmark.certificates.checker.containment import ONE
 from hullmark.certificates.checker.costs import Costs, Form
@@ -86,6 +87,22 @@ class CostSpace:
     def named(self, costs: Vector) -> dict[Column, Number]:
         """Rescaled costs by entry, zeros included."""
         return {entry: costs.get(at, 0) for at, entry in enumerate(self.entries) if entry != ONE}
+
+    def instance(self, costs: Vector, model: Model) -> dict[str, Any]:
+        """The sizes, the data and these costs, each array starting where its ranges do."""
+        declared = {parameter.name: parameter for parameter in model.formulation.data}
+        arrays: dict[str, Any] = {}
+        for (name, at), cost in self.named(costs).items():
+            known = declared.get(name)
+            if known is None:  # an array of which nothing is declared counts from 1
+                ends = np.max([k for other, k in self.entries if other == name], axis=0)
+                ranges = [range(1, end + 1) for end in ends.tolist()]
+            else:
+                ranges = [model.scope.members(b.range).tolist() for b in known.domain.binders]
+            array = arrays.setdefault(name, np.zeros(list(map(len, ranges)), dtype=object))
+            for place in [at, (at[1], at[0], *at[2:])] if known and known.unordered else [at]:
+                array[tuple(r.index(k) for r, k in zip(ranges, place, strict=True))] = cost
+        return {**self.parameters, **{name: array.tolist() for name, array in arrays.items()}}
 
     def kept_by(self, symmetry: Symmetry) -> Symmetry:
         """The classes of a group whose renamings keep the admissible costs admissible."""

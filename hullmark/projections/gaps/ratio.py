@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from math import inf
 from typing import Any
@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from hullmark.algebra import Admissible, Formulation
-from hullmark.certificates.certificate import Certificate
+from hullmark.algebra.model import Model
+from hullmark.certificates.certificate import Certificate, forbidden_json, parameter_json
 from hullmark.errors import InputError, NotApplicableError, TooLargeError
 from hullmark.formulations import lookup
 from hullmark.problems.settings import as_int
@@ -19,8 +20,8 @@ from hullmark.projections.gaps.cost_space import CostSpace
 from hullmark.projections.gaps.result import WorstRatio
 from hullmark.projections.gaps.search import GapSearch
 from hullmark.projections.gaps.varied import conditions_for, cost_names
-from hullmark.projections.relaxation import Relaxation
-from hullmark.projections.setting import Setting, setting_for
+from hullmark.projections.relaxation import Relaxation, relaxation
+from hullmark.projections.setting import Place, Size, models_at
 from hullmark.solvers.options import Deadline
 
 DEFAULT_SECONDS, DEFAULT_STARTS = 120.0, 200
@@ -34,7 +35,7 @@ Progress = Callable[[int, int, str], None]
 
 def gap(
     formulation: str | Formulation,
-    n: int | Mapping[str, int] | str | None = None,
+    n: Size | None = None,
     *,
     against: str | Formulation | None = None,
     optimum: str | Formulation | None = None,
@@ -88,10 +89,11 @@ def gap(
     names = cost_names(a, b)
     conditions = conditions_for(a, names, admissible)
     fixed = (a.parameters | b.parameters) - set(names)
-    setting = setting_for([a, replace(b, relaxed=False)], n, instance, settings, seed, fixed)
-    ours, theirs = (setting.relaxation(model.formulation) for model in setting.models)
+    models = models_at([a, replace(b, relaxed=False)], n, instance, settings, seed, fixed)
+    parameters = _values_of(fixed, models)
+    ours, theirs = (relaxation(model.formulation, parameters) for model in models)
     stated = {"parameters": names, "admissible": [each.to_json() for each in conditions]}
-    space = CostSpace(ours, stated, setting.parameters)
+    space = CostSpace(ours, stated, parameters)
 
     search, rng = GapSearch(ours, theirs, against is None, space), np.random.default_rng(seed)
 
@@ -107,7 +109,16 @@ def gap(
             reason = str(error)
     if certificate is None:
         climb(starts - _FIRST_STARTS)
-    return _result(search, certificate, reason, setting, space, against is None, conditions)
+    return _result(search, certificate, reason, models, space, against is None, conditions)
+
+
+def _values_of(names: Collection[str], models: Sequence[Model]) -> dict[str, Any]:
+    """As a certificate holds them, the sizes first."""
+    if forbidden_json(models[0]):
+        raise NotApplicableError("the instance forbids some variables: give its size instead")
+    holders = {name: model for model in models for name in model.formulation.parameters}
+    ordered = dict.fromkeys([*models[0].formulation.sizes, *sorted(names)])
+    return {name: parameter_json(holders[name], name) for name in ordered}
 
 
 def _exactly(
@@ -145,19 +156,19 @@ def _result(
     search: GapSearch,
     certificate: Certificate | None,
     reason: str,
-    setting: Setting,
+    models: Sequence[Model],
     space: CostSpace,
     integer: bool,
     conditions: Sequence[Admissible],
 ) -> WorstRatio:
-    worst, (a, b) = search.proved(), (model.formulation for model in setting.models)
+    worst, (a, b) = search.proved(), (model.formulation for model in models)
     if worst.ratio == inf:
         reason = "no factor covers these costs"
     return WorstRatio(
         formulation=a.name,
         against="" if integer else b.name,
         optimum_of=b.name if integer else "",
-        setting=setting.label,
+        place=Place.of(models, space.parameters),
         sense=a.problem.sense,
         ratio=worst.ratio,
         evidence="exact" if certificate is not None or worst.ratio == inf else "at least",
@@ -166,6 +177,6 @@ def _result(
         bound=space.sign * worst.bound.value,
         reference=space.sign * worst.reference.value,
         conditions=tuple(conditions),
-        instance=space.instance(worst.costs, setting.models[0]),
+        instance=space.instance(worst.costs, models[0]),
         certificate=certificate or search.certificate(None),
     )

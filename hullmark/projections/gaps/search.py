@@ -94,7 +94,7 @@ class GapSearch:
             if reference.value < limit:
                 self._program.add(reference.point)
                 continue
-            bound = self._minimum(self._a, costs)
+            bound = self._minimum(self._a, costs, prove=True)
             ratio = ratio_of(bound.value, reference.value, self._space.sign)
             self.worst, point = Worst(ratio, costs, bound, reference), bound.point
 
@@ -172,6 +172,7 @@ class GapSearch:
             "worst": {
                 "costs": numbers_json(self._space.named(worst.costs)),
                 "point": self._a.labelled(worst.bound.point),
+                "multipliers": worst.bound.tree[0]["multipliers"],
                 "solution": self._b.labelled(worst.reference.point),
                 "tree": worst.reference.tree,
             },

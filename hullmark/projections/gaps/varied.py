@@ -5,9 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from hullmark.algebra import Admissible, Formulation, Parameter, distinct, indices
+from hullmark.algebra import (
+    Admissible,
+    Formulation,
+    Parameter,
+    Range,
+    distinct,
+    increasing,
+    indices,
+)
 from hullmark.algebra.expressions import Term
-from hullmark.algebra.scalars import Index
+from hullmark.algebra.scalars import Index, Scalar, maximum, minimum
+from hullmark.algebra.sets import Domain
 from hullmark.errors import InputError, NotApplicableError
 
 KINDS = ("declared", "metric", "non-negative")
@@ -107,17 +116,33 @@ def _bounds(formulation: Formulation, names: list[str]) -> Iterator[Admissible]:
 
 def _triangles(formulation: Formulation, names: list[str]) -> Iterator[Admissible]:
     """The triangle inequality, for each cost whose two subscripts run over one range."""
-    i, j, k = indices("i j k")
-    seen = set()
+    waiting = set(names)
     for term in formulation.goal.terms:
         ranges = {binder.name: binder.range for binder in term.over.binders}
         for node in term.coefficient.walk():
-            if node.op != "parameter" or node.args[0] not in {*names} - seen:
+            if node.op != "parameter" or node.args[0] not in waiting or len(node.args) != 3:
                 continue
-            ends = [ranges.get(at.args[0]) for at in node.args[1:] if at.op == "index"]
-            if len(node.args) != 3 or len(ends) != 2 or ends[0] is None or ends[1] is None:
-                continue
-            if ends[0].to_json() == ends[1].to_json():
-                seen.add(node.args[0])
+            ends = [at.args[0] for at in node.args[1:] if at.op == "index" and at.args[0] in ranges]
+            if len(ends) == 2 and ranges[ends[0]].to_json() == ranges[ends[1]].to_json():
+                waiting.remove(node.args[0])
                 c = Parameter(node.args[0]) if node.declared is None else node.declared
-                yield Admissible(c[i, k] <= c[i, j] + c[j, k], distinct(i, j, k, among=ends[0]))
+                yield from _metric(c, ranges[ends[0]], _one_way(term.over, ends))
+
+
+def _metric(c: Parameter, nodes: Range, on_edges: bool) -> Iterator[Admissible]:
+    """Where the objective takes each edge once, a cost must be the same both ways."""
+    i, j, k = indices("i j k")
+    half = _one_way(c.domain, c.domain.names)
+
+    def cost(one: Index, other: Index) -> Scalar:
+        return c[minimum(one, other), maximum(one, other)] if half else c[one, other]
+
+    yield Admissible(cost(i, k) <= cost(i, j) + cost(j, k), distinct(i, j, k, among=nodes))
+    if on_edges and not (half or c.unordered):
+        yield Admissible(c[i, j] == c[j, i], increasing(i, j, among=nodes))
+
+
+def _one_way(domain: Domain, ends: Sequence[str]) -> bool:
+    """Whether a domain has the first of two indices below the second."""
+    below = ["lt", *(["index", name] for name in ends)]
+    return any(node.to_json() == below for node in domain.walk() if node.op == "lt")

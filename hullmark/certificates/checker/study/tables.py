@@ -53,6 +53,15 @@ TABLES = {
         "bounds without an exact value, optima and gaps",
     ),
     "check*.csv": Table("value_tables", "check_member", ("formulation", "member")),
+    "gap*.csv": Table(
+        "gap_table",
+        "check_ratio",
+        (
+            *("formulation", "against", "n", "ratio", "evidence"),
+            *("optimum_of", "bound", "reference", "costs"),
+        ),
+        unchecked="the columns instance and admissible, for which see each claim",
+    ),
     "project-*.csv": Table("value_tables", "check_files", unchecked="the text of the rows"),
 }
 
