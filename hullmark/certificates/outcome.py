@@ -55,9 +55,13 @@ class LabelledProgram:
     def multipliers(self, solved: ExactSolution, bounds: bool = True) -> dict[str, Number]:
         """By label, with those of the bounds if asked: the rows then add up to minus the cost."""
         weights = {self._labels[k]: weight for k, weight in sorted(solved.multipliers.items())}
-        for column, value in solved.reduced.items() if bounds else ():
-            weights[bound_label("lower" if value > 0 else "upper", column)] = abs(value)
-        return weights
+        return weights | self.of_bounds(solved.reduced if bounds else {})
+
+    @staticmethod
+    def of_bounds(reduced: Vector) -> dict[str, Number]:
+        """The multipliers of the bounds that cancel these reduced costs."""
+        ends = ((c, "lower" if value > 0 else "upper", value) for c, value in reduced.items())
+        return {bound_label(end, column): max(value, -value) for column, end, value in ends}
 
 
 def certify_outcome(model: Model[Any], deadline: Deadline | None = None) -> Outcome:

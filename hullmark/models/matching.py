@@ -38,25 +38,34 @@ class Matching:
     def objectives(self, a: str, b: str) -> str:
         """Whether two models have the same objective, in a few words."""
         first, second = self.listings[a], self.listings[b]
-        for model in (a, b):
-            if self.listings[model].objective.keys() & set(self.auxiliary(model)):
-                return f"the objectives are not compared: {model} has costs on auxiliary variables"
         if first.sense != second.sense:
             return f"the objectives differ: {a} is a {first.sense}imum and {b} a {second.sense}imum"
-        costs = {
-            label: (first.objective.get(names[a], 0), second.objective.get(names[b], 0))
-            for label, names in self.shared.items()
-        }
+        costs = self._costs(a, b)
+        if costs is None:
+            return "the objectives differ in their auxiliary variables"
         unequal = [label for label, (ours, theirs) in costs.items() if ours != theirs]
         if not unequal:
-            same = first.constant == second.constant
-            return "the objectives agree" + ("" if same else " but for their constants")
+            verdict = "the objectives agree"
+            verdict += " but for their constants" * (first.constant != second.constant)
+            apart = ", but have auxiliary variables, so the bounds need not follow"
+            return verdict + apart * (not costs.keys() <= self.shared.keys())
         ratios = {Fraction(q) / p if p else 0 for p, q in costs.values() if p or q}
         if len(ratios) == 1 and min(ratios) > 0:
             return f"the costs of {b} are {min(ratios)} times those of {a}"
         ours, theirs = costs[unequal[0]]
         more = f", and {len(unequal) - 1} more costs differ" * (len(unequal) > 1)
         return f"the objectives differ: {unequal[0]} costs {ours} in {a} and {theirs} in {b}{more}"
+
+    def _costs(self, a: str, b: str) -> dict[str, tuple[Number, Number]] | None:
+        """Both costs of each variable; None if an auxiliary one has a cost in only one model."""
+        first, second = (self.listings[model].objective for model in (a, b))
+        ours = {name_parts(name): name for name in self.auxiliary(a) if name in first}
+        theirs = {name_parts(name): name for name in self.auxiliary(b) if name in second}
+        if ours.keys() != theirs.keys():
+            return None
+        pairs = {label: (names[a], names[b]) for label, names in self.shared.items()}
+        pairs |= {name: (name, theirs[parts]) for parts, name in ours.items()}
+        return {label: (first.get(p, 0), second.get(q, 0)) for label, (p, q) in pairs.items()}
 
     def __str__(self) -> str:
         first, *others = self.listings

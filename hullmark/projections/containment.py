@@ -12,11 +12,11 @@ from typing import Any
 
 import numpy as np
 
-from hullmark.certificates.certificate import numbers_json
+from hullmark.certificates.certificate import declaration_of, numbers_json
 from hullmark.certificates.checker import containment as checked
-from hullmark.certificates.checker.declaration import Declaration, Row
+from hullmark.certificates.checker.declaration import Row
 from hullmark.certificates.checker.labels import column_label
-from hullmark.certificates.checker.strict import Audit, BeyondLimit, Number
+from hullmark.certificates.checker.strict import BeyondLimit, Number
 from hullmark.certificates.exact.linear import reconstruct
 from hullmark.certificates.exact.solve import ExactProgram, find_point
 from hullmark.projections.affine_maps import affine_map, renamings_for_map
@@ -102,7 +102,7 @@ def _obligations(
     a: Relaxation, b: Relaxation, renamed: Any, images: dict[str, Any]
 ) -> checked.Limits | None:
     """None beyond a limit that keeps the check short."""
-    limited = Declaration(a.formulation.to_json(), a.parameters, audit=Audit(_ELIMINATION_STEPS))
+    limited = declaration_of(a.model, steps=_ELIMINATION_STEPS)
     try:
         spread = checked.read_map(limited, b.declaration, images, renamed)
         return checked.obligations(limited, b.declaration, spread, a.stated)

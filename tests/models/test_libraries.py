@@ -164,7 +164,7 @@ def test_names_that_only_look_doubtful_match():
         (named("x", "y", costs=[2, 4]), "the costs of b are 2 times those of a"),
         (named("x", "y", costs=[1, 3]), "differ: y costs 2 in a and 3 in b"),
         (named("x", "y", costs=[1, 2], sense="max"), "a is a minimum and b a maximum"),
-        (named("x", "y", "t", costs=[0, 0, 1]), "not compared: b has costs on auxiliary"),
+        (named("x", "y", "t", costs=[0, 0, 1]), "differ in their auxiliary variables"),
     ],
 )
 def test_the_objectives_are_compared(other, verdict):

@@ -117,6 +117,8 @@ def _check_map(a: Declaration, b: Declaration, renamed: Any, form: Any, derivati
     for multipliers in sequence(derivations, "`derivations`"):
         total = a.add_up(multipliers)
         left, rhs = _normal(_whole({**total.terms, ONE: -total.rhs}, a.audit))
+        if not left and rhs < 0:
+            return  # A has no point.
         require(strike_orbit(unproved, left, rhs, moves), "a derivation gives no needed inequality")
     for left, rhs in unproved.items():
         terms = " ".join(f"{value:+} {column_label(column)}" for column, value in sorted(left))
@@ -146,8 +148,14 @@ def obligations(a: Declaration, b: Declaration, images: Map, stated: Limits) -> 
         column: {column: 1} if column[0] in b.own else images.get(column, {place: 1})
         for place, column in enumerate(b.columns)
     }
-    inequalities, equations = _system((row for _, row in b.rows()), values, a.audit)
-    needed = _limits(eliminate(inequalities, equations, a.audit))
+    return unstated((row for _, row in b.rows()), stated, a.audit, values)
+
+
+def unstated(
+    rows: Iterable[Row], stated: Limits, audit: Audit, values: Mapping[Column, Any] | None = None
+) -> Limits:
+    """What the rows ask beyond the `stated` ones, with each column replaced by its `values`."""
+    needed = _limits(eliminate(*_system(rows, values, audit), audit))
     return {left: rhs for left, rhs in needed.items() if stated.get(left, rhs + 1) > rhs}
 
 

@@ -13,6 +13,7 @@ from .claims import mark, read_formulation, setting
 from .declaration import Declaration, Row
 from .facts import Member
 from .labels import Column, column_label
+from .listed import is_listed
 from .strict import Audit, Number, Rejected, fields, require, sequence, shown
 
 
@@ -80,7 +81,9 @@ def _check_certificate(body: Any, audit: Audit, inside: bool) -> str:
     declaration = named.at(parameters, sequence(forbidden, "`forbidden`"))
     point = read_point(point, declaration)
     (check_inside if inside else check_outside)(declaration, point, proof)
-    audit.facts.append(Member(named.subject, inside, point.title, tuple(point.families)))
+    # The families of two listed models have the same names, whatever their variables.
+    space = [mark(named.form["own"] or named.title)] if is_listed(named.form) else point.families
+    audit.facts.append(Member(named.subject, inside, point.title, tuple(space)))
     return (
         f"At {setting(declaration)}, {point.title} lies {'in' if inside else 'outside'} the "
         f"projected relaxation of {named.title}."
