@@ -37,15 +37,20 @@ def items(data: DataFolder) -> Iterator[Item]:
 
     for (name, costs), values in BOUNDS.items():
         title = f"{LADDER} and the optimum on {name}, {costs}"
-        yield Item(title, None, partial(column, name, costs, LADDER), 1e-5, values)
+        yield Item(title, None, partial(column, name, costs, LADDER), 1e-5, pinned=values)
 
     yield Item("Abstract: GGP is a formulation (tried up to n = 5)", True, _valid)
-    yield Item("Abstract: GGP is stronger than PQ", ("yes", "no"), _order)
     yield Item(
-        "Abstract: GGP's gap is below 1% on most of ten random instances of 9 cities",
+        "Abstract: GGP is stronger than PQ",
+        True,
+        lambda: _order() == ("yes", "no"),
+        note="our reconstruction of GGP, up to n = 5",
+    )
+    yield Item(
+        "Abstract: GGP's gap is close to zero for many instances",
         True,
         lambda: bool((_random_gaps() < 1).sum() > 5),
-        note="the paper says close to zero, for many of its own instances",
+        note="read as below 1% on most of ten random instances of ours, with 9 cities",
     )
     yield Item(
         "Introduction: an inequality that GGP implies and PQ does not",

@@ -18,6 +18,7 @@ from hullmark.problems.postmen.objectives import Objective
 
 PUBLISHED = Path(__file__).parent / "published"
 
+READINGS = ("L4-NODE", "L4-ARC", "L4-WALK")
 NONE = "none"
 VALUES = {
     ("fig3-1-unit", 1): ((11, 121, 121, 121, 11), (NONE, 196, 121)),
@@ -54,15 +55,15 @@ def items(data: DataFolder) -> Iterator[Item]:
     for (name, count), (sound, printed) in VALUES.items():
         on, long = f"on {name}, K = {count}", name == "own-rand8"
         title = f"Least total, ROUND, LB, optimum and MINMAX {on}"
-        yield Item(title, None, partial(_values, name, count), corrected=sound)
+        yield Item(title, None, partial(_values, name, count), pinned=sound)
         title = f"Best solutions of L4-NODE, L4-ARC and L4-WALK {on}"
-        yield Item(title, None, partial(_as_printed, name, count), corrected=printed, full=long)
+        yield Item(title, None, partial(_as_printed, name, count), pinned=printed, full=long)
     for (name, count), values in PINNED.items():
         title = f"{_PINNED} on {name}, K = {count}"
-        yield Item(title, None, partial(_bounds, name, count, _PINNED), 1e-4, values)
+        yield Item(title, None, partial(_bounds, name, count, _PINNED), 1e-4, pinned=values)
     for count, optimum in ((2, 8056098), (3, 5370732)):
         compute = partial(_cost, "own-rand16", "EXACT", vehicles=count)
-        yield Item(f"Optimum on own-rand16, K = {count}", None, compute, corrected=optimum)
+        yield Item(f"Optimum on own-rand16, K = {count}", None, compute, pinned=optimum)
     yield from _experiments()
 
 
@@ -89,32 +90,35 @@ def _examples() -> Iterator[Item]:
 
 
 def _claims() -> Iterator[Item]:
-    for name in ("L4-NODE", "L4-ARC", "L4-WALK"):
-        yield Item(
-            f"Chapter 4: family (4), read as {name}, keeps every solution",
-            True,
-            partial(_valid, name),
-            corrected=False,
-            note=f"`hullmark validate {name}` shows one that it cuts off",
-        )
+    yield Item(
+        "Section 4.2: family (4) is valid",
+        True,
+        lambda: any(map(_valid, READINGS)),
+        corrected=False,
+        note=f"read as any of {', '.join(READINGS)} it cuts off a walk that repeats a circuit, "
+        "as `hullmark validate L4-WALK` shows. DL1's rows can take its place",
+    )
     yield Item("Chapter 4: the TSP's subtour rows apply", False, partial(_valid, "TSP"))
     for name, exact in (("DL1", True), ("SH", True), ("GW-BIN", False), ("DL2", False)):
         title = f"Chapter 4: the integer points of {name} are the solutions"
-        yield Item(title, None, partial(_valid, name), corrected=exact)
-    for method in ("ALG1", "ALG2", "ALG3"):
-        yield Item(
-            f"Chapter 5: {method} ends at an optimum (its excess on own-wrong7, K = 3)",
-            0,
-            partial(_excess, method),
-            corrected=34,
-            note="family (4) gives 1926; with DL1's rows in its place the algorithm finds 1892",
-        )
+        yield Item(title, None, partial(_valid, name), pinned=exact)
+    yield Item(
+        "Section 5.1: Algorithm I ends at an optimum",
+        True,
+        lambda: any(_is_exact("ALG1", rows) for rows in READINGS),
+        corrected=False,
+        note="a consequence of family (4): on own-wrong7 with K = 3 each reading ends at 1926, "
+        "and checked walks cost 1892. With DL1's rows the algorithm finds them",
+    )
+    for method in ("ALG2", "ALG3"):
+        title = f"{method} on own-wrong7, K = 3, with L4-WALK and with DL1's rows"
+        yield Item(title, None, partial(_with_rows, method, "L4-WALK", "DL1"), pinned=(1926, 1892))
     yield Item(
         "Chapter 3: the least total by SH on own-wrong7, K = 3, is that of the circulation",
         None,
         lambda: _cost("own-wrong7", "SH", vehicles=3, objective="TOTAL"),
-        corrected=70,
-        note="the least total is a minimum-cost flow, so hardness cannot rest on it",
+        pinned=70,
+        note="with a common depot, the least total is a minimum-cost flow",
     )
     yield Item(
         "Section 7.6: MAD by DL1 and SH, and MSD, on fig3-1-unit with the target 7",
@@ -123,15 +127,15 @@ def _claims() -> Iterator[Item]:
             _cost("fig3-1-unit", method, objective=objective, target=7)
             for method, objective in (("DL1", "MAD"), ("SH", "MAD"), ("ALG1", "MSD"))
         ],
-        corrected=(2, 2, 2),
-        note="the printed MAD row squares the load and adds both deviations; it is mended here",
+        pinned=(2, 2, 2),
+        note="MAD is modelled from its definition, by w - ST = p - q",
     )
     yield Item(
         "The relaxations of P0, GW, SH, DL1, DL2 and SVC on own-trap5 all equal RELAX",
         None,
         partial(_bounds, "own-trap5", 2, "P0,GW,SH,DL1,DL2,SVC,RELAX"),
         1e-5,
-        [40.5] * 7,
+        pinned=[40.5] * 7,
     )
 
 
@@ -142,29 +146,28 @@ def _experiments() -> Iterator[Item]:
         "Section 7.3: subtours of Algorithm I at m = 168, K = 4, against Table 7.6",
         513.13,
         lambda: float(_line(exact, m="168", K="4", algorithm="I")["subtours_avg"]),
-        corrected=513.33,
-        note="the text and the table disagree",
+        pinned=513.33,
+        scan=True,
+        note="the table has 513.33, and its iterations, 514.33 in both places, are always one more",
     )
     yield Item(
-        "Section 7.5: in Table 7.10 all deviations are below 2% for m <= 200",
+        "Section 7.5: in Table 7.10 the deviations are below 2% for m <= 200",
         True,
-        lambda: all(float(r["dev_max_pct"] or 0) < 2 for r in heuristic if int(r["m"]) <= 200),
-        corrected=False,
-        note="it holds for the averages only",
+        lambda: all(float(r["dev_avg_pct"] or 0) < 2 for r in heuristic if int(r["m"]) <= 200),
+        note="read as the means; two of the maxima are 2.81 and 3.45",
     )
     for n, m in SIZES:
         for count in range(2, 6):
-            mean = _line(heuristic, m=str(m), K=str(count))["dev_avg_pct"] or "none"
             yield Item(
-                f"Tables 7.5-7.10 at n = {n}, m = {m}, K = {count}: solves of Algorithm I, and "
+                f"A network of ours, n = {n}, m = {m}, K = {count}: solves of Algorithm I, and "
                 "percent above its bound of it and of MOVE",
                 None,
                 partial(_experiment, n, m, count),
-                note=f"one random network, 60 s each; the thesis's mean for MOVE is {mean}",
+                note="a size of Tables 7.5 to 7.10, with 60 s for each method",
                 full=(m, count) != (36, 2),
             )
     for objective in ("MAD", "MSD", "SSQ"):
-        title = f"Table 7.11 at n = 36, m = 75, K = 3: status and seconds of ALG1 for {objective}"
+        title = f"A network of ours, n = 36, m = 75, K = 3: ALG1's status and seconds, {objective}"
         yield Item(title, None, partial(_timed, objective), full=True)
 
 
@@ -185,16 +188,20 @@ def _values(name: str, count: int) -> list[Any]:
 
 
 def _as_printed(name: str, count: int) -> list[Any]:
-    return [_cost(name, rows, vehicles=count) for rows in ("L4-NODE", "L4-ARC", "L4-WALK")]
+    return [_cost(name, rows, vehicles=count) for rows in READINGS]
 
 
 def _valid(name: str) -> bool:
     return bool(hullmark.validate(name, problem="postmen")["valid"].all())
 
 
-def _excess(method: str) -> Any:
-    run = partial(_cost, "own-wrong7", method, vehicles=3)
-    return run(rows="L4-WALK") - run(rows="DL1")
+def _with_rows(method: str, *families: str) -> list[Any]:
+    return [_cost("own-wrong7", method, vehicles=3, rows=rows) for rows in families]
+
+
+def _is_exact(method: str, rows: str) -> bool:
+    found, best = _with_rows(method, rows, "DL1")
+    return found != NONE and found <= best
 
 
 def _steps() -> list[int]:

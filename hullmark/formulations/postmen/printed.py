@@ -1,6 +1,7 @@
-"""Rows as Limon (2015) prints them. Each cuts off solutions, optimal ones among them.
+"""Rows that appear in Limon (2015) and cut off solutions, optimal ones among them.
 
-The thesis's family (4) has three readings. All suppose that a walk passes no arc more often than a
+The thesis only quotes TSP and GW-BIN, from other problems, and uses neither.
+Its own family (4) has three readings. All suppose that a walk passes no arc more often than a
 subtour does, and demand needless exits from one that does.
 """
 
