@@ -307,15 +307,15 @@ def _entries(parameter: Parameter, one: np.ndarray, other: np.ndarray, at: Tuple
     """The exact entries. An edge's may be given from either end; a graph may leave out its 0s."""
     if one.dtype.kind in "bi" and np.array_equal(one, other) and np.all(np.abs(one) < 2**20):
         return one.astype(np.int64)
-    lower, upper = parameter.lower, parameter.upper
-    graph = parameter.integer and lower and upper and lower.is_number(0) and upper.is_number(1)
     entries = []
     for key, *both in zip(at.keys(), one.tolist(), other.tolist(), strict=True):
         if type(both[0]) is int and both[0] == both[1] and abs(both[0]) < 2**63:
             entries.append(both[0])
             continue
         label = column_label(parameter.name, key)
-        given = [value for value in both if not _is_blank(value)] or [0 if graph else None]
+        given = [value for value in both if not _is_blank(value)] or [
+            0 if parameter.binary else None
+        ]
         first, *second = (exact_entry(label, value) for value in given)
         if second and second[0] != first:
             mirrored = column_label(parameter.name, (key[1], key[0], *key[2:]))

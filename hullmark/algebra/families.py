@@ -68,6 +68,11 @@ class Family:
     def bounds(self) -> list[Scalar]:
         return [end for end in (self.lower, self.upper) if end is not None]
 
+    @property
+    def binary(self) -> bool:
+        ends = zip(self.bounds, (0, 1), strict=False)
+        return self.integer and [end.is_number(value) for end, value in ends] == [True, True]
+
     def conditions_at(self, subscripts: Sequence[Scalar]) -> list[Condition]:
         """The conditions under which the member with these subscripts exists."""
         values = dict(zip(self.domain.names, subscripts, strict=True))

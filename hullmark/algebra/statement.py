@@ -92,6 +92,11 @@ class Problem:
         """The parameters that end the ranges of its variables."""
         return sizes_in(family.domain for family in self.variables)
 
+    @cached_property
+    def space(self) -> str:
+        """Equal for problems in whose variables the same points can be compared."""
+        return json.dumps([self.name, *(family.to_json() for family in self.variables)])
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Statement:

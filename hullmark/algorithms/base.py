@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, Literal
 
-from hullmark.problems.registry import problem_module
+from hullmark.problems.registry import ProblemLike, problem_module
 from hullmark.solvers.options import Options, Status
 
 
@@ -46,11 +46,11 @@ class Method:
     """Further Matplotlib figures by name, kept with `--out`."""
 
 
-def methods(problem: str) -> tuple[Method, ...]:
+def methods(problem: ProblemLike) -> tuple[Method, ...]:
     """The algorithms for a problem."""
-    return tuple(problem_module("algorithms", problem).METHODS)
+    return tuple(getattr(problem_module("algorithms", problem), "METHODS", ()))
 
 
-def default_method(problem: str) -> str:
-    """The name of the fastest exact method or formulation for a problem."""
-    return problem_module("algorithms", problem).DEFAULT
+def default_method(problem: ProblemLike) -> str:
+    """The name of the fastest exact method or formulation for a problem; else `all`."""
+    return getattr(problem_module("algorithms", problem), "DEFAULT", "all")

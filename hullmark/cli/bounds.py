@@ -27,6 +27,7 @@ def bounds(
     capacity: common.Capacity = None,
     costs: common.Costs = None,
     settings: common.Settings = None,
+    data: common.Data = None,
     solver: common.Solver = "highs",
     time_limit: common.TimeLimit = None,
     seed: common.Seed = 0,
@@ -35,7 +36,7 @@ def bounds(
     form: common.Format = common.Form.TABLE,
     out: common.Out = None,
 ) -> None:
-    """Tabulate lower bounds, with their gaps to the optimum."""
+    """Tabulate LP bounds, with their gaps to the optimum."""
     from hullmark.compare.bounds import Run, bound_table
     from hullmark.compare.cells import ERROR, NOT_APPLICABLE
     from hullmark.compare.methods import plan
@@ -44,7 +45,9 @@ def bounds(
     from hullmark.solvers.options import Options
 
     names = split_names(formulations or "all")
-    keywords = common.settings_from(settings, vehicles=vehicles, capacity=capacity, costs=costs)
+    keywords = common.settings_from(
+        settings, vehicles=vehicles, capacity=capacity, costs=costs, data=data
+    )
     options = Options(solver, time_limit, seed, method, exact)
     instances, chosen, options = plan(files, names, problem, ("bound",), options, keywords)
     with common.progress_bar("bounds") as progress:

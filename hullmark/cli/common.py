@@ -34,7 +34,7 @@ Files = Annotated[
 Name = Annotated[str, typer.Argument(metavar="NAME", help="A formulation, or file.py:NAME.")]
 Formulations = Annotated[
     list[str] | None,
-    _option("--formulations", "-f", metavar="A,B", help="Names, file.py:NAME, or all (default)."),
+    _option("--formulations", "-f", metavar="A,B", help="Names, file.py[:NAME], or all (default)."),
 ]
 Format = Annotated[Form, _option("--format", help="How the table is printed.")]
 Out = Annotated[
@@ -46,8 +46,15 @@ Problem = Annotated[
     _option(
         "--problem",
         metavar="NAME",
-        help="atsp, tdtsp, uclp, two-period, cvrp, cmst or postmen, where the file does not say.",
+        help="Your file.py, or a shipped or installed problem, where no other argument says.",
     ),
+]
+Size = Annotated[
+    str | None, _option("--size", metavar="m=2,n=3", help="The sizes by name, in place of -n.")
+]
+Data = Annotated[
+    Path | None,
+    _option("--data", metavar="FILE", help="Further parameters that a formulation declares."),
 ]
 Vehicles = Annotated[
     int | None, _option("--vehicles", metavar="K", help="Vehicles (0 for a free fleet) or postmen.")
@@ -85,6 +92,13 @@ def settings_from(pairs: list[str] | None, **named: Any) -> dict[str, Any]:
             raise InputError(f"{key} is not given with --set; see --help")
         settings[key] = value.strip()
     return settings
+
+
+def sizes_from(one: int | None, by_name: str | None) -> int | str | None:
+    """`-n N` or `--size m=2,n=3`, whichever is given."""
+    if one is not None and by_name is not None:
+        raise InputError("give the size once: as one number, or with --size")
+    return one if by_name is None else by_name
 
 
 def emit(table: "pd.DataFrame", form: Form) -> None:

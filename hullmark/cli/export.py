@@ -20,14 +20,20 @@ def export(
     capacity: common.Capacity = None,
     costs: common.Costs = None,
     settings: common.Settings = None,
+    data: common.Data = None,
 ) -> None:
     """Write the whole model as MPS or LP, with readable names."""
-    from hullmark.formulations.lookup import formulation
+    from hullmark.compare.methods import read_instances
+    from hullmark.formulations.lookup import formulation, kind_named
     from hullmark.problems.loading import read
 
-    keywords = common.settings_from(settings, vehicles=vehicles, capacity=capacity, costs=costs)
-    instance = read(file, problem, **keywords)
-    declared = formulation(name, instance.problem)
+    keywords = common.settings_from(
+        settings, vehicles=vehicles, capacity=capacity, costs=costs, data=data
+    )
+    data, kind = keywords.pop("data", None), kind_named(name, problem)
+    instance = read(file, kind, **keywords)
+    declared = formulation(name, kind or instance)
+    (instance,) = read_instances(instance, kind, formulations=[declared], data=data)
     if declared.caveat:
         common.tell(f"warning: {declared.name}: {declared.caveat}")
     (declared.relax() if relax else declared).instantiate(instance).write(to)

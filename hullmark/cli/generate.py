@@ -7,9 +7,12 @@ import typer
 
 from hullmark.cli import common
 
+_DEFAULT_SIZE = 10
+
 
 def generate(
-    n: Annotated[int, typer.Option("-n", help="Cities, stations or nodes.")] = 10,
+    n: Annotated[int | None, typer.Option("-n", help="The size; by default 10.")] = None,
+    size: common.Size = None,
     to: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write here, not to standard output.")
     ] = None,
@@ -28,9 +31,10 @@ def generate(
     from hullmark.problems.loading import generate
     from hullmark.problems.registry import problem_kind
 
-    kind = problem_kind(problem or "atsp")
+    kind = problem_kind(problem)
     keywords = common.settings_from(settings, vehicles=vehicles, capacity=capacity, costs=costs)
-    instance = generate(n, kind.name, seed, **keywords)
+    sizes = common.sizes_from(n, size)
+    instance = generate(_DEFAULT_SIZE if sizes is None else sizes, kind, seed, **keywords)
     text = kind.write(instance)
     if to is None and out is None:
         typer.echo(text, nl=False)

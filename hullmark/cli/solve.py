@@ -24,6 +24,7 @@ def solve(
     capacity: common.Capacity = None,
     costs: common.Costs = None,
     settings: common.Settings = None,
+    data: common.Data = None,
     solver: common.Solver = "highs",
     time_limit: common.TimeLimit = None,
     seed: common.Seed = 0,
@@ -39,7 +40,9 @@ def solve(
     from hullmark.formulations.lookup import split_names
     from hullmark.solvers.options import Options
 
-    keywords = common.settings_from(settings, vehicles=vehicles, capacity=capacity, costs=costs)
+    keywords = common.settings_from(
+        settings, vehicles=vehicles, capacity=capacity, costs=costs, data=data
+    )
     planned = solve_jobs(files, methods, problem, Options(solver, time_limit, seed), keywords)
     with common.progress_bar("solve") as progress:
         results = run_solves(planned, jobs, scheduler, progress)

@@ -10,6 +10,13 @@ from hullmark.cli import common
 def validate(
     name: common.Name,
     max_n: Annotated[int | None, typer.Option(metavar="N", help="The largest size to try.")] = None,
+    size: common.Size = None,
+    against: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME", help="The formulation whose integer points are the right ones."
+        ),
+    ] = None,
     instances: Annotated[
         list[str] | None,
         typer.Option("--instance", metavar="FILE", help="Try this small instance instead."),
@@ -19,20 +26,24 @@ def validate(
     capacity: common.Capacity = None,
     costs: common.Costs = None,
     settings: common.Settings = None,
+    data: common.Data = None,
     solver: common.Solver = "highs",
     time_limit: common.TimeLimit = None,
     form: common.Format = common.Form.TABLE,
     out: common.Out = None,
 ) -> None:
-    """Test whether the integer points are exactly the solutions, at small sizes."""
+    """Test whether the integer points are the solutions, or those of another formulation."""
     from hullmark.compare.validate import validate
 
-    keywords = common.settings_from(settings, vehicles=vehicles, capacity=capacity, costs=costs)
+    keywords = common.settings_from(
+        settings, vehicles=vehicles, capacity=capacity, costs=costs, data=data
+    )
     with common.progress_bar("validate") as progress:
         table = validate(
             name,
             problem=problem,
-            max_n=max_n,
+            against=against,
+            max_n=common.sizes_from(max_n, size),
             instances=instances,
             solver=solver,
             time_limit=time_limit,

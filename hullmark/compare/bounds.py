@@ -1,4 +1,4 @@
-"""The table of lower bounds: instances by formulations."""
+"""The table of bounds: instances by formulations."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -8,29 +8,30 @@ from typing import Any
 import pandas as pd
 
 from hullmark.algebra import Formulation
-from hullmark.algorithms.base import default_method
 from hullmark.certificates.study import seal
+from hullmark.compare import optimum
 from hullmark.compare.cells import Cell, Job, compute_cell, failed_cell, kill_after
-from hullmark.compare.methods import Approach, Names, approaches, distinct_names, plan
-from hullmark.compare.solving import solve_job
+from hullmark.compare.methods import Approach, Names, distinct_names, plan
+from hullmark.compare.screening import Screening, screen
 from hullmark.compare.store import Store
 from hullmark.compare.tables import gap_percent
 from hullmark.compare.workers import Failure, Progress, Workers
 from hullmark.files import PathLike
 from hullmark.problems.base import Instance
-from hullmark.problems.registry import problem_kind, problem_module
+from hullmark.problems.registry import ProblemLike, problem_kind
 from hullmark.solvers.options import Options, Status
 
 NOT_A_BOUND = "not-a-bound"
 
-_SECONDS_FOR_AN_OPTIMUM = 60.0
+# A floating-point bound may pass the optimum by this share of it.
+_ROUNDING = 1e-7
 
 
 def bounds(
     instances: Any,
     formulations: Names = "all",
     *,
-    problem: str | None = None,
+    problem: ProblemLike | None = None,
     solver: str = "highs",
     method: str = "auto",
     exact: bool = False,
@@ -44,9 +45,31 @@ def bounds(
 ) -> pd.DataFrame:
     """The bound of each formulation on each instance, a row for each, with its gap.
 
-    `instances` are files, names of examples, arrays, DataFrames or instances. `time_limit` holds
-    for each cell. A cell that fails has the status `error` and says why under `note`. With `out`,
-    cells and certificates are stored as they finish, and a rerun resumes.
+    A formulation that is not in a catalogue is first tried on small solutions, and `note` says if
+    it cuts one off or has no point. A cell that fails has the status `error`, and says why there.
+
+    Args:
+        instances: Files, names of examples, arrays, DataFrames or instances; for a problem of
+            your own, also dicts of its parameters.
+        formulations: Formulations, their names, `file.py`, `file.py:NAME`, or `all`.
+        problem: Where neither the instances nor the formulations say.
+        solver: `highs`, `gurobi`, `cvxpy`, or a solver of CVXPY.
+        method: `auto`, or `full` to hand the whole LP to the solver.
+        exact: Whether to prove each bound, and give it as a fraction.
+        time_limit: Seconds for each cell.
+        seed: Of every random choice.
+        jobs: Processes to run at once.
+        scheduler: The address of a Dask scheduler.
+        out: A folder that keeps cells and certificates as they finish; a rerun resumes.
+        progress: Hears of each finished cell.
+        **settings: Those of the problem's reader and of its algorithms. `data` is a file or a dict
+            with the parameters that a formulation adds to a shipped problem.
+
+    Raises:
+        InputError: If a file, a name or an option is wrong.
+
+    >>> bounds("seven", "AP,DFJ", exact=True)["exact"].tolist()
+    ['232', '255']
     """
     options = Options(solver, time_limit, seed, method, exact)
     read, chosen, options = plan(instances, formulations, problem, ("bound",), options, settings)
@@ -69,16 +92,21 @@ def bound_table(
     """`bounds`, for input that has been read and checked."""
     store = None if run.out is None else Store(run.out)
     grid = [[Job(instance, approach, options) for approach in chosen] for instance in instances]
-    searches = [_searches(instance, options) for instance in instances]
+    formulations = [approach for approach in chosen if isinstance(approach, Formulation)]
+    # Those beside them in a user's file are tried too, since they help to define the optimum.
+    trials = screen(list(dict.fromkeys([*problem_kind(instances[0]).formulations, *formulations])))
     with Workers(run.jobs, run.scheduler) as pool:
         cells = _compute(compute_cell, _flat(grid), pool, store, run.progress, options.time_limit)
-        found = _compute(_cost_cell, _flat(searches), pool, store, run.progress, None)
+        searches = [_searches(jobs, cells, trials) for jobs in grid]
+        found = _compute(optimum.cost_cell, _flat(searches), pool, store, run.progress, None)
     if run.out is not None:
         seal(run.out, (approach for approach in chosen if isinstance(approach, Formulation)))
     rows = []
     for name, jobs, tried in zip(distinct_names(instances), grid, searches, strict=True):
-        optimum, best = _reference(jobs[0].instance, [found[id(job)] for job in tried])
-        rows += [_row(name, job, cells[id(job)], optimum, best, store) for job in jobs]
+        costs = optimum.reference(jobs[0].instance, [found[id(job)] for job in tried])
+        for job in jobs:
+            trial = trials.get(job.approach.name, Screening())
+            rows.append(_row(name, job, cells[id(job)], costs, trial, store))
     numbers = ["bound", "optimum", "gap_percent", "seconds", "best_known"]
     # Kept as Python integers: an exponential family's count overflows any machine type.
     sizes = {
@@ -118,62 +146,61 @@ def _compute(
     return cells
 
 
-def _searches(instance: Instance[Any], options: Options) -> list[Job]:
-    """What to run for a cost to measure gaps against: an exact method, or else heuristics."""
-    problem = instance.problem
-    if instance.known_optimum() is not None:
-        return []
-    if instance.n <= problem_kind(problem).solvable_size:
-        names = default_method(problem)
-    elif instance.best_known() is None:
-        names = getattr(problem_module("algorithms", problem), "UPPER_BOUND", "")
-    else:
-        return []
-    limit = min(options.time_limit or _SECONDS_FOR_AN_OPTIMUM, _SECONDS_FOR_AN_OPTIMUM)
-    # The method's name keeps these apart from the relaxation of the same formulation in a store.
-    search = Options(time_limit=limit, seed=options.seed, method="integer")
-    chosen = approaches(names, problem, ("heuristic", "exact")) if names else []
-    return [Job(instance, approach, search) for approach in chosen]
-
-
-def _cost_cell(job: Job) -> Cell:
-    result = solve_job(replace(job, options=replace(job.options, method="auto")))
-    return Cell(result.status, None if result.cost is None else float(result.cost), result.seconds)
-
-
-def _reference(
-    instance: Instance[Any], searches: Sequence[Cell]
-) -> tuple[float | Fraction | None, float | Fraction | None]:
-    """The optimum, and the cost of the best solution known, each if there is one."""
-    optima = [instance.known_optimum(), *(c.value for c in searches if c.status == Status.OPTIMAL)]
-    costs = [*optima, instance.best_known(), *(cell.value for cell in searches)]
-    return (
-        next((cost for cost in optima if cost is not None), None),
-        min((cost for cost in costs if cost is not None), default=None),
-    )
+def _searches(
+    jobs: Sequence[Job], cells: dict[int, Cell], trials: dict[str, Screening]
+) -> list[Job]:
+    """For one instance. A formulation that is in doubt has no say in a user's optimum."""
+    instance, kind = jobs[0].instance, problem_kind(jobs[0].instance)
+    usual = kind.definition and Formulation("objective", kind.definition, []).goal.to_json()
+    sound = [
+        f
+        for f in kind.formulations
+        if not (f.caveat or f.requires or trials.get(f.name, Screening()).warning)
+        and f.goal.to_json() == usual
+    ]
+    solved = [job for job in jobs if cells[id(job)].value is not None]
+    solved.sort(key=lambda job: -round(cells[id(job)].value or 0.0, 6))
+    ranked = [job.approach for job in solved if job.approach in sound]
+    beside = [f for f in sound if all(f != job.approach for job in jobs)]
+    return optimum.searches(instance, jobs[0].options, ranked, beside)  # type: ignore[arg-type]
 
 
 def _row(
-    name: str, job: Job, cell: Cell, optimum: Any, best: Any, store: Store | None
+    name: str, job: Job, cell: Cell, costs: tuple[Any, Any], trial: Screening, store: Store | None
 ) -> dict[str, Any]:
+    """Cells and `costs` are minima; the row speaks of the problem's own sense."""
+    sign = job.instance.sign
+
+    def stated(value: Any) -> Any:
+        return None if value is None else sign * value + 0
+
     if (caveat := getattr(job.approach, "caveat", "")) and cell.status in set(Status):
-        found = cell.status if cell.value is None else f"{cell.value:.10g} ({cell.status})"
+        found = cell.status if cell.value is None else f"{stated(cell.value):.10g} ({cell.status})"
         cell = replace(cell, status=NOT_A_BOUND, value=None, note=f"the LP gives {found}. {caveat}")
+    value = float(Fraction(cell.exact)) if cell.proved == "optimum" else cell.value
+    least, best = (None, None) if trial.other_objective else costs
+    gap, notes = gap_percent(value, best), [trial.warning, cell.note]
+    if trial.other_objective:
+        notes.append("its objective is not the problem's, so there is no gap")
+    if value is not None and best is not None and value - best > _ROUNDING * max(1, abs(best)):
+        side, cost = "above" if sign > 0 else "below", "optimum" if least is not None else "cost"
+        notes.append(f"not a bound: it lies {side} the known {cost}, {float(stated(best)):.10g}")
+        gap = None
     row = {
         "instance": name,
         "formulation": job.approach.name,
-        "bound": float(Fraction(cell.exact)) if cell.proved == "optimum" else cell.value,
-        "exact": cell.exact,
-        "optimum": optimum,
-        "gap_percent": gap_percent(cell.value, best),
+        "bound": stated(value),
+        "exact": cell.exact and str(stated(Fraction(cell.exact))),
+        "optimum": stated(least),
+        "gap_percent": gap,
         "seconds": cell.seconds,
         "status": str(cell.status),
         "method": cell.method,
         "rows": cell.rows,
         "columns": cell.columns,
-        "best_known": best if optimum is None else None,
-        "proved": cell.proved,
+        "best_known": stated(best) if least is None else None,
+        "proved": cell.proved if sign > 0 else cell.proved.replace("lower", "upper"),
         "certificate": store.certificate(job) if store and cell.exact else "",
-        "note": cell.note,
+        "note": "; ".join(filter(None, notes)),
     }
     return row | {key: value for key, value in cell.details.items() if key not in row}

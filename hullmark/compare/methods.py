@@ -8,31 +8,36 @@ from hullmark.algebra import Formulation
 from hullmark.algorithms.base import Method, default_method, methods
 from hullmark.errors import InputError
 from hullmark.formulations import lookup
+from hullmark.formulations.lookup import Names
 from hullmark.problems.base import Instance
 from hullmark.problems.loading import read_all
-from hullmark.problems.registry import PROBLEMS, problem_kind
+from hullmark.problems.own.supplying import supplied, with_data
+from hullmark.problems.registry import ProblemLike, problem_kind, problem_names
 from hullmark.solvers.backends import check_solver
 from hullmark.solvers.options import Options
 
-Names: TypeAlias = str | Formulation | Iterable[str | Formulation]
 Approach: TypeAlias = Formulation | Method
 
 
 def plan(
     sources: Any,
     names: Names | None,
-    problem: str | None,
+    problem: ProblemLike | None,
     kinds: Sequence[str],
     options: Options,
     settings: Mapping[str, Any],
 ) -> tuple[list[Instance[Any]], list[Approach], Options]:
     """Read and check all input before any work starts: instances, approaches, options."""
     check_options(options)
+    problem = lookup.kind_named(names, problem)
     for_reading, parameters = split_settings(settings, problem)
+    data = for_reading.pop("data", None)
     instances = read_instances(sources, problem, **for_reading)
-    problem = instances[0].problem
+    problem = problem or problem_kind(instances[0])
     chosen = approaches(default_method(problem) if names is None else names, problem, kinds)
     check_parameters(parameters, problem, chosen)
+    formulations = [approach for approach in chosen if isinstance(approach, Formulation)]
+    instances = read_instances(instances, problem, formulations=formulations, data=data)
     return instances, chosen, replace(options, parameters=parameters)
 
 
@@ -46,7 +51,7 @@ def check_options(options: Options) -> None:
     check_solver(options.solver)
 
 
-def approaches(names: Names, problem: str, kinds: Sequence[str]) -> list[Approach]:
+def approaches(names: Names, problem: ProblemLike, kinds: Sequence[str]) -> list[Approach]:
     """Formulations, and algorithms of the given kinds.
 
     For bounds, `all` is the catalogue; for solutions it is the algorithms, and `heuristics` those
@@ -70,11 +75,12 @@ def approaches(names: Names, problem: str, kinds: Sequence[str]) -> list[Approac
         if unique.setdefault(approach.name, approach) != approach:
             raise InputError(f"two different formulations are named {approach.name}: rename one")
     if not unique:
-        raise InputError(f"{problem} has no such methods; see `hullmark list --problem {problem}`")
+        name = problem_kind(problem).name
+        raise InputError(f"{name} has no such methods; see `hullmark list --problem {name}`")
     return list(unique.values())
 
 
-def _check_known(name: str, problem: str, algorithms: Iterable[Method]) -> None:
+def _check_known(name: str, problem: ProblemLike, algorithms: Iterable[Method]) -> None:
     known = [entry.name for entry in lookup.catalogue(problem)] + [m.name for m in algorithms]
     if name.casefold() in map(str.casefold, known):
         return
@@ -82,17 +88,15 @@ def _check_known(name: str, problem: str, algorithms: Iterable[Method]) -> None:
         if name.casefold() in map(str.casefold, (method.name, *method.aliases)):
             command = "bounds -f" if method.kind == "bound" else "solve --method"
             raise InputError(f"{method.name} is run by `hullmark {command} {method.name}`")
-    raise InputError.unknown(f"{problem} formulation or method", name, known)
+    raise InputError.unknown(f"{problem_kind(problem).name} formulation or method", name, known)
 
 
 def split_settings(
-    settings: Mapping[str, Any], problem: str | None
+    settings: Mapping[str, Any], problem: ProblemLike | None
 ) -> tuple[dict[str, Any], dict[str, Any]]:
     """The settings that say how an instance is read, and the rest: parameters of algorithms."""
-    problems = PROBLEMS if problem is None else [problem]
-    for_reading = (
-        {key for name in problems for key in problem_kind(name).settings} if settings else ()
-    )
+    problems = (problem_names() if problem is None else [problem]) if settings else ()
+    for_reading = {"data", *(key for name in problems for key in problem_kind(name).settings)}
     given = {key: value for key, value in settings.items() if value is not None}
     return (
         {key: value for key, value in given.items() if key in for_reading},
@@ -100,7 +104,9 @@ def split_settings(
     )
 
 
-def check_parameters(parameters: Iterable[str], problem: str, chosen: Iterable[Approach]) -> None:
+def check_parameters(
+    parameters: Iterable[str], problem: ProblemLike, chosen: Iterable[Approach]
+) -> None:
     """Refuse a parameter that none of the chosen algorithms reads."""
     known = [key for entry in chosen if isinstance(entry, Method) for key in entry.parameters]
     for key in parameters:
@@ -108,8 +114,18 @@ def check_parameters(parameters: Iterable[str], problem: str, chosen: Iterable[A
             raise InputError.unknown("setting", key, [*known, *problem_kind(problem).settings])
 
 
-def read_instances(sources: Any, problem: str | None, **settings: Any) -> list[Instance[Any]]:
-    """The instances of one source or of a list of them, all of one problem."""
+def read_instances(
+    sources: Any,
+    problem: ProblemLike | None,
+    *,
+    formulations: Sequence[Formulation] = (),
+    data: Any = None,
+    **settings: Any,
+) -> list[Instance[Any]]:
+    """The instances of one source or of a list of them, all of one problem.
+
+    They are checked against what the `formulations` declare, with `data` added.
+    """
     several = isinstance(sources, list | tuple) and not _is_matrix(sources)
     instances = [
         instance
@@ -124,7 +140,11 @@ def read_instances(sources: Any, problem: str | None, **settings: Any) -> list[I
                 f"{instances[0].name} is an instance of {instances[0].problem} and {instance.name} "
                 f"of {instance.problem}: one table holds one problem"
             )
-    return instances
+    if data is not None:
+        instances = [with_data(instance, data, formulations) for instance in instances]
+    return (
+        [supplied(instance, formulations) for instance in instances] if formulations else instances
+    )
 
 
 def _is_matrix(value: Sequence[Any]) -> bool:

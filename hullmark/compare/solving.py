@@ -12,8 +12,9 @@ from hullmark.algebra import Formulation
 from hullmark.algebra.model import Model
 from hullmark.algorithms.base import Method, Outcome
 from hullmark.compare.cells import Job, plain_details
+from hullmark.compare.integer_points import exact_values
 from hullmark.errors import NotASolutionError, SolverError
-from hullmark.problems.base import Instance, IntegerPoint
+from hullmark.problems.base import Instance
 from hullmark.solvers.ip import solve_ip
 from hullmark.solvers.options import Deadline, Options, Status
 
@@ -22,7 +23,7 @@ NOT_A_SOLUTION, NONE_FOUND = "not-a-solution", "none-found"
 
 @dataclass(frozen=True, repr=False)
 class Result:
-    """A checked `solution` of `instance` with its exact `cost`, and a lower `bound`.
+    """A checked `solution` of `instance` with its exact `cost`, and a `bound` on the optimum.
 
     What the method did not find is None. `status` is `optimal` only if the bound meets the cost.
     """
@@ -56,6 +57,7 @@ def solve_job(job: Job) -> Result:
         outcome, note = _by_formulation(instance, approach, job.options)
     status: str = NOT_A_SOLUTION if note else outcome.status
     bound = None if outcome.bound is None or math.isinf(outcome.bound) else float(outcome.bound)
+    bound = None if bound is None else instance.sign * bound + 0.0
     cost = None if outcome.solution is None else _checked_cost(job, outcome)
     if status == Status.OPTIMAL and cost is not None and bound is not None:
         status, bound = (status, float(cost)) if _agree(cost, bound) else (Status.FEASIBLE, bound)
@@ -70,10 +72,14 @@ def solve_job(job: Job) -> Result:
     )
 
 
-def own_point(model: Model, point: np.ndarray) -> IntegerPoint:
-    """The non-zero values of the problem's own variables in an integer point."""
-    values = np.rint(point[: model.own_columns])
-    return {model.columns.key(at): int(values[at]) for at in np.flatnonzero(values).tolist()}
+def own_point(model: Model, point: np.ndarray) -> Any:
+    """The non-zero values of the problem's variables, and of any others in its objective."""
+    wanted = {family.name for family in Formulation("own", model.formulation.problem, []).variables}
+    kept = np.zeros(model.columns.count)
+    for name in wanted & set(model.columns.families):
+        span = model.columns.families[name].span
+        kept[span] = point[span]
+    return exact_values(model, kept)
 
 
 def _by_formulation(

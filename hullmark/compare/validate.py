@@ -1,35 +1,41 @@
-"""Whether a formulation's integer points are exactly the problem's solutions, at small sizes.
+"""Whether a formulation has the right integer points, at small sizes.
 
-The integer programs are solved in floating point: this is a test, and proves nothing.
+The right ones are the problem's solutions, or the integer points of another formulation. The
+integer programs are solved in floating point: this is a test, and proves nothing.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
 from hullmark.algebra import Formulation
+from hullmark.compare.difference import Difference, difference
+from hullmark.compare.integer_points import IntegerPoints, exact_values
 from hullmark.compare.methods import check_options, read_instances
-from hullmark.compare.solving import own_point
 from hullmark.compare.workers import Progress
-from hullmark.errors import InputError, NotApplicableError, NotASolutionError, SolverError
+from hullmark.errors import InputError, NotApplicableError, NotASolutionError
 from hullmark.formulations import lookup
-from hullmark.problems.base import Instance, IntegerPoint
-from hullmark.problems.registry import problem_kind
-from hullmark.solvers.ip import IntegerSearch
-from hullmark.solvers.options import Deadline, Options, Status
+from hullmark.problems.base import Instance, ProblemKind
+from hullmark.problems.own.supplying import with_drawn_data
+from hullmark.problems.registry import ProblemLike, problem_kind
+from hullmark.problems.sizes import SizesLike, sizes_cell, sizes_sentence
+from hullmark.solvers.options import Deadline, Options
 
 _MOST_SOLUTIONS = 50_000
+# Two formulations are compared point by point, so by default their sizes stop sooner.
+_SIZES_AGAINST = 4
 
 
 def validate(
     formulation: str | Formulation,
     *,
-    problem: str | None = None,
-    max_n: int | None = None,
+    against: str | Formulation | None = None,
+    problem: ProblemLike | None = None,
+    max_n: SizesLike | None = None,
     instances: Any = None,
     solver: str = "highs",
     time_limit: float | None = None,
@@ -38,121 +44,141 @@ def validate(
 ) -> pd.DataFrame:
     """A row for each size, naming a solution that is cut off or a non-solution that is admitted.
 
-    It tries the problem's own small instances up to `max_n`, or else the given ones.
+    Args:
+        formulation: A name, `file.py:NAME`, or the formulation itself.
+        against: The formulation whose integer points, in the shared variables, are the right
+            ones. By default those are the solutions of a shipped problem; for a problem of your
+            own, they are those of the first other formulation in its file.
+        problem: Where a name does not say.
+        max_n: The largest size to try, or one for each size by name.
+        instances: Small instances to try in place of the problem's own.
+        solver: For the integer programs.
+        time_limit: Seconds for all of them.
+        progress: Hears of each size.
+        **settings: For reading `instances`; `data` supplies further parameters.
+
+    Raises:
+        InputError: If a name, a size or an instance is wrong.
+        SolverError: If time runs out.
+
+    >>> bool(validate("AP", against="MTZ", max_n=4)["valid"].all())
+    False
     """
     options = Options(solver, time_limit)
     check_options(options)
-    declared = replace(lookup.formulation(formulation, problem), relaxed=False)
-    kind = problem_kind(declared.problem.name)
-    if instances is not None:
-        trials = [(one.n, [one]) for one in read_instances(instances, kind.name, **settings)]
+    tested = lookup.formulation(formulation, problem)
+    kind = problem_kind(tested)
+    if against is None and kind.definition is not None:
+        against = next((other for other in kind.formulations if other != tested), None)
+        if against is None:
+            raise InputError("name a formulation with the right integer points: --against NAME")
+    pair = [tested] if against is None else [tested, lookup.formulation(against, kind)]
+    lookup.check_same_space(pair)
+    kind, pair = problem_kind(pair), [replace(entry, relaxed=False) for entry in pair]
+    if instances is None:
+        trials = list(_small(kind, pair, max_n))
     else:
-        sizes = kind.small_sizes if max_n is None else range(kind.small_sizes.start, max_n + 1)
-        if not sizes:
-            raise InputError(f"--max-n must be at least {kind.small_sizes.start} for {kind.name}")
-        trials = [(n, _applicable(declared, kind.small(n))) for n in sizes]
+        given = read_instances(instances, kind, formulations=pair, **settings)
+        trials = [[instance] for instance in given]
+    if not trials:
+        raise NotApplicableError(f"{tested.name} applies to none of the small instances")
     deadline, rows = Deadline(time_limit), []
-    for done, (n, tried) in enumerate(trials):
+    for done, tried in enumerate(trials):
         if progress is not None:
-            progress(done, len(trials), f"n = {n}")
-        faults = (_Trial(declared, instance, options, deadline).fault() for instance in tried)
-        fault = next(filter(None, faults), "")
-        if tried:
-            rows.append({"n": n, "valid": not fault, "counterexample": fault})
-    if not rows:
-        raise NotApplicableError(f"{declared.name} applies to none of the small instances")
+            progress(done, len(trials), sizes_sentence(tried[0].sizes))
+        found = _first_difference(pair, tried, options, deadline)
+        row = {
+            "n": sizes_cell(tried[0].sizes),
+            "valid": not found.text,
+            "counterexample": found.text,
+        }
+        note = "; ".join(filter(None, [f"against {pair[-1].name}", found.sampled]))
+        rows.append(row | ({"note": note} if against is not None else {}))
     return pd.DataFrame(rows)
 
 
-def _applicable(
-    formulation: Formulation, instances: Iterable[Instance[Any]]
+def small_instances(
+    kind: ProblemKind, sizes: dict[str, int], formulations: Sequence[Formulation]
 ) -> list[Instance[Any]]:
-    return [one for one in instances if not any(map(one.lacks, formulation.requires))]
+    """Those to which the formulations all apply, and on which their rows differ."""
+    needs = [need for formulation in formulations for need in formulation.requires]
+    suited = [one for one in kind.small_at(sizes) if not any(map(one.lacks, needs))]
+    suited = [drawn for one in suited for drawn in with_drawn_data(one, formulations)]
+    return suited[:1] if kind.definition and not reads_data(kind, formulations) else suited
 
 
-class _Trial:
-    """One formulation on one instance."""
+def reads_data(kind: ProblemKind, formulations: Sequence[Formulation]) -> bool:
+    """Whether some relaxation depends on more than the sizes."""
+    return any(not f.row_parameters <= set(kind.sizes) for f in formulations)
 
-    def __init__(
-        self,
-        formulation: Formulation,
-        instance: Instance[Any],
-        options: Options,
-        deadline: Deadline,
-    ) -> None:
-        self.instance, self.deadline = instance, deadline
-        self.model = formulation.instantiate(instance)
-        self.search = IntegerSearch(self.model, options, feasibility=True)
-        self.own = np.arange(self.model.own_columns)
-        self.lower, self.upper = self.model.lower[self.own], self.model.upper[self.own]
 
-    def fault(self) -> str:
-        """What is wrong, or nothing."""
-        reads = set().union(*(rows.parameters for rows in self.model.formulation.rows))
-        where = "" if reads <= {"n"} else f" (instance {self.instance.name})"
-        solutions = self._solutions()
-        vectors = [self._vector(self.instance.encode(solution)) for solution in solutions]
-        for solution, vector in zip(solutions, vectors, strict=True):
-            if not self._admits(vector):
-                return f"cuts off {self.instance.describe(solution)}{where}"
-        for impostor in self.instance.impostors():
-            if self._admits(self._vector(impostor)) and (fault := self._fault_of(impostor)):
-                return f"admits a point that is no solution: {fault}{where}"
-        if self.lower.min() >= 0 and self.upper.max() <= 1 and (fault := self._other(vectors)):
-            return f"admits a point that is no solution: {fault}{where}"
-        return ""
+def _small(
+    kind: ProblemKind, pair: Sequence[Formulation], max_n: SizesLike | None
+) -> Iterator[list[Instance[Any]]]:
+    usual = kind.small_sizes[:_SIZES_AGAINST] if len(pair) > 1 else kind.small_sizes
+    for sizes in kind.size_grid(usual, max_n):
+        if instances := small_instances(kind, sizes, pair):
+            yield instances
 
-    def _solutions(self) -> list[Any]:
-        solutions = []
-        for solution in self.instance.solutions():
-            solutions.append(solution)
-            if len(solutions) > _MOST_SOLUTIONS:
-                raise InputError(
-                    f"at n = {self.instance.n} there are more than {_MOST_SOLUTIONS:,} solutions, "
-                    "too many to try one by one"
-                )
-        return solutions
 
-    def _vector(self, point: IntegerPoint) -> np.ndarray:
-        vector = np.zeros(self.own.size)
-        for column, value in point.items():
-            vector[self.model.columns.position(*column)] = value
-        return vector
+def _first_difference(
+    pair: Sequence[Formulation],
+    tried: Sequence[Instance[Any]],
+    options: Options,
+    deadline: Deadline,
+) -> Difference:
+    limits = []
+    for instance in tried:
+        models = [formulation.instantiate(instance) for formulation in pair]
+        if len(models) == 1:
+            found = Difference(_fault(IntegerPoints(models[0], options, deadline), instance))
+        else:
+            found = difference(models[0], models[1], options, deadline)
+        if found.text:
+            return Difference(found.text + data_remark(instance, pair))
+        limits.append(found.sampled)
+    return Difference(sampled="; ".join(filter(None, dict.fromkeys(limits))))
 
-    def _admits(self, vector: np.ndarray) -> bool:
-        if np.any(vector < self.lower) or np.any(vector > self.upper):
-            return False
-        if vector.size == self.model.columns.count:  # no auxiliary variable, so nothing to solve
-            families = self.model.formulation.rows
-            return not any(self.model.violated(rows, vector)[1].size for rows in families)
-        self.search.backend.set_bounds(self.own, vector, vector)
-        return self._integer_point() is not None
 
-    def _other(self, known: list[np.ndarray]) -> str:
-        """Exclude the known binary points, and see what is left."""
-        self.search.backend.set_bounds(self.own, self.lower, self.upper)
-        self._exclude(np.array(known).reshape(-1, self.own.size))
-        while (point := self._integer_point()) is not None:
-            if fault := self._fault_of(own_point(self.model, point)):
-                return fault
-            self._exclude(np.rint(point[None, self.own]))  # a solution, encoded another way
-        return ""
+def data_remark(instance: Instance[Any], formulations: Sequence[Formulation]) -> str:
+    """The declared data that the rows read, if they are short; or else the instance's name."""
+    read = frozenset().union(*(f.row_parameters for f in formulations)) - set(instance.sizes)
+    data = {**instance.data, **instance.given}
+    text = ", ".join(
+        f"{name} = {np.array(data[name], dtype=object).astype(str).tolist()}".replace("'", "")
+        for name in sorted(read & set(data))
+    )
+    drawn = problem_kind(instance).definition is not None or instance.given
+    if drawn and 0 < len(text) <= 300:
+        return f" (with {text})"
+    return f" (instance {instance.name})" if read else ""
 
-    def _exclude(self, vectors: np.ndarray) -> None:
-        matrix = sparse.csr_array(2 * vectors - 1)
-        matrix.resize(len(vectors), self.model.columns.count)
-        self.search.backend.add_rows(matrix, np.full(len(vectors), -np.inf), vectors.sum(1) - 1)
 
-    def _integer_point(self) -> np.ndarray | None:
-        result = self.search.run(self.deadline)
-        if result.point is None and result.status is not Status.INFEASIBLE:
-            name, n = self.model.formulation.name, self.instance.n
-            raise SolverError(f"validating {name} at n = {n} ended with the status {result.status}")
-        return result.point
+def _fault(points: IntegerPoints, instance: Instance[Any]) -> str:
+    """What is wrong with one formulation on one instance, or nothing."""
+    solutions = list(islice(instance.solutions(), _MOST_SOLUTIONS + 1))
+    if len(solutions) > _MOST_SOLUTIONS:
+        raise InputError(
+            f"at {sizes_sentence(instance.sizes)} there are more than {_MOST_SOLUTIONS:,} "
+            "solutions, too many to try one by one"
+        )
+    vectors = [points.vector(instance.encode(solution)) for solution in solutions]
+    for solution, vector in zip(solutions, vectors, strict=True):
+        if vector not in points:
+            return f"cuts off {instance.describe(solution)}"
+    suspects: Iterator[Any] = (p for p in instance.impostors() if points.vector(p) in points)
+    if fault := next(filter(None, (_why_not(instance, point) for point in suspects)), ""):
+        return f"admits a point that is no solution: {fault}"
+    if points.binary and points.integer.all():
+        for vector in points.assignments(np.array(vectors).reshape(-1, points.own.size)):
+            if fault := _why_not(instance, exact_values(points.model, vector)):
+                return f"admits a point that is no solution: {fault}"
+    return ""
 
-    def _fault_of(self, point: IntegerPoint) -> str:
-        try:
-            self.instance.cost(self.instance.decode(point))
-        except NotASolutionError as fault:
-            return str(fault)
-        return ""
+
+def _why_not(instance: Instance[Any], point: Any) -> str:
+    try:
+        instance.cost(instance.decode(point))
+    except NotASolutionError as fault:
+        return str(fault)
+    return ""

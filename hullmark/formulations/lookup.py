@@ -1,22 +1,33 @@
-"""Finding a formulation: in the catalogue by name, or in a user's file as `path.py:NAME`."""
+"""Finding a formulation: in a catalogue by name, or in a user's file as `path.py:NAME`."""
 
-import sys
-import traceback
-import types
-from collections.abc import Iterable
-from hashlib import sha256
+from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import TypeAlias
 
 from hullmark.algebra import Formulation
-from hullmark.errors import HullmarkError, InputError
-from hullmark.problems.registry import PROBLEMS, problem_module
+from hullmark.errors import InputError
+from hullmark.problems.base import ProblemKind
+from hullmark.problems.own.modules import formulations_in, run_file
+from hullmark.problems.registry import ProblemLike, problem_kind, problem_module, problem_names
 
-_USER_MODULES: dict[str, types.ModuleType] = {}
+Names: TypeAlias = str | Path | Formulation | Iterable[str | Path | Formulation]
+"""Formulations, their names, or files of them; text may hold several, with commas."""
 
 
-def catalogue(problem: str = "atsp") -> tuple[Formulation, ...]:
-    """Every formulation that ships for a problem."""
-    return tuple(problem_module("formulations", problem).CATALOGUE)
+def catalogue(problem: ProblemLike = "atsp") -> tuple[Formulation, ...]:
+    """Every formulation that ships for a problem, or that is declared in a problem's file.
+
+    Raises:
+        InputError: If there is no such problem.
+
+    >>> catalogue("atsp")[0].name
+    'AP'
+    """
+    kind = problem_kind(problem)
+    module = problem_module("formulations", kind)
+    if kind.definition is not None or module is None:
+        return tuple(kind.formulations)
+    return tuple(getattr(module, "CATALOGUE", None) or formulations_in(module).values())
 
 
 def reference(declared: Formulation) -> Formulation:
@@ -24,45 +35,57 @@ def reference(declared: Formulation) -> Formulation:
 
     A catalogue that holds mere relaxations names it as `REFERENCE`.
     """
-    if declared.problem.name in PROBLEMS:
-        known = getattr(problem_module("formulations", declared.problem.name), "REFERENCE", None)
-        if known is not None and known.problem.variables is declared.problem.variables:
-            return known
-    return declared
+    known = getattr(problem_module("formulations", declared), "REFERENCE", None)
+    return known if known and known.problem.space == declared.problem.space else declared
 
 
-def formulation(name: str | Formulation, problem: str | None = None) -> Formulation:
+def formulation(name: str | Path | Formulation, problem: ProblemLike | None = None) -> Formulation:
     """The formulation with this name, in any case, or the one at `path/to/file.py:NAME`.
 
     Without `problem`, the first problem that has the name is meant. A user's file is run as Python.
+
+    Raises:
+        InputError: If there is none; the message has the nearest names.
+
+    >>> formulation("mtz").name
+    'MTZ'
     """
     if isinstance(name, Formulation):
         return _of_problem(name, problem)
-    if is_user_reference(name):
-        return _of_problem(_from_file(name), problem)
+    if is_user_reference(name := str(name)):
+        first, *more = _from_file(name)
+        if more:
+            raise InputError.at(name, None, f"say which formulation, as in {name}:{more[-1].name}")
+        return _of_problem(first, problem)
     known = []
-    for candidate in PROBLEMS if problem is None else [problem]:
+    for candidate in problem_names() if problem is None else [problem]:
         for entry in catalogue(candidate):
             if entry.name.casefold() == name.strip().casefold():
                 return entry
             known.append(entry.name)
-    raise InputError.unknown(f"{problem or ''} formulation".strip(), name, known)
+    what = "formulation" if problem is None else f"{problem_kind(problem).name} formulation"
+    raise InputError.unknown(what, name, known)
 
 
-def formulations(
-    names: str | Formulation | Iterable[str | Formulation], problem: str | None = None
-) -> list[Formulation]:
-    """Several formulations of one problem, from a list or from text with commas.
+def formulations(names: Names, problem: ProblemLike | None = None) -> list[Formulation]:
+    """Several formulations of one problem.
 
-    `all` is the catalogue, less the variants that are known to cut off solutions.
+    `all` is the catalogue, less the variants that are known to cut off solutions. A file's name
+    alone stands for every formulation that it declares.
     """
     found: list[Formulation] = []
-    for name in split_names(names):
+    entries = split_names(names)
+    problem = kind_named(entries, problem) or problem
+    for name in entries:
         if isinstance(name, str) and name.casefold() == "all":
-            found += [entry for entry in catalogue(problem or "atsp") if not entry.caveat]
+            found += [entry for entry in catalogue(problem or problem_kind()) if not entry.caveat]
+        elif isinstance(name, str) and is_user_reference(name):
+            found += [_of_problem(entry, problem) for entry in _from_file(name)]
         else:
             found.append(formulation(name, problem))
-        problem = found[0].problem.name
+        if not found:
+            raise InputError(f"{problem_kind(problem).name} has no formulations yet: name some")
+        problem = problem or problem_kind(found[0])
     found = list(dict.fromkeys(found))
     spelled = [entry.name for entry in found]
     if clashes := [name for name in spelled if spelled.count(name) > 1]:
@@ -70,14 +93,33 @@ def formulations(
     return found
 
 
-def split_names(names: str | Formulation | Iterable[str | Formulation]) -> list[str | Formulation]:
+def kind_named(names: Names | None, problem: ProblemLike | None) -> ProblemKind | None:
+    """The problem of the user's formulations among the names, or else `problem`; None for neither.
+
+    A user's problem comes with the data that all of those formulations declare.
+    """
+    given: list[Formulation] = []
+    for name in () if names is None else split_names(names):
+        if isinstance(name, Formulation):
+            given.append(name)
+        elif is_user_reference(name):
+            given += _from_file(name)
+    if not given:
+        return None if problem is None else problem_kind(problem)
+    stated = None if _is_name_of(given[0], problem) or problem is None else problem_kind(problem)
+    if stated is not None and (stated.definition is None or stated.name != given[0].problem.name):
+        return stated
+    return problem_kind([*(stated.formulations if stated else ()), *given])
+
+
+def split_names(names: Names) -> list[str | Formulation]:
     """The entries of a list, with text split at its commas."""
     entries: list[str | Formulation] = []
-    for entry in [names] if isinstance(names, str | Formulation) else names:
+    for entry in [names] if isinstance(names, str | Path | Formulation) else names:
         if isinstance(entry, str):
             entries += [part.strip() for part in entry.split(",") if part.strip()]
         else:
-            entries.append(entry)
+            entries.append(str(entry) if isinstance(entry, Path) else entry)
     if not entries:
         raise InputError("name at least one formulation, or `all`")
     return entries
@@ -88,57 +130,47 @@ def is_user_reference(name: str) -> bool:
     return name.endswith(".py") or ".py:" in name
 
 
-def _of_problem(found: Formulation, problem: str | None) -> Formulation:
-    if problem is not None and found.problem.name != problem.casefold():
-        raise InputError(f"{found.name} is a formulation of {found.problem.name}, not of {problem}")
+def check_same_space(chosen: Sequence[Formulation]) -> None:
+    """Refuse formulations whose points cannot be compared."""
+    for other in chosen[1:]:
+        if other.problem.space != chosen[0].problem.space:
+            raise InputError(
+                f"{chosen[0].name} and {other.name} differ in the problem's own variables, so "
+                "neither can be within the other"
+            )
+
+
+def _is_name_of(found: Formulation, problem: ProblemLike | None) -> bool:
+    return isinstance(problem, str) and found.problem.name.casefold() == problem.casefold()
+
+
+def _of_problem(found: Formulation, problem: ProblemLike | None) -> Formulation:
+    if problem is None or _is_name_of(found, problem):
+        return found
+    plain = isinstance(problem, str) and not is_user_reference(problem)
+    name = problem if plain else problem_kind(problem).name
+    if found.problem.name != name:
+        raise InputError(f"{found.name} is a formulation of {found.problem.name}, not of {name}")
     return found
 
 
-def _from_file(reference: str) -> Formulation:
+def _from_file(reference: str) -> list[Formulation]:
     file, _, name = (reference, "", "") if reference.endswith(".py") else reference.rpartition(":")
-    declared = {
-        variable: value
-        for variable, value in vars(_run(Path(file))).items()
-        if isinstance(value, Formulation)
-    }
+    declared = formulations_in(run_file(Path(file)))
     if not declared:
         raise InputError.at(file, None, "it declares no Formulation")
     if not name:
-        raise InputError.at(file, None, f"say which formulation, as in {file}:{list(declared)[-1]}")
+        public = [f for variable, f in declared.items() if not variable.startswith("_")]
+        own = [f for f in dict.fromkeys(public) if not _is_imported(f)]
+        return own or list(dict.fromkeys(declared.values()))
     if name in declared:
-        return declared[name]
+        return [declared[name]]
     for variable, value in declared.items():
         if name.casefold() in (variable.casefold(), value.name.casefold()):
-            return value
+            return [value]
     raise InputError.at(file, None, str(InputError.unknown("formulation", name, declared)))
 
 
-def _run(path: Path) -> types.ModuleType:
-    """Run a user's file, once for each content, with its folder on the import path."""
-    try:
-        source = path.read_bytes()
-    except OSError as error:
-        raise InputError.at(path, None, f"cannot read: {error.strerror}") from None
-    name = f"_hullmark_user_{sha256(bytes(path.resolve()) + source).hexdigest()[:16]}"
-    if name in _USER_MODULES:
-        return _USER_MODULES[name]
-    module = sys.modules[name] = types.ModuleType(name)
-    module.__file__ = str(path)
-    sys.path.append(folder := str(path.resolve().parent))
-    try:
-        exec(compile(source, str(path), "exec"), vars(module))
-    except Exception as error:
-        raise _in_users_terms(path, error) from error
-    finally:
-        sys.path.remove(folder)
-        # Out of sys.modules, its functions are pickled whole, and so reach other machines.
-        del sys.modules[name]
-    return _USER_MODULES.setdefault(name, module)
-
-
-def _in_users_terms(path: Path, error: Exception) -> InputError:
-    lines = [f.lineno for f in traceback.extract_tb(error.__traceback__) if f.filename == str(path)]
-    cause = str(error) if isinstance(error, HullmarkError) else f"{type(error).__name__}: {error}"
-    if isinstance(error, SyntaxError) and not lines:
-        lines, cause = [error.lineno], f"SyntaxError: {error.msg}"
-    return InputError.at(path, f"line {lines[-1]}" if lines else None, cause)
+def _is_imported(found: Formulation) -> bool:
+    kind = problem_kind(found)
+    return kind.definition is None and any(found is entry for entry in catalogue(kind))

@@ -3,19 +3,27 @@
 from __future__ import annotations
 
 import hashlib
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
+from itertools import product
 from pathlib import Path
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Generic, TypeAlias, TypeVar
 
 import numpy as np
 
+from hullmark.algebra import Formulation, Problem
+from hullmark.errors import InputError
+from hullmark.problems.sizes import SizesLike, as_sizes
+
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_MOST_SIZES = 200
 
 Solution = TypeVar("Solution")
 
@@ -46,6 +54,16 @@ class Instance(ABC, Generic[Solution]):
         """The number of cities, stations or nodes."""
 
     @property
+    def sizes(self) -> dict[str, int]:
+        """The sizes that tables show, by name."""
+        return {"n": self.n}
+
+    @property
+    def sign(self) -> int:
+        """The factor that turns `cost` into something to be minimised."""
+        return 1
+
+    @property
     @abstractmethod
     def data(self) -> Mapping[str, Any]:
         """The value of each parameter that declarations use: `n`, other numbers, and arrays.
@@ -74,6 +92,9 @@ class Instance(ABC, Generic[Solution]):
         for parameter, value in sorted(self.data.items()):
             digest.update(f"|{parameter}{np.shape(value)}".encode())
             digest.update(_canonical_bytes(np.asarray(value)))
+        for parameter, value in sorted(self.given.items(), key=lambda entry: str(entry[0])):
+            plain = value.to_dict() if hasattr(value, "to_dict") else value
+            digest.update(f"|{parameter}={np.array(plain, dtype=object).tolist()}".encode())
         return digest.hexdigest()
 
     def known_optimum(self) -> Fraction | None:
@@ -144,7 +165,7 @@ class ProblemKind:
     generate: Callable[..., Instance[Any]]
     write: Callable[[Any], str]
     suffix: str
-    small: Callable[[int], Sequence[Instance[Any]]]
+    small: Callable[[Any], Sequence[Instance[Any]]]
     small_sizes: range
     solvable_size: int
     settings: Mapping[str, str] = field(default_factory=dict)
@@ -152,3 +173,40 @@ class ProblemKind:
     """Builds an instance from an array or a DataFrame: `from_table(table, name, **settings)`."""
     recognises: Callable[[Path], bool] | None = None
     """Whether a file itself says that it holds this problem, so that `--problem` is not needed."""
+    compared_sizes: range = range(4, 8)
+    """Where `compare` looks by default. Below 4 there are no three customers beside a depot."""
+    sizes: tuple[str, ...] = ("n",)
+    """The parameters that tables show as sizes; all others are data."""
+    size_limits: Mapping[str, tuple[int | None, int | None]] = field(default_factory=dict)
+    definition: Problem | None = None
+    """Set for a problem that is known by its declaration alone, and so cannot list solutions.
+
+    Its `generate` and `small` take the sizes by name, and `formulations` is its catalogue.
+    """
+    formulations: Sequence[Formulation] = ()
+
+    def small_at(self, sizes: Mapping[str, int]) -> Sequence[Instance[Any]]:
+        """The small instances at these sizes."""
+        return self.small(self.size_argument(sizes))
+
+    def size_argument(self, sizes: Mapping[str, int]) -> Any:
+        """What `generate` and `small` take."""
+        return sizes[self.sizes[0]] if self.definition is None else sizes
+
+    def size_grid(self, usual: range, most: SizesLike | None = None) -> list[dict[str, int]]:
+        """Every choice of sizes in the usual range, or from its start to `most`; smallest first."""
+        ends = {} if most is None else as_sizes(most, self.sizes, partial=True)
+        axes = []
+        for name in self.sizes:
+            lower, upper = self.size_limits.get(name, (None, None))
+            first = max(lower or 0, usual.start if upper is None else min(usual.start, upper))
+            last = ends.get(name, max(usual[-1], first + 1))
+            if last < first and self.definition is not None and last >= (lower or 1):
+                first = last
+            if last < first:
+                raise InputError(f"--max-n must be at least {first} for {self.name}, not {last}")
+            axes.append(range(first, (last if upper is None else min(last, upper)) + 1))
+        if math.prod(map(len, axes)) > _MOST_SIZES:
+            raise InputError(f"that makes more than {_MOST_SIZES} sizes to try: lower --max-n")
+        choices = sorted(product(*axes), key=lambda choice: (sum(choice), choice))
+        return [dict(zip(self.sizes, choice, strict=True)) for choice in choices]

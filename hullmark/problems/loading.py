@@ -10,34 +10,65 @@ from hullmark.problems.atsp.optima import library, library_entry
 from hullmark.problems.base import Instance, ProblemKind
 from hullmark.problems.cache import cached_file
 from hullmark.problems.examples import example_files
+from hullmark.problems.own.supplying import with_data
 from hullmark.problems.reading import MAX_DIMENSION, note
 from hullmark.problems.reading.preamble import names_its_problem
 from hullmark.problems.reading.text import read_bytes
-from hullmark.problems.registry import PROBLEMS, problem_kind
+from hullmark.problems.registry import PROBLEMS, ProblemLike, problem_kind
 from hullmark.problems.settings import NETWORK_SETTINGS, as_int
+from hullmark.problems.sizes import SizesLike, as_sizes
 
 
-def read_all(source: Any, problem: str | None = None, **settings: Any) -> list[Instance[Any]]:
-    """The instances in `source`. A setting that is None counts as not given.
+def read_all(
+    source: Any, problem: ProblemLike | None = None, **settings: Any
+) -> list[Instance[Any]]:
+    """The instances in `source`.
 
-    `source` is a path, the name of a shipped example (`seven`) or of a fetched TSPLIB instance
-    (`ftv35`), an array, a DataFrame or an instance. Without `problem`, the file says which problem
-    it holds; a bare matrix is `atsp`.
+    Args:
+        source: A path, the name of a shipped example (`seven`) or of a fetched TSPLIB instance
+            (`ftv35`), an array, a DataFrame or an instance. For a problem of your own, also a dict
+            of its parameters.
+        problem: A name, a Python file, a `Problem`, or formulations of it. Without it the file
+            says which problem it holds; a bare matrix is `atsp`.
+        **settings: Those that `hullmark list` shows; one that is None counts as not given. `data`
+            is a file or a dict with further parameters, which a formulation declares.
+
+    Raises:
+        InputError: Names the file, the place and the cause.
+
+    >>> [instance.n for instance in read_all("seven")]
+    [7]
     """
+    data = settings.pop("data", None)
+    instances = _read_all(source, problem, settings)
+    return instances if data is None else [with_data(instance, data) for instance in instances]
+
+
+def _read_all(
+    source: Any, problem: ProblemLike | None, settings: Mapping[str, Any]
+) -> list[Instance[Any]]:
     if isinstance(source, Instance):
         return [_as_given(source, problem, settings)]
     if isinstance(source, str | os.PathLike):
-        path = locate(source)
+        own = problem is not None and problem_kind(problem).definition is not None
+        path = Path(os.path.expanduser(source)) if own and source else locate(source)
         kind = problem_kind(problem) if problem else _recognised(path)
         return list(kind.read(path, **_checked(kind, settings)))
-    kind = problem_kind(problem or "atsp")
+    kind = problem_kind(problem)
+    if isinstance(source, Mapping) and problem is None:
+        raise InputError("a dict of parameters needs its problem: name it, or a formulation of it")
     if kind.from_table is None:
         raise InputError(f"{kind.name} instances are read from files, not from tables in memory")
-    return [kind.from_table(source, "matrix", **_checked(kind, settings))]
+    name = "matrix" if kind.definition is None else "data"
+    return [kind.from_table(source, name, **_checked(kind, settings))]
 
 
-def read(source: Any, problem: str | None = None, **settings: Any) -> Instance[Any]:
-    """The one instance in `source`; see `read_all`."""
+def read(source: Any, problem: ProblemLike | None = None, **settings: Any) -> Instance[Any]:
+    """The one instance in `source`. The arguments and errors are those of `read_all`.
+
+    >>> read([[0, 1, 2], [3, 0, 4], [5, 6, 0]]).n
+    3
+    """
     instances = read_all(source, problem, **settings)
     if len(instances) != 1:
         names = ", ".join(instance.name for instance in instances)
@@ -45,13 +76,29 @@ def read(source: Any, problem: str | None = None, **settings: Any) -> Instance[A
     return instances[0]
 
 
-def generate(n: int, problem: str = "atsp", seed: int = 0, **settings: Any) -> Instance[Any]:
-    """A random instance of size `n`; the same arguments give the same instance."""
+def generate(
+    n: SizesLike, problem: ProblemLike = "atsp", seed: int = 0, **settings: Any
+) -> Instance[Any]:
+    """A random instance; the same arguments give the same instance.
+
+    Args:
+        n: The size, or several by name, such as `{"m": 20, "n": 50}`.
+        problem: As for `read_all`. Data of your own problem are drawn within their bounds.
+        seed: Of every random choice.
+        **settings: Those that `hullmark list` shows.
+
+    Raises:
+        InputError: If a size or a setting is wrong.
+
+    >>> generate(5, seed=1).fingerprint == generate("n=5", seed=1).fingerprint
+    True
+    """
     kind = problem_kind(problem)
     for key in NETWORK_SETTINGS.keys() & _checked(kind, settings):
         raise InputError(f"the setting {key} is for reading an instance, not for generating one")
-    size = as_int("n", n, 1, MAX_DIMENSION)
-    return kind.generate(size, as_int("seed", seed, 0), **_checked(kind, settings))
+    sizes = as_sizes(n, kind.sizes, MAX_DIMENSION if kind.definition is None else None)
+    seed = as_int("seed", seed, 0)
+    return kind.generate(kind.size_argument(sizes), seed, **_checked(kind, settings))
 
 
 def locate(source: str | os.PathLike[str]) -> Path:
@@ -81,12 +128,15 @@ def locate(source: str | os.PathLike[str]) -> Path:
 
 def _recognised(path: Path) -> ProblemKind:
     read_bytes(path)  # An unreadable file gets its own message, before any problem is asked.
+    if path.suffix.casefold() == ".json" and read_bytes(path).lstrip().startswith(b"{"):
+        cause = "a JSON object is an instance of your own problem: give -f or --problem its file.py"
+        raise InputError.at(path, None, cause)
     for kind in map(problem_kind, PROBLEMS):
         if kind.recognises is not None and kind.recognises(path):
             if not names_its_problem(path, kind.name):
                 note(path, f"the problem is assumed to be {kind.name}; --problem names another")
             return kind
-    return problem_kind("atsp")
+    return problem_kind()
 
 
 def _checked(kind: ProblemKind, settings: Mapping[str, Any]) -> dict[str, Any]:
@@ -98,10 +148,14 @@ def _checked(kind: ProblemKind, settings: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _as_given(
-    instance: Instance[Any], problem: str | None, settings: Mapping[str, Any]
+    instance: Instance[Any], problem: ProblemLike | None, settings: Mapping[str, Any]
 ) -> Instance[Any]:
-    if problem and problem_kind(problem).name != instance.problem:
-        raise InputError(f"{instance.name} is an instance of {instance.problem}, not of {problem}")
+    if (
+        problem
+        and problem != instance.problem
+        and (name := problem_kind(problem).name) != instance.problem
+    ):
+        raise InputError(f"{instance.name} is an instance of {instance.problem}, not of {name}")
     if given := [key for key, value in settings.items() if value is not None]:
         raise InputError(f"{instance.name} is already an instance: {given[0]} cannot be changed")
     return instance

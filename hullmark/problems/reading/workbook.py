@@ -4,6 +4,7 @@ import io
 import re
 import warnings
 import zipfile
+from functools import lru_cache
 from typing import Any
 
 from hullmark.errors import InputError
@@ -17,13 +18,7 @@ _Lines = list[tuple[int, list[str]]]
 
 def workbook_lines(content: bytes, path: PathLike, sheet: str | None = None) -> _Lines:
     """The numbered rows of `sheet`, or else of the one visible sheet that holds data."""
-    try:
-        sheets = _sheets(content, path)
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl lets through whatever its zip and XML parsers raise.
-        cause = "not an xlsx workbook, or a damaged one; save it again as xlsx or CSV"
-        raise InputError.at(path, None, cause) from error
+    sheets = _readable_sheets(content, path)
     if sheet is not None:
         if sheet not in sheets:
             raise InputError.at(path, None, str(InputError.unknown("sheet", sheet, sheets)))
@@ -36,10 +31,26 @@ def workbook_lines(content: bytes, path: PathLike, sheet: str | None = None) -> 
     return next(iter(sheets.values()), [])
 
 
+def sheet_names(content: bytes, path: PathLike) -> list[str]:
+    """The visible sheets that are not empty."""
+    return list(_readable_sheets(content, path))
+
+
+def _readable_sheets(content: bytes, path: PathLike) -> dict[str, _Lines]:
+    try:
+        return _sheets(content, path)
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl lets through whatever its zip and XML parsers raise.
+        cause = "not an xlsx workbook, or a damaged one; save it again as xlsx or CSV"
+        raise InputError.at(path, None, cause) from error
+
+
 def _has_number(lines: _Lines) -> bool:
     return any(re.fullmatch(r"[+-]?\d[\d.,/e+-]*", cell) for _, cells in lines for cell in cells)
 
 
+@lru_cache(maxsize=1)  # An instance may have a sheet for each parameter.
 def _sheets(content: bytes, path: PathLike) -> dict[str, _Lines]:
     import openpyxl
 
