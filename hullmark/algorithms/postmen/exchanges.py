@@ -14,9 +14,13 @@ from hullmark.problems.postmen import PostmenInstance
 from hullmark.problems.postmen.network import DEPOT, Flow, Walk, euler_walk, flow_of
 from hullmark.solvers.options import Deadline
 
+# All empirical.
 _STEPS_PER_ARC = 60
 _MOST_STEPS = 10_000
-_TRIES = 40
+# A step draws one of these numbers of exchanges: few to wander, many to even the loads.
+_TRIES = (1, 40, 400)
+# The constant temperature is the mean cost of an arc over this.
+_COLDNESS = 8
 
 
 def evenly_shared(
@@ -53,9 +57,10 @@ def _exchanged(
     places = defaultdict(list)
     for place, node in enumerate(other):
         places[node].append(place)
+    # Places in the two walks that hold the same node. one[a:b] is exchanged with other[c:d].
     meetings = [(here, there) for here, node in enumerate(one) for there in places[node]]
     chosen, least = None, float("inf")
-    for _ in range(random.choice((1, _TRIES, 10 * _TRIES))):
+    for _ in range(random.choice(_TRIES)):
         (a, c), (b, d) = sorted(random.sample(meetings, 2))
         keeps_an_arc = len(one) - (b - a) + (d - c) > 1 and len(other) + (b - a) - (d - c) > 1
         shift = first[b] - first[a] - second[d] + second[c]
@@ -63,7 +68,7 @@ def _exchanged(
             chosen, least = (a, b, c, d), gap
     mean_arc = (first[-1] + second[-1]) / (len(one) + len(other))
     worse = max(0.0, least - abs(first[-1] - second[-1]))
-    if chosen is None or random.random() > exp(-8 * worse / mean_arc):
+    if chosen is None or random.random() > exp(-_COLDNESS * worse / mean_arc):
         return one, other
     a, b, c, d = chosen
     return one[:a] + other[c:d] + one[b:], other[:c] + one[a:b] + other[d:]

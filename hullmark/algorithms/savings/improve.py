@@ -1,10 +1,14 @@
-"""Shortening one route. A route is an array of nodes from 0 with the depot, 0, at both ends."""
+"""Shortening one route by Or-opt (Or 1976) and 4-opt.
+
+A route is an array of nodes from 0 with the depot, 0, at both ends.
+"""
 
 from itertools import permutations, product
 
 import numpy as np
 from numba import njit
 
+# A pass of 4-opt takes about 2 n^4 steps.
 LONGEST_FOR_FOUR_OPT = 40
 _REMEMBERED_ROUTES = 131071  # a prime, for the hash; 44 MB when full
 
@@ -48,7 +52,11 @@ def or_opt(costs: np.ndarray, route: np.ndarray, tolerance: float) -> None:
 
 @njit(cache=True)
 def four_opt(costs: np.ndarray, route: np.ndarray, tolerance: float) -> None:
-    """Cut four arcs and put the pieces back in the best way, until no cut gains."""
+    """Cut four arcs and put the pieces back in the best way, until no cut gains.
+
+    `turning[k]` is what reversing the first k arcs adds to their cost. For each of the 6 oriented
+    pieces, `ends` is its first node and `extra` the cost of that orientation.
+    """
     size = route.size
     turning = np.zeros(size)
     ends, extra, cuts = np.zeros(6, np.int64), np.zeros(6), np.zeros(4, np.int64)

@@ -1,4 +1,8 @@
-"""Fitting routes into a fixed fleet, where the savings heuristic ends with too many."""
+"""Fitting routes into a fixed fleet, where the savings heuristic ends with too many.
+
+This is a tabu search with a penalty on overload, after Gendreau, Hertz and Laporte (1994). `units`
+are the demands and `room` is the capacity, both as whole numbers.
+"""
 
 from __future__ import annotations
 
@@ -7,8 +11,11 @@ import numpy as np
 from hullmark.algorithms.savings.improve import or_opt
 from hullmark.solvers.options import Deadline
 
+# All empirical. A moved customer is tabu for a number of moves that cycles below the tenure.
 _MOVES_PER_NODE, _MOST_MOVES = 40, 4000
 _TENURE = 7
+# The price of overload starts at a tenth of a typical arc for a mean demand, and grows each move.
+_PRICE_DIVISOR, _PRICE_GROWTH, _HIGHEST_PRICE = 10, 1.05, 1e100
 
 
 def fit_fleet(
@@ -25,32 +32,32 @@ def fit_fleet(
     until no vehicle is overloaded, with a price on overload that keeps rising.
     """
     routes = sorted((list(route) for route in routes), key=lambda route: -units[route].sum())
-    routes, homeless = routes[:vehicles], [node for route in routes[vehicles:] for node in route]
-    for node in homeless:
+    routes, unrouted = routes[:vehicles], [node for route in routes[vehicles:] for node in route]
+    for node in unrouted:
         _insert(costs, min(routes, key=lambda route: _detours(costs, route)[node].min()), node)
-    price = float(np.median(np.abs(costs))) / units.mean() / 10 or 1.0
-    rests = np.zeros(len(units))
+    price = float(np.median(np.abs(costs))) / units.mean() / _PRICE_DIVISOR or 1.0
+    tabu_until = np.zeros(len(units))
     for move in range(min(_MOVES_PER_NODE * len(units), _MOST_MOVES)):
         loads = np.array([units[route].sum() for route in routes])
         if loads.max() <= room:
             return [shortened(costs, route) for route in routes]
         if deadline.passed:
             break
-        price = min(1.05 * price, 1e100)
+        price = min(_PRICE_GROWTH * price, _HIGHEST_PRICE)
         changes = _changes(costs, units, room, routes, loads, price)
-        resting = rests > move
-        changes[resting] = changes[:, : len(units)][:, resting] = np.inf
+        tabu = tabu_until > move
+        changes[tabu] = changes[:, : len(units)][:, tabu] = np.inf
         node, partner = divmod(int(changes.argmin()), changes.shape[1])
         if np.isinf(changes[node, partner]):
             continue
         home = next(route for route in routes if node in route)
         home.remove(node)
-        rests[node] = move + 2 + (move * 5) % min(_TENURE, len(units) // 3 + 1)
+        tabu_until[node] = move + 2 + (move * 5) % min(_TENURE, len(units) // 3 + 1)
         if partner < len(units):
             away = next(route for route in routes if partner in route)
             away.remove(partner)
             _insert(costs, home, partner)
-            rests[partner] = rests[node]
+            tabu_until[partner] = tabu_until[node]
         else:
             away = routes[partner - len(units)]
         _insert(costs, away, node)

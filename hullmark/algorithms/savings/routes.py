@@ -93,6 +93,8 @@ def _merge(
 
     Sorting would take most of the time, and most pairs are infeasible when their turn comes. So
     the pairs are only dealt into buckets by saving, and each bucket is searched for feasible ones.
+    A bucket is a linked list: `first[bucket]`, then `following[pair]`. `links[0]` and `links[1]`
+    receive each customer's predecessor and successor.
     """
     n, pairs = units.size, tails.size
     savings, top, bottom = np.empty(pairs), -np.inf, np.inf
@@ -110,7 +112,8 @@ def _merge(
             bucket = int((top - savings[pair]) * density)
             following[pair], first[bucket] = first[bucket], pair
 
-    # The ends of a route know its load and each other; inner customers count as overfull.
+    # At each end of a route, `load` is the route's and `far` is the other end. An inner customer
+    # gets a load above the capacity, so that no pair with it is feasible.
     load, far, route = units.copy(), np.arange(n), np.zeros(n + 1, np.int64)
     for node in range(n):
         links[0, node] = links[1, node] = 0

@@ -1,4 +1,8 @@
-"""Raising a bound: subgradient steps on the penalties, and steps on the weights of a TSP."""
+"""Raising a bound: subgradient steps on the penalties, and steps on the weights of a TSP.
+
+The step length is that of Held, Wolfe and Crowder (1974): `alpha` times the distance to a target
+cost, over the squared norm of the subgradient.
+"""
 
 from __future__ import annotations
 
@@ -10,6 +14,12 @@ import numpy as np
 from hullmark.algorithms.state_space.master import Vertex
 from hullmark.algorithms.state_space.network import Evaluation, Network, Relaxation
 from hullmark.solvers.options import Deadline, Status
+
+_THESIS_PERIOD = 5
+# A long run halves its step this often in all, so that the step does not vanish early.
+_MOST_HALVINGS = 12
+# Without a solution's cost, the target is this share above the best bound.
+_TARGET_ABOVE = 0.1
 
 
 @dataclass(frozen=True)
@@ -54,7 +64,7 @@ def ascend(
     """
     penalties = np.zeros(network.n) if start is None else start
     enough = min(upper if enough is None else enough, network.ceiling)
-    period = period or max(5, evaluations // 12)
+    period = period or max(_THESIS_PERIOD, evaluations // _MOST_HALVINGS)
     values: list[float] = []
     best, best_penalties, status = Evaluation(-np.inf), penalties, Status.BOUND
     for count in range(evaluations):
@@ -68,7 +78,7 @@ def ascend(
         if deadline is not None and deadline.passed and count + 1 < evaluations:
             status = Status.TIME_LIMIT
             break
-        guess = best.value + max(0.1 * abs(best.value), network.scale)
+        guess = best.value + max(_TARGET_ABOVE * abs(best.value), network.scale)
         target = min(upper, network.ceiling) if upper < np.inf else guess
         penalties = penalties + step(network, current, target, 2.0 ** (1 - count // period))
         penalties = penalties.clip(-network.largest_penalty, network.largest_penalty)

@@ -1,7 +1,8 @@
-"""The best penalties, by column generation.
+"""The penalties that maximise a bound, by stabilised column generation.
 
-Left alone, the master's penalties swing widely. They are kept in a box around the best so far, and
-routes are priced part of the way towards them (Wentges, 1997).
+The master LP proposes penalties, and pricing returns the q-routes that the proposal undervalues.
+Two devices damp the proposals: a box around the `centre`, the best penalties so far (Marsten, Hogan
+and Blankenship 1975), and pricing first at a point between centre and proposal (Wentges 1997).
 """
 
 from __future__ import annotations
@@ -23,8 +24,10 @@ from hullmark.algorithms.state_space.pricing import (
 )
 from hullmark.solvers.options import Deadline, Status
 
+# Empirical. The box's radius is in units of `Network.scale`.
 _TOWARDS_MASTER = 0.3
-_RADIUS = 0.1
+_RADIUS, _LEAST_RADIUS = 0.1, 1e-3
+_RELATIVE_GAP = 1e-9
 
 
 def best_direct(network: Network, start: np.ndarray | None, deadline: Deadline) -> Raised:
@@ -100,7 +103,7 @@ class _Search:
             proposal = self.master.solve(self.centre, radius, self.deadline.remaining)
             if proposal is None or self.deadline.passed:
                 return self._result(Status.TIME_LIMIT)
-            tolerance = 1e-9 * max(abs(proposal.value), network.scale)
+            tolerance = _RELATIVE_GAP * max(abs(proposal.value), network.scale)
             if not proposal.confined and proposal.value <= beaten + tolerance:
                 return self._result(Status.BOUND)
             penalties, before = proposal.point[: network.n], self.best.value
@@ -108,11 +111,11 @@ class _Search:
             between = self.centre + _TOWARDS_MASTER * (penalties - self.centre)
             if not closed and self._evaluate(between)[1]:
                 continue
-            evaluation, broken = self._evaluate(penalties)
-            if broken:
+            evaluation, violated = self._evaluate(penalties)
+            if violated:
                 # The bound is reached; a smaller box leads the master to a vertex that attains it.
                 if closed and not proposal.confined:
-                    radius = max(radius / 4, 1e-3 * network.scale)
+                    radius = max(radius / 4, _LEAST_RADIUS * network.scale)
             elif proposal.confined:
                 radius *= 2
             else:

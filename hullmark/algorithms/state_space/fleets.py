@@ -1,4 +1,4 @@
-"""The CVRP's bounds LB1, LB2 and LB2-M."""
+"""The CVRP's bounds LB1, LB2 and LB2-M of Lee (1990). A *pattern* lists a fleet's loads."""
 
 from __future__ import annotations
 

@@ -18,6 +18,7 @@ from hullmark.errors import SolverError
 from hullmark.solvers.backends import Program, open_backend
 from hullmark.solvers.options import Options, Status
 
+# A row may be dropped after this many solves in which it was slack; empirical.
 _IDLE_ROUNDS = 10
 
 
@@ -55,6 +56,8 @@ class Master:
         limit = np.append(np.zeros(self.network.n), np.full(pricing.gains.size, np.inf))
         program = Program("the best penalties", -self.goal, -limit, limit)
         self.backend = open_backend(program, Options())
+        # One entry for each row `matrix @ point <= costs`: its cut, its dual `weights`, and the
+        # number of solves for which it has been `idle`, that is, slack.
         self.cuts: list[Cut] = []
         self.matrix = sparse.csr_array((0, self.goal.size))
         self.costs, self.weights, self.idle = np.zeros(0), np.zeros(0), np.zeros(0, dtype=int)
@@ -63,7 +66,7 @@ class Master:
         self._last_purge = np.inf
 
     def add(self, cuts: Iterable[Cut]) -> bool:
-        """Add those that are new, and say whether the last proposal breaks one."""
+        """Add those that are new, and say whether the last proposal violates one."""
         fresh, costs = [], []
         for cut in cuts:
             key, cost = _key(cut), self.network.cost([cut.walk]) if cut.walk else 0.0
@@ -98,8 +101,9 @@ class Master:
         if solved.point is None or solved.duals is None:
             raise SolverError(f"the search for the best penalties ended as {solved.status}")
         self._point, self.weights = solved.point * self.unit, -solved.duals
-        pull = (self.goal - self.weights @ self.matrix)[self.boxed]
-        proposal = Proposal(self._point, -solved.value * self.unit, np.abs(pull).max() > 1e-7)
+        # A penalty with a reduced cost is held by the box.
+        reduced = (self.goal - self.weights @ self.matrix)[self.boxed]
+        proposal = Proposal(self._point, -solved.value * self.unit, np.abs(reduced).max() > 1e-7)
         self.idle = np.where(self._slack() > 1e-7 * self.unit, self.idle + 1, 0)
         self._purge(proposal.value)
         return proposal

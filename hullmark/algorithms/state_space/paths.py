@@ -1,7 +1,9 @@
 """The relaxed recursion: the cheapest walk from the depot to each customer with each load.
 
 Each state keeps two labels: the best (Lee's f, with the predecessor p), and the best with another
-predecessor (phi and pi). The second lets a walk avoid the loop i-j-i.
+predecessor (phi and pi). The second lets a walk avoid the loop i-j-i (Houck, Picard, Queyranne and
+Vemuganti 1980). Where two walks meet at a customer, `there` is the load of the one from the depot
+and `home` that of the one back to it; both include that customer.
 """
 
 from __future__ import annotations
@@ -14,6 +16,7 @@ from numba import njit
 from hullmark.algorithms.state_space.network import Network, Walk
 from hullmark.errors import TooLargeError
 
+# The memory and the time of one pass, which cannot be interrupted: some 240 MB, and seconds.
 MOST_STATES = 10**7
 MOST_STEPS = 2 * 10**9
 

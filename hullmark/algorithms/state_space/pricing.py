@@ -1,4 +1,4 @@
-"""What each concave bound contributes to the search for its best penalties.
+"""The pricing problems of the column generation in `best`, one for each concave bound.
 
 A bound is the largest `gains @ t - offset(penalties)` over some further numbers `t`, subject to
 one cut for each q-route: `t` may charge a route no more than its penalised cost.
@@ -16,6 +16,7 @@ from hullmark.algorithms.state_space.fleets import Patterns, QRoutes
 from hullmark.algorithms.state_space.network import NO_SOLUTION, Evaluation, Network, Walk
 from hullmark.algorithms.state_space.tours import Circuits
 
+# Several fleets' patterns of loads in one round save solves of the master; empirical.
 _PATTERNS_PER_ROUND = 20
 
 

@@ -1,6 +1,7 @@
 """The exact recursions over sets of customers (Lee, equations 3-1, 3-2 and 4-1).
 
-A set is a mask: customer i is bit i - 1.
+For a tour this is the recursion of Held and Karp (1962). A set of customers is an integer whose
+bit i - 1 stands for customer i.
 """
 
 from __future__ import annotations
@@ -14,7 +15,9 @@ from hullmark.algorithms.state_space.network import Network, Walk
 from hullmark.errors import TooLargeError
 from hullmark.solvers.options import Deadline
 
+# The table of a tour then takes 350 MB, and splitting sets into routes 3^19 steps.
 MOST_FOR_TOURS, MOST_FOR_ROUTES = 22, 20
+# The clock is read between batches.
 _SETS_AT_ONCE = 4096
 
 

@@ -68,7 +68,8 @@ def _bottleneck_assignment(psi: np.ndarray) -> tuple[int, int, list[int]]:
     """The load and customer of the deciding entry, and the customers that force it.
 
     Each customer is assigned along an augmenting path. The threshold rises only when the customers
-    reached have fewer positions below it than members.
+    reached have fewer positions below it than members. The certificate needs that set (Hall's
+    condition), which SciPy's matchings do not give. A position is a load.
     """
     owner = np.full(len(psi), -1)
     position: dict[int, int] = {}

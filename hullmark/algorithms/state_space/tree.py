@@ -2,7 +2,8 @@
 
 One path grows from the depot. The arc from its end to the nearest customer that fits is first
 included and then forbidden; when no customer is left to try, the route closes. The bound at a node
-sees the open path as one customer that only the depot leads to, and not the closed routes.
+is the cost of the closed routes plus a relaxation of the rest, in which the open path is shrunk
+to one customer that only the depot leads to.
 """
 
 from __future__ import annotations
@@ -12,19 +13,27 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from hullmark.algorithms.branching import DepthFirst
 from hullmark.algorithms.state_space.ascent import ascend
 from hullmark.algorithms.state_space.network import Network, Relaxation, Walk
 from hullmark.algorithms.state_space.recursions import best_paths, best_tour
 from hullmark.algorithms.state_space.tours import through
 from hullmark.solvers.options import Deadline, Status
 
+# The first guess of the optimum is this share above the root's bound, and the share then doubles.
 _FIRST_GUESS = 0.01
+# Subgradient steps aim a little above the guess, or they would vanish as the bound nears it.
+_OVERSHOOT = 0.005
+# The test for a cheaper order of the open path is exponential in its length.
 _LONGEST_REORDERED = 9
 
 
 @dataclass(frozen=True)
 class _Node:
-    """`costs` is infinite on the forbidden arcs. `bound` and `penalties` are the parent's."""
+    """The `closed` routes, the open `path`, and the customers that are `free`, on neither.
+
+    `costs` is infinite on the forbidden arcs. `bound` and `penalties` start as the parent's.
+    """
 
     costs: np.ndarray
     closed: tuple[Walk, ...]
@@ -62,6 +71,12 @@ class TreeSearch:
 
         The root's ascent starts from `penalties`. `bound` is valid whenever the search stops.
         """
+
+        def expand(node: _Node) -> list[_Node]:
+            self.nodes += 1
+            node = self._bounded(node, deadline)
+            return list(self._children(node)) if node.bound < self._cutoff else []
+
         network, everyone = self.network, tuple(range(1, self.network.n))
         start = np.zeros(network.n) if penalties is None else penalties
         root = _Node(network.costs, (), (), everyone, start, -np.inf)
@@ -69,14 +84,9 @@ class TreeSearch:
         self.bound, allowance = root.bound, _FIRST_GUESS * max(abs(root.bound), network.scale)
         while self.bound < self._enough:
             self._guess, allowance = root.bound + allowance, 2 * allowance
-            waiting = list(self._children(root))[::-1]
-            while waiting and not deadline.passed:
-                node = waiting.pop()
-                if node.bound < self._cutoff:
-                    self.nodes += 1
-                    node = self._bounded(node, deadline)
-                if node.bound < self._cutoff:
-                    waiting += list(self._children(node))[::-1]
+            waiting = DepthFirst(list(self._children(root))).explore(
+                expand, lambda node: node.bound < self._cutoff, deadline
+            )
             self.bound = max(self.bound, min([self._cutoff, *(node.bound for node in waiting)]))
             if waiting and self.bound < self._enough:
                 return
@@ -114,7 +124,7 @@ class TreeSearch:
         raised = ascend(
             rest,
             through if rest.vehicles == 1 else self.relaxation,
-            min(self.cost, self._guess + 0.005 * abs(self._guess)) - spent,
+            min(self.cost, self._guess + _OVERSHOOT * abs(self._guess)) - spent,
             self.evaluations,
             node.penalties[kept],
             deadline,

@@ -11,11 +11,15 @@ from hullmark.algorithms.state_space.master import Vertex, coefficients
 from hullmark.algorithms.state_space.network import Routing, Walk
 from hullmark.problems.reading import exact_number
 
+# Penalties keep this many digits below those of a typical cost.
+_DIGITS = 9
+_LARGEST_SHORT_DENOMINATOR = 2000
+
 
 def witness(instance: Routing, raised: Raised) -> dict[str, Any]:
     """What the checker needs to recompute the bound in one exact pass."""
     network, proof = raised.network, dict(raised.best.proof)
-    grid = Fraction(10) ** (int(f"{network.scale:e}".partition("e")[2]) - 9)
+    grid = Fraction(10) ** (int(f"{network.scale:e}".partition("e")[2]) - _DIGITS)
     if raised.vertex is None:
         penalties = [_rounded(penalty, grid) for penalty in raised.penalties]
     else:
@@ -34,7 +38,7 @@ def witness(instance: Routing, raised: Raised) -> dict[str, Any]:
 
 def _rounded(value: float, grid: Fraction) -> Fraction:
     """A short fraction if the value seems to be one, and otherwise the nearest on the grid."""
-    short = Fraction(value).limit_denominator(2000)
+    short = Fraction(value).limit_denominator(_LARGEST_SHORT_DENOMINATOR)
     return short if abs(short - Fraction(value)) < grid / 1000 else round(value / grid) * grid
 
 

@@ -1,7 +1,11 @@
-"""Penalised n-circuits, which may repeat a city but never go straight back. Indices count from 0.
+"""The Lagrangian n-path bound without 2-cycles (Houck, Picard, Queyranne and Vemuganti 1980).
 
-Each visit to a city earns its penalty, and the penalties of all cities are paid once, so a tour
-keeps its cost whatever they are.
+An n-circuit has n arcs from the depot back to it. It may repeat a city, but never goes i-j-i. Each
+visit to a city earns its penalty, and the penalties of all cities are paid once, so a tour keeps
+its cost whatever they are. Indices count from 0.
+
+The penalties rise by subgradient steps whose direction is a running average of the subgradients,
+as in the volume algorithm (Barahona and Anbil 2000).
 """
 
 from dataclasses import dataclass
@@ -10,8 +14,11 @@ import numpy as np
 
 from hullmark.solvers.options import Deadline
 
-_MOST_STEPS = 1500
-_PATIENCE = 20
+# All empirical. The step halves after `_PATIENCE` steps without gain, down to `_LEAST_STEP`.
+_MOST_STEPS, _PATIENCE, _LEAST_STEP = 1500, 20, 1e-4
+_OLD_WEIGHT, _NEW_WEIGHT = 0.7, 0.3
+# An average can be much shorter than any subgradient, and dividing by it would overshoot.
+_LEAST_SQUARED_NORM = 0.3
 
 
 @dataclass(frozen=True)
@@ -48,11 +55,12 @@ def ascend(costs: np.ndarray, start: Relaxation, target: float, deadline: Deadli
     best = current = start
     direction, step, idle = np.zeros(len(costs)), 1.0, 0
     for _ in range(_MOST_STEPS):
-        direction = 0.7 * direction + 0.3 * (1 - current.visits)
+        direction = _OLD_WEIGHT * direction + _NEW_WEIGHT * (1 - current.visits)
         settled = (current.visits == 1).all() or best.bound >= target or not direction.any()
-        if settled or step < 1e-4 or deadline.passed:
+        if settled or step < _LEAST_STEP or deadline.passed:
             break
-        length = 0.3 * step * (target - current.bound) / max(direction @ direction, 0.3)
+        squared_norm = max(direction @ direction, _LEAST_SQUARED_NORM)
+        length = _NEW_WEIGHT * step * (target - current.bound) / squared_norm
         current = relax(costs, current.penalties + length * direction)
         best, idle = (current, 0) if current.bound > best.bound else (best, idle + 1)
         if idle == _PATIENCE:

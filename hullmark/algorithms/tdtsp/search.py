@@ -1,4 +1,9 @@
-"""Dynamic programming over (visited cities, last city), a position at a time."""
+"""Dynamic programming over (visited cities, last city), with bounds (Morin and Marsten 1976).
+
+A *sweep* extends all states a position at a time. It prunes a state whose cost plus the completion
+bound of `circuits` cannot beat the best tour, and keeps the best `width` of the others: a beam
+search. If no state that it dropped could beat the best tour, that tour is optimal.
+"""
 
 from typing import NamedTuple
 
@@ -15,12 +20,18 @@ from hullmark.solvers.options import Deadline, Options, Status
 MOST_CITIES = 64
 """A set of cities is one machine word."""
 
-_WIDTH = 2000
+# A narrow beam gives the ascent its target, and each wider one prunes with the last one's tour.
+_FIRST_WIDTH, _WIDTH, _WIDER = 20, 2000, 50_000
+# The limit that memory sets.
 _MOST_STATES = 2_000_000
 
 
 class _States(NamedTuple):
-    """Paths from the depot. `paid` is penalised; `bound` is on any tour that begins so."""
+    """Paths from the depot, one in each place of the arrays.
+
+    `visited` has a bit for each city, `paid` is the penalised cost, and `bound` holds for any tour
+    that begins so. `parent` is the place of the path's state in the position before.
+    """
 
     visited: np.ndarray
     last: np.ndarray
@@ -39,7 +50,7 @@ def beam(instance: TdtspInstance, options: Options) -> Outcome:
 
 def exact(instance: TdtspInstance, options: Options) -> Outcome:
     """Wider and wider beams, until one drops no state that could beat the best tour."""
-    return _Search(instance, options).run([_WIDTH, 25 * _WIDTH, _MOST_STATES])
+    return _Search(instance, options).run([_WIDTH, _WIDER, _MOST_STATES])
 
 
 class _Search:
@@ -68,7 +79,7 @@ class _Search:
 
     def run(self, widths: list[int]) -> Outcome:
         relaxation = relax(self.costs, np.zeros(self.instance.n))
-        bound = max(relaxation.bound, self._sweep(relaxation, 20))
+        bound = max(relaxation.bound, self._sweep(relaxation, _FIRST_WIDTH))
         if bound < self.cutoff:
             guess = bound + abs(bound) + 1 if self.tour is None else self.cost
             relaxation = ascend(self.costs, relaxation, guess, self.deadline)

@@ -1,7 +1,9 @@
-"""The LP in z = x[., 1] + x[., 2] alone, on as few edges as pricing allows.
+"""The LP in z = x[., 1] + x[., 2], by cutting planes and pricing on a sparse set of edges.
 
 Averaging the days of any point gives one of equal cost with y = 1/2, so this LP has the value of
-the two-day one.
+the two-day one. It starts on the *core*, the edges to each node's nearest neighbours. Once no cut
+is violated, edges of negative reduced cost join the core (Grötschel and Holland 1991). `cuts`
+defines z, the inequalities and their symbols.
 """
 
 from __future__ import annotations
@@ -17,11 +19,24 @@ from hullmark.algorithms.two_period.graph import Graph
 from hullmark.solvers.backends import Program, Solved, open_backend
 from hullmark.solvers.options import Deadline, Options, Status
 
-_NEIGHBOURS = 8
-_SMALL_SET = 12
+LARGEST_FLOAT = 1e300
+"""Stands for a forbidden edge's infinite cost where that must sort or compare as a number."""
+
+# These sizes keep the LP small. They are empirical, and the value of the subtour LP is independent
+# of them.
+_NEIGHBOURS, _NEIGHBOURS_PRICED_IN = 8, 5
 _CUTS_A_ROUND = 60
-_IDLE_ROUNDS = 8
-_STALLED_ROUNDS = 10
+_IDLE_ROUNDS, _FEWEST_RETIRED = 8, 10
+# Up to this size a set has fewer edges inside it than leaving it, as a rule.
+_SMALL_SET = 12
+# The search for combs ends once so many rounds have raised the value by less than this share.
+_STALLED_ROUNDS, _STALLED_GAIN = 10, 2e-5
+_QUICK_COMB_TRIES, _MOST_COMB_TRIES = 20, 200
+
+_ZERO = 1e-9
+_NEGATIVE_REDUCED_COST = -1e-7
+# Well above the solver's tolerance, so that no cut goes back and forth between LP and pool.
+_CLEAR_SLACK = 1e-4
 
 
 class CutLp:
@@ -40,6 +55,8 @@ class CutLp:
         ends = np.append(self.tails, self.heads), np.tile(np.arange(count), 2)
         degrees = sparse.csr_array((np.ones(2 * count), ends), shape=(graph.n, count))
         self.backend.add_rows(degrees, 2.0 * graph.visits, 2.0 * graph.visits)
+        # `_rows @ z >= _least` is the pool. `_active` has the pool's position of each cut in the
+        # LP, and `_idle` the number of solves since its dual was last positive.
         self._pool: list[Cut] = []
         self._position: dict[bytes, int] = {}
         self._rows, self._least = sparse.csr_array((0, count)), np.zeros(0)
@@ -51,7 +68,7 @@ class CutLp:
         return [self._pool[position] for position in self._active]
 
     def support(self, z: np.ndarray) -> Support:
-        used = np.flatnonzero(z > 1e-9)
+        used = np.flatnonzero(z > _ZERO)
         return Support(self.tails[used], self.heads[used], z[used], self.graph.visits)
 
     def add(self, cuts: Iterable[Cut]) -> bool:
@@ -68,16 +85,16 @@ class CutLp:
     def recall(self, z: np.ndarray) -> bool:
         """Bring back the pool's most violated cuts; whether there were any."""
         lack = self._least - self._rows @ z
-        violated = np.flatnonzero(lack > 1e-4)
+        violated = np.flatnonzero(lack > _CLEAR_SLACK)
         return self._activate(violated[np.argsort(-lack[violated])[:_CUTS_A_ROUND]])
 
     def retire(self, duals: np.ndarray, z: np.ndarray) -> None:
         """Take out the slack cuts that have long been of no use."""
-        self._idle = np.where(duals[self.graph.n :] > 1e-9, 0, self._idle + 1)
+        self._idle = np.where(duals[self.graph.n :] > _ZERO, 0, self._idle + 1)
         old = np.flatnonzero(self._idle > _IDLE_ROUNDS)
         rows = self._active[old]
-        old = old[self._rows[rows] @ z > self._least[rows] + 1e-4]
-        if old.size >= 10:
+        old = old[self._rows[rows] @ z > self._least[rows] + _CLEAR_SLACK]
+        if old.size >= _FEWEST_RETIRED:
             self.backend.delete_rows(old + self.graph.n)
             self._active, self._idle = np.delete(self._active, old), np.delete(self._idle, old)
 
@@ -150,10 +167,10 @@ def relax(
     def separate(support: Support, values: list[float]) -> list[Cut]:
         cuts = support.subtours() if subtours else []
         before = values[-_STALLED_ROUNDS] if len(values) >= _STALLED_ROUNDS else -np.inf
-        if cuts or combs is None or values[-1] - before <= 2e-5 * abs(values[-1]):
+        if cuts or combs is None or values[-1] - before <= _STALLED_GAIN * abs(values[-1]):
             return cuts
-        cuts = support.combs(combs, random, 20, deadline)
-        return cuts or support.combs(combs, random, min(graph.n, 200), deadline)
+        cuts = support.combs(combs, random, _QUICK_COMB_TRIES, deadline)
+        return cuts or support.combs(combs, random, min(graph.n, _MOST_COMB_TRIES), deadline)
 
     cuts: list[Cut] = []
     while not deadline.passed:
@@ -165,20 +182,23 @@ def relax(
         if solved.status is Status.INFEASIBLE:
             if core.all():
                 return Relaxation(Status.INFEASIBLE, np.inf, cuts)
-            more = np.argsort(np.where(core, np.inf, np.minimum(graph.costs, 1e300)), axis=1)
+            # Double the core.
+            more = np.argsort(
+                np.where(core, np.inf, np.minimum(graph.costs, LARGEST_FLOAT)), axis=1
+            )
             np.put_along_axis(core, more[:, : core.sum() // graph.n], True, axis=1)
         elif solved.duals is not None:
             # Cuts that came after the last solve have no part in its bound.
             duals = np.pad(solved.duals, (0, graph.n + len(cuts) - solved.duals.size))
             bound, reduced = lp.priced(duals, limits)
-            done = finished and not np.any((reduced < -1e-7) & ~core)
+            done = finished and not np.any((reduced < _NEGATIVE_REDUCED_COST) & ~core)
             if done or bound > best.bound:
                 status = Status.OPTIMAL if done else Status.TIME_LIMIT
                 best = Relaxation(status, bound, cuts, reduced, duals[: graph.n])
             if done:
                 break
-            cheapest = np.argsort(np.where(core, np.inf, reduced), axis=1)[:, :_NEIGHBOURS]
-            np.put_along_axis(core, cheapest[:, : 1 + _NEIGHBOURS // 2], True, axis=1)
+            cheapest = np.argsort(np.where(core, np.inf, reduced), axis=1)
+            np.put_along_axis(core, cheapest[:, :_NEIGHBOURS_PRICED_IN], True, axis=1)
     return best
 
 

@@ -1,6 +1,8 @@
-"""Simulated annealing whose step takes out strings of nearby nodes and inserts them again.
+"""Simulated annealing by ruin and recreate (Christiaens and Vanden Berghe 2020).
 
-The step is that of Christiaens and Vanden Berghe (2020), with a choice of day.
+A step removes a few strings of consecutive nodes near a random centre, and inserts each node again
+at its cheapest place: an alternate-day node on either day. Each row of `current`, `best` and
+`lines` holds a day's nodes, and in its last place their number.
 """
 
 import numpy as np
@@ -10,10 +12,13 @@ from hullmark.algorithms.two_period.constructions import Construction
 from hullmark.algorithms.two_period.graph import Graph, Routes
 from hullmark.solvers.options import Deadline
 
-_LEVELS = 100
-_COLDEST = 0.03
-_NEAR = 30
-_LONGEST_STRING = 12
+# All empirical. The temperature falls geometrically, in levels, to this share of its start.
+_LEVELS, _COLDEST = 100, 0.03
+_STEPS_PER_PAIR, _MOST_NODES_COUNTED = 25, 200
+# A step takes time in proportion to the nodes; the clock is read after this much of it.
+_WORK_BETWEEN_CLOCKS = 1_000_000
+_NEAR, _MOST_STRINGS, _LONGEST_STRING = 30, 4, 12
+# The chance that an insertion overlooks a place, which varies the recreation.
 _BLINK = 0.01
 
 
@@ -21,15 +26,14 @@ def anneal(graph: Graph, seed: int, deadline: Deadline, steps: int | None = None
     """The best routes met on the way from arbitrary insertion, until the steps or the time end."""
     costs, random = graph.penalised, np.random.default_rng(seed)
     start = Construction(graph).finish("arbitrary", random, deadline)
-    steps = 25 * min(graph.n, 200) ** 2 if steps is None else steps
+    steps = _STEPS_PER_PAIR * min(graph.n, _MOST_NODES_COUNTED) ** 2 if steps is None else steps
     near = np.argsort(costs, axis=1, kind="stable")[:, :_NEAR].copy()
-    # Each line holds a day's nodes, and in its last place their number.
     current = np.zeros((graph.days, graph.n + 1), dtype=np.int64)
     for line, route in zip(current, start, strict=True):
         line[: len(route)], line[-1] = route, len(route)
     best = current.copy()
     hottest, seconds = _usual_detour(graph), deadline.remaining
-    batch = max(1, min(steps // _LEVELS, 1_000_000 // graph.n))
+    batch = max(1, min(steps // _LEVELS, _WORK_BETWEEN_CLOCKS // graph.n))
     for done in range(0, steps, batch):
         if deadline.passed:
             break
@@ -65,7 +69,7 @@ def _walk(
     for _ in range(steps):
         _copy(current, trial)
         count, centre = 0, _below(len(costs))
-        for _ in range(1 + _below(4)):
+        for _ in range(1 + _below(_MOST_STRINGS)):
             node = near[centre, _below(1 + _below(near.shape[1]))]
             count = _take_string(trial, _below(len(trial)), node, taken, count)
         for left in range(count, 0, -1):

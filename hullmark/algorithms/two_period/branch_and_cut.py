@@ -1,18 +1,27 @@
-"""Branch and cut on z, the sum of the days, which has no mirror images to explore.
+"""Branch and cut (Padberg and Rinaldi 1991) on z, the number of days that use each edge.
 
-An integer z counts only if it splits into tours; otherwise the search branches on.
+Working on z avoids the symmetry between the days. `cuts` defines the inequalities. Annealing gives
+the first incumbent, and the root's reduced costs eliminate edges. A fractional z is branched on by
+strong branching among the edges with the best pseudocosts (Achterberg, Koch and Martin 2005).
+
+An integer z is a solution only if it splits into two tours. If it does not, `splitting` gives a
+*conflict*: edges of which every solution uses at least one less often. The children are then the
+ways to choose the first such edge.
+
+`box[0]` and `box[1]` are the lower and upper bounds of z at a node.
 """
 
 from __future__ import annotations
 
-import heapq
 import math
 from dataclasses import dataclass
 from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 
-from hullmark.algorithms.two_period.aggregated import CutLp, edge_limits, relax
+from hullmark.algorithms.branching import Diving
+from hullmark.algorithms.two_period.aggregated import LARGEST_FLOAT, CutLp, edge_limits, relax
 from hullmark.algorithms.two_period.annealing import anneal
 from hullmark.algorithms.two_period.graph import Graph, Routes
 from hullmark.algorithms.two_period.splitting import conflict, split
@@ -23,10 +32,26 @@ Branch = tuple[int, int, float]
 Child = tuple[float, tuple[Branch, ...]]
 """A bound, and the changes that lead there."""
 
-_TRIED_BRANCHES = 8
-_COMB_ROUNDS = 2
-_COMB_TRIES = 5
-_COMBS_A_ROUND = 30
+# The effort at a node; all empirical. Each candidate for strong branching costs two LPs.
+_STRONG_CANDIDATES = 8
+_COMB_ROUNDS, _COMB_TRIES, _COMBS_A_ROUND = 2, 5, 30
+# A comb that cuts off a new conflict spares all the branching on it, so it gets more tries.
+_COMB_TRIES_AT_CONFLICT = 50
+_SHARE_OF_TIME_FOR_ANNEALING = 1 / 4
+
+_INTEGRALITY = 1e-6
+# An almost integer edge would give an enormous gain for each unit.
+_LEAST_DISTANCE = 0.1
+# Keeps a child without gain from making the product of the two gains 0.
+_LEAST_GAIN = 1e-3
+
+
+class _Node(NamedTuple):
+    """Of two nodes with the same bound, the one with the lower `serial` is the older."""
+
+    bound: float
+    serial: int
+    path: tuple[Branch, ...]
 
 
 @dataclass(frozen=True)
@@ -57,31 +82,31 @@ class _Search:
         self.routes: Routes | None = None
         self.best, self.nodes = np.inf, 0
         self.conflicts: list[tuple[np.ndarray, np.ndarray]] = []
-        self.open: list[tuple[float, int, tuple[Branch, ...]]] = []
-        self.order = count()
+        self.serials, self.reported = count(), -np.inf
 
     @property
     def cutoff(self) -> float:
-        """A bound above this leaves no room for a better solution."""
+        """A bound above this leaves no room for a better solution, up to the LP's error."""
         if self.graph.whole or self.best == np.inf:
             return self.best - 1 + _margin(self.best)
         return self.best - 1e-6 - 1e-12 * abs(self.best)
 
     def run(self) -> Searched:
         graph, limits = self.graph, edge_limits(self.graph)
-        self._offer(anneal(graph, self.options.seed, Deadline(self.deadline.remaining / 4)))
+        allowed = Deadline(self.deadline.remaining * _SHARE_OF_TIME_FOR_ANNEALING)
+        self._offer(anneal(graph, self.options.seed, allowed))
         root = relax(graph, limits, self.options, self.deadline, combs=self.combs)
-        self.open = [(root.bound, next(self.order), ())]
-        if root.reduced is not None and self._unfinished():
+        bound = root.bound
+        if root.reduced is not None and bound <= self.cutoff and not self.deadline.passed:
             # An edge whose reduced cost exceeds the gap is in no better solution.
-            useful = limits * (root.bound + np.minimum(root.reduced, 1e300) <= self.cutoff)
-            self.lp = CutLp(graph, useful, self.options)
+            reduced = np.minimum(root.reduced, LARGEST_FLOAT)
+            self.lp = CutLp(graph, limits * (bound + reduced <= self.cutoff), self.options)
             self.lp.add(root.cuts)
+            # Pseudocosts: by direction and edge, the sum of the unit gains, and their number.
             self.gains, self.trials = np.zeros((2, 2, self.lp.upper.size))
-            while self._unfinished():
-                self.options.on_bound(graph.in_costs(self.open[0][0]))
-                self._dive(*heapq.heappop(self.open)[::2])
-        bound = self.open[0][0] if self.open else np.inf
+            self.open = Diving([_Node(bound, next(self.serials), ())])
+            left = self.open.explore(self._expand, self._promising, self.deadline)
+            bound = min((node.bound for node in left), default=np.inf)
         if bound > self.cutoff or bound == np.inf:
             status = Status.INFEASIBLE if self.best == np.inf else Status.OPTIMAL
             return Searched(status, self.best, self.routes, self.nodes)
@@ -89,36 +114,33 @@ class _Search:
             bound = math.ceil(bound - _margin(bound))
         return Searched(Status.TIME_LIMIT, bound, self.routes, self.nodes)
 
-    def _unfinished(self) -> bool:
-        return bool(self.open) and self.open[0][0] <= self.cutoff and not self.deadline.passed
+    def _promising(self, node: _Node) -> bool:
+        return node.bound <= self.cutoff and node.bound < np.inf
 
     def _offer(self, routes: Routes) -> None:
         if self.graph.length(routes) < self.best:
             self.best, self.routes = self.graph.length(routes), routes
 
-    def _dive(self, bound: float, path: tuple[Branch, ...]) -> None:
-        """Follow the better child down, since its LP starts from a near basis."""
-        while True:
-            self.nodes += 1
-            box = np.array([np.zeros_like(self.lp.upper), self.lp.upper])
-            for edge, end, value in path:
-                box[end, edge] = value
-            self.lp.backend.set_bounds(np.arange(box.shape[1]), *box)
-            value, z = self._solve()
-            bound = max(bound, value)
-            if bound > self.cutoff or bound == np.inf:
-                return
-            children = [] if z is None else self._children(value, z, box)
-            if z is None or self.deadline.passed:
-                heapq.heappush(self.open, (bound, next(self.order), path))
-                return
-            nodes = sorted((max(bound, at_least), path + steps) for at_least, steps in children)
-            nodes = [node for node in nodes if node[0] <= self.cutoff and node[0] < np.inf]
-            if not nodes:
-                return
-            (bound, path), *others = nodes
-            for other in others:
-                heapq.heappush(self.open, (other[0], next(self.order), other[1]))
+    def _expand(self, node: _Node) -> list[_Node]:
+        """The node's children, the best first; or the node with its new bound, if time is up."""
+        if (proved := min([node, *self.open.heap[:1]]).bound) > self.reported:
+            self.reported = proved
+            self.options.on_bound(self.graph.in_costs(proved))
+        self.nodes += 1
+        box = np.array([np.zeros_like(self.lp.upper), self.lp.upper])
+        for edge, end, value in node.path:
+            box[end, edge] = value
+        self.lp.backend.set_bounds(np.arange(box.shape[1]), *box)
+        value, z = self._solve()
+        node = node._replace(bound=max(node.bound, value))
+        if not self._promising(node):
+            return []
+        children = [] if z is None else self._children(value, z, box)
+        if z is None or self.deadline.passed:
+            return [node]
+        ranked = sorted((max(node.bound, bound), node.path + steps) for bound, steps in children)
+        nodes = (_Node(bound, next(self.serials), path) for bound, path in ranked)
+        return list(filter(self._promising, nodes))
 
     def _solve(self) -> tuple[float, np.ndarray | None]:
         """The node's bound, and its point unless it is pruned or the time is up."""
@@ -136,8 +158,7 @@ class _Search:
             comb_rounds += 1
             tries = _COMB_TRIES if comb_rounds <= _COMB_ROUNDS else 0
             if not _fractional(z).size:
-                # A doubled comb may cut off a new conflict, which spares the branching on it.
-                tries = 10 * _COMB_TRIES if self._meets_new_conflict(np.rint(z)) else 0
+                tries = _COMB_TRIES_AT_CONFLICT if self._meets_new_conflict(np.rint(z)) else 0
             combs = support.combs(self.combs, self.random, tries, self.deadline)
             if not lp.add(combs[:_COMBS_A_ROUND]):
                 lp.retire(solved.duals, z)
@@ -180,20 +201,22 @@ class _Search:
     def _best_branching(
         self, value: float, z: np.ndarray, box: np.ndarray, edges: np.ndarray
     ) -> list[Child]:
-        """Try the edges whose past gains promise most, and take the best product of gains."""
+        """Strong branching: the candidate with the largest product of its children's gains."""
         targets = np.array([np.ceil(z), np.floor(z)])
         distance = np.abs(targets - z)
         usual = (self.gains.sum() + 1) / (self.trials.sum() + 1)
         expected = (distance * (self.gains + usual) / (self.trials + 1)).prod(axis=0)
         best = -1.0
         children: list[Child] = []
-        for edge in edges[np.argsort(-expected[edges], kind="stable")[:_TRIED_BRANCHES]].tolist():
+        for edge in edges[
+            np.argsort(-expected[edges], kind="stable")[:_STRONG_CANDIDATES]
+        ].tolist():
             steps = [(edge, end, float(targets[end, edge])) for end in (0, 1)]
             bounds = np.array([max(value, self._probe(step, box)) for step in steps])
             gains = np.minimum(bounds, min(self.cutoff, value + abs(value) + 1)) - value
-            self.gains[:, edge] += gains / np.maximum(distance[:, edge], 0.1)
+            self.gains[:, edge] += gains / np.maximum(distance[:, edge], _LEAST_DISTANCE)
             self.trials[:, edge] += 1
-            score = np.inf if bounds.max() > self.cutoff else (gains + 1e-3).prod()
+            score = np.inf if bounds.max() > self.cutoff else (gains + _LEAST_GAIN).prod()
             if score > best:
                 best, children = score, list(zip(bounds.tolist(), zip(steps), strict=True))
             if score == np.inf:
@@ -201,6 +224,7 @@ class _Search:
         return children
 
     def _probe(self, step: Branch, box: np.ndarray) -> float:
+        """The LP's value after one change of a bound, without new cuts."""
         edge, end, value = step
         column, narrowed = np.array([edge]), box[:, [edge]]
         narrowed[end] = value
@@ -211,7 +235,7 @@ class _Search:
 
 
 def _fractional(z: np.ndarray) -> np.ndarray:
-    return np.flatnonzero(np.abs(z - np.rint(z)) > 1e-6)
+    return np.flatnonzero(np.abs(z - np.rint(z)) > _INTEGRALITY)
 
 
 def _margin(value: float) -> float:

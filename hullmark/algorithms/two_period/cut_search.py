@@ -1,9 +1,16 @@
-"""The compiled loops of the search for cuts."""
+"""The compiled loops of `cuts`, whose symbols they use: shrinking, and minimum odd cuts.
+
+SciPy's maximum flow takes whole capacities only, and cannot be called from compiled code.
+"""
 
 import numpy as np
 from numba import njit
 
 from hullmark.problems.graphs import Network, best_side
+
+_SATURATED = 1e-7
+# With fewer, a day's tour is no cycle, and the subtour rows are not those of the shrunk graph.
+_FEWEST_EVERY_DAY_NODES = 3
 
 
 @njit(cache=True)
@@ -16,9 +23,10 @@ def shrink(
     slack: float,
     seed: int,
 ) -> None:
-    """Merge the ends of edges at their limit, each with the chance `chances[limit]`, in place.
+    """Merge the ends of saturated edges, each with the chance `chances[limit]`, in place.
 
-    An edge at a node that is not served daily may be `slack` from its limit.
+    `between` holds z by pairs of nodes, and `group` each node's representative. Nodes are taken in
+    `order`. An edge at an alternate-day node counts as saturated within `slack` of its limit.
     """
     np.random.seed(seed)
     days = daily = 0
@@ -31,8 +39,11 @@ def shrink(
         while b < visits.size and group[a] == a:
             limit = min(visits[a], visits[b])
             lack = abs(between[a, b] - limit)
-            full = (lack <= 1e-7 and daily > 3) if limit == days else lack <= slack
-            if not full or np.random.random() >= chances[limit]:
+            if limit == days:
+                saturated = lack <= _SATURATED and daily > _FEWEST_EVERY_DAY_NODES
+            else:
+                saturated = lack <= slack
+            if not saturated or np.random.random() >= chances[limit]:
                 b += 1
                 continue
             daily -= limit == days
@@ -43,7 +54,7 @@ def shrink(
                 if between[b, other]:
                     between[a, other] = between[other, a] = between[a, other] + between[b, other]
                     between[b, other] = between[other, b] = 0
-            between[a, a], b = 0, 0
+            between[a, a], b = 0, 0  # The merged node may have new saturated edges.
 
 
 @njit(cache=True)
@@ -60,8 +71,12 @@ def odd_cuts(
 ) -> int:
     """Fill `handles` with components and minimum cuts that weigh less than `below`; count them.
 
-    Each line of `teeth` comes with the preferred edges, and keeps those that leave its handle.
-    If an even number of them are `odd`, the edge of least `regret` is flipped, at that price.
+    The cuts are those of Gusfield's (1990) tree, in which `parent` is each node's neighbour. The
+    unused node 0 is its root, so the first cut in each component is that whole component.
+
+    Each row of `teeth` arrives with the edges that weigh less as teeth, and keeps those that leave
+    its handle. The `odd` edges decide the parity. If an even number of them are teeth, the one
+    with the least `regret`, the extra weight of its other role, changes its role.
     """
     starts, size, found = network[0], handles.shape[1], 0
     parent, profit = np.zeros(size, np.int64), np.zeros(size)

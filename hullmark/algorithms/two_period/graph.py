@@ -18,6 +18,7 @@ from hullmark.problems.two_period import Tours, TwoPeriodInstance
 Routes: TypeAlias = list[list[int]]
 """Each day's nodes in the order of their visits, counted from 0."""
 
+# Up to this cost, an LP's error stays well below one unit, so that bounds can be rounded up.
 _MOST_UNITS = 10**7
 
 

@@ -1,4 +1,8 @@
-"""The 1-tree and the two Lagrangian bounds of Butler (1997), chapter 5, in the graph's units."""
+"""The two Lagrangian bounds of Butler (1997), chapter 5, in the graph's units.
+
+A 1-tree (Held and Karp 1970) is a spanning tree on all nodes but one, with two edges at that one.
+It is found by Prim's method, since SciPy's spanning trees take a cost of 0 for a missing edge.
+"""
 
 from collections.abc import Callable
 

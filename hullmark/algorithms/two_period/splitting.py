@@ -1,7 +1,9 @@
-"""From an integer z to the tours that add up to it, if there are any.
+"""From an integer z, the number of days that use each edge, to tours that add up to it.
 
-The other nodes lie on chains between every-day nodes. Each chain must get a day, so that each
-day's chains form one cycle; a depth-first search tries all ways.
+The support graph falls into *chains*: paths between every-day nodes, with only alternate-day nodes
+inside. Each chain must get a day, so that each day's chains form one cycle. That is a colouring
+problem, solved by backtracking with propagation. Where it has no solution, a deletion filter
+(Chinneck and Dravnieks 1991) finds a few chains that have none either.
 """
 
 from __future__ import annotations
@@ -16,11 +18,18 @@ from hullmark.algorithms.two_period.cuts import Support
 from hullmark.algorithms.two_period.graph import Routes
 from hullmark.solvers.options import Deadline
 
+# The filter only shortens a conflict, so it keeps a chain rather than search long.
 _MOST_STEPS = 100
+# Deleting many chains at once first saves most of the searches.
+_DELETED_AT_ONCE = (32, 8, 1)
 
 
 class _Colouring:
-    """Days given to some chains. `far[day][node]` is the other end of the node's path, or -1."""
+    """Days given to some chains, which then form paths on each day.
+
+    `day_of[chain]` is -1 until the chain has a day. `far[day][node]` is the other end of the path
+    that ends at the node, or -1 inside a path. `left[day]` counts the chains that the day lacks.
+    """
 
     def __init__(self, day_of: list[int], far: list[dict[int, int]], left: list[int]) -> None:
         self.day_of, self.far, self.left = day_of, far, left
@@ -29,6 +38,7 @@ class _Colouring:
         return _Colouring(self.day_of.copy(), [ends.copy() for ends in self.far], self.left.copy())
 
     def days_for(self, chain: list[int]) -> list[int]:
+        """The days on which the chain joins the ends of two paths, or closes the tour."""
         a, b = chain[0], chain[-1]
         return [
             day
@@ -75,7 +85,7 @@ def split(support: Support, deadline: Deadline) -> Routes | None:
 def conflict(support: Support, deadline: Deadline) -> set[tuple[int, int]]:
     """A few edges of a point that does not split, which no solution uses as often as it does."""
     chains = _chains(support)
-    for size in (32, 8, 1):
+    for size in _DELETED_AT_ONCE:
         for at in reversed(range(0, len(chains), size)):
             fewer = chains[:at] + chains[at + size :]
             if not deadline.passed and _refuted(fewer, support.visits):

@@ -1,14 +1,16 @@
-"""Branch and bound on which of two stations comes first, bounded by the triangle rows.
+"""Branch and bound for linear ordering, on which of two stations comes first.
 
-Every cut of the tree rests on integer arithmetic: see `Triangles.proven`.
+A node is a partial order. Its bound comes from the LP of the triangle (3-dicycle) inequalities of
+Grötschel, Jünger and Reinelt (1984), whose x, `low` and `high` are defined in `triangles`. Reduced
+costs fix further pairs. Pruning and fixing rest on integer arithmetic: see `Triangles.proven`.
 """
 
-import heapq
 from dataclasses import dataclass, field
 
 import numpy as np
 from numba import njit
 
+from hullmark.algorithms.branching import BestFirst
 from hullmark.algorithms.uclp.insertion import iterate
 from hullmark.algorithms.uclp.reduction import Found
 from hullmark.algorithms.uclp.triangles import Iterate, Triangles
@@ -16,9 +18,11 @@ from hullmark.algorithms.uclp.weights import Order, Weights
 from hullmark.solvers.options import Deadline
 
 _HEAP_BYTES = 400 * 2**20
-_ROUNDS_PER_LOOK = 3
-_LOOKS_AT_ROOT, _LOOKS_AT_NODE = 100, 10
-_NODES_PER_SHAKE, _KICKS_PER_SHAKE = 10, 40
+# The effort at a node; all empirical. After each check the ascent may stop early.
+_ROUNDS_PER_CHECK = 3
+_CHECKS_AT_ROOT, _CHECKS_AT_NODE = 100, 10
+# Every node's point is rounded and improved; only some get an iterated local search too.
+_NODES_PER_SEARCH, _KICKS_PER_SEARCH = 10, 40
 
 
 @dataclass(order=True)
@@ -43,18 +47,12 @@ class PairSearch:
     def run(self, start: Order) -> Found:
         self.order, self.value, self.nodes = start, self.weights.value(start), 0
         n = self.weights.n
-        heap = [_Node(0.0, 0, np.zeros((n, n), dtype=np.bool_), self.relaxation.start())]
-        stack: list[_Node] = []
-        room = _HEAP_BYTES // (16 * n * n + 1000)
-        while (heap or stack) and not self.deadline.passed:
-            node = stack.pop() if stack else heapq.heappop(heap)
-            for child in self._children(node) if node.bound < self.value else ():
-                if len(heap) < room and not stack:
-                    heapq.heappush(heap, child)
-                else:
-                    stack.append(child)
-        bound = min([self.value, *(node.bound for node in heap + stack)])
-        return Found(self.order, bound, self.nodes)
+        root = _Node(0.0, 0, np.zeros((n, n), dtype=np.bool_), self.relaxation.start())
+        bytes_of_a_node = 16 * n * n + 1000
+        left = BestFirst([root], _HEAP_BYTES // bytes_of_a_node).explore(
+            self._children, lambda node: node.bound < self.value, self.deadline
+        )
+        return Found(self.order, min([self.value, *(node.bound for node in left)]), self.nodes)
 
     def _children(self, node: _Node) -> list[_Node]:
         self.nodes += 1
@@ -78,6 +76,7 @@ class PairSearch:
         if (low == high).all():
             self._try_rounding(low)
             return []
+        # The most fractional open pair, weighted by the traffic of its two stations.
         pair = ((high - low) * (at.x * (1 - at.x) + 1e-9) * self.importance).argmax()
         likelier_last = [(v[pair], u[pair]), (u[pair], v[pair])][:: 1 if at.x[pair] > 0.5 else -1]
         children = [_Node(estimate, bound, after.copy(), at) for _ in likelier_last]
@@ -87,10 +86,10 @@ class PairSearch:
         return children
 
     def _ascend(self, at: Iterate, low: np.ndarray, high: np.ndarray) -> tuple[Iterate, float]:
-        """Go on until the node is cut off, or it is plain that it will not be."""
+        """Ascend until the bound prunes the node, or has converged too far below that."""
         goal = self.value - 1 + 1e-6
-        for _ in range(_LOOKS_AT_NODE if self.nodes > 1 else _LOOKS_AT_ROOT):
-            at, bound, cost = self.relaxation.ascend(at, low, high, _ROUNDS_PER_LOOK)
+        for _ in range(_CHECKS_AT_NODE if self.nodes > 1 else _CHECKS_AT_ROOT):
+            at, bound, cost = self.relaxation.ascend(at, low, high, _ROUNDS_PER_CHECK)
             if bound > goal or abs(cost - bound) < 0.5 * (goal - cost) or self.deadline.passed:
                 break
         return at, cost
@@ -100,10 +99,10 @@ class PairSearch:
         return after[u, v].astype(float), 1.0 - after[v, u]
 
     def _try_rounding(self, x: np.ndarray) -> None:
-        """Search from the order in which each station stands by how many it is after."""
+        """Sort the stations by their number of predecessors in x, and improve that order."""
         (u, v), n = self.relaxation.pairs, self.weights.n
         start = np.argsort(np.bincount(u, x, n) + np.bincount(v, 1 - x, n))
-        kicks = 0 if self.nodes % _NODES_PER_SHAKE else _KICKS_PER_SHAKE
+        kicks = 0 if self.nodes % _NODES_PER_SEARCH else _KICKS_PER_SEARCH
         order, value = iterate(self.weights, start, kicks, self.random, self.deadline)
         if value < self.value:
             self.order, self.value = order, value

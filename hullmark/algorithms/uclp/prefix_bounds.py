@@ -16,7 +16,10 @@ from hullmark.formulations.uclp import KUK
 from hullmark.solvers.backends import Program, open_backend
 from hullmark.solvers.options import Deadline, Options
 
+# Larger costs are scaled down to this, to suit the solver's tolerances.
 _LARGEST_COST = 1e6
+# Empirical. The ascent also stops once its gap is this share of the distance to pruning.
+_MOST_CHECKS, _ROUNDS_PER_CHECK, _SETTLED = 30, 4, 0.2
 
 
 class PrefixBound(Protocol):
@@ -41,9 +44,9 @@ class LipBound:
     def __call__(self, prefix: Order, enough: int) -> int:
         after, (u, v) = after_prefix(prefix, self.n), self.relaxation.pairs
         low, high = after[u, v].astype(float), 1.0 - after[v, u]
-        for _ in range(30):
-            self.at, bound, cost = self.relaxation.ascend(self.at, low, high, rounds=4)
-            settled = abs(cost - bound) < 0.2 * (enough - 1 - cost)
+        for _ in range(_MOST_CHECKS):
+            self.at, bound, cost = self.relaxation.ascend(self.at, low, high, _ROUNDS_PER_CHECK)
+            settled = abs(cost - bound) < _SETTLED * (enough - 1 - cost)
             if bound > enough - 1 + 1e-6 or settled or self.deadline.passed:
                 break
         scaled, _, scale = self.relaxation.proven(self.at, low, high)
@@ -56,8 +59,8 @@ class KukBound:
     Their flows are not balanced, but the bound holds: any order of them is a point of KUK, with d
     its precedences and x the tour that it closes to.
 
-    One LP serves the whole tree. A placed station takes a `loop` in its two assignment rows and a
-    `waiver` of its triangle rows, so only column bounds change and the basis stays dual feasible.
+    One LP serves the whole tree. A placed station has one slack column in its assignment rows and
+    one in its triangle rows, so only column bounds change and the basis stays dual feasible.
     KUK implies LIP, so a prefix that LIP's quicker bound cuts off needs no solve.
     """
 

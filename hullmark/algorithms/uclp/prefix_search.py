@@ -1,16 +1,22 @@
-"""Öncan's (2004) branch and bound: the locations are filled from the first."""
+"""Öncan's (2004) branch and bound, which fills the locations from the first.
 
-import heapq
+A node is a *prefix*: the stations on the first locations. Its bound is the cost of the pairs that
+the prefix decides, plus an LP bound on the other stations. Values are those of `Weights`.
+"""
+
 from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from hullmark.algorithms.branching import Diving
 from hullmark.algorithms.uclp.heuristics import kk3, move_and_reverse, swap_changes
 from hullmark.algorithms.uclp.prefix_bounds import PrefixBound, after_prefix
 from hullmark.algorithms.uclp.reduction import Found
 from hullmark.algorithms.uclp.weights import Order, Weights
 from hullmark.solvers.options import Deadline
+
+_NO_BOUND = -(2**62)
 
 Dominance: TypeAlias = Callable[[Weights, Order], np.ndarray]
 """The changes in value of some rearrangements that involve the last station of a prefix."""
@@ -57,17 +63,11 @@ class PrefixSearch:
         self.value, self.nodes = weights.value(self.order), 0
 
     def run(self) -> Found:
-        heap = [self._evaluate((), -(2**62))]
-        while heap and heap[0].bound < self.value and not self.deadline.passed:
-            diving = [heapq.heappop(heap)]
-            while diving and diving[0].bound < self.value and not self.deadline.passed:
-                children = sorted(self._children(diving[0]))
-                diving = children[:1]
-                for child in children[1:]:
-                    heapq.heappush(heap, child)
-            for node in diving:
-                heapq.heappush(heap, node)
-        return Found(self.order, min([self.value, *(node.bound for node in heap[:1])]), self.nodes)
+        root = self._evaluate((), _NO_BOUND)
+        left = Diving([root]).explore(
+            self._children, lambda node: node.bound < self.value, self.deadline
+        )
+        return Found(self.order, min([self.value, *(node.bound for node in left)]), self.nodes)
 
     def _children(self, node: _Node) -> list[_Node]:
         children = []
@@ -77,7 +77,7 @@ class PrefixSearch:
                 children.append(_Node(node.bound, prefix))
             elif node.bound < self.value and not self._dominated(prefix):
                 children.append(self._evaluate(prefix, node.bound))
-        return [child for child in children if child.bound < self.value]
+        return sorted(child for child in children if child.bound < self.value)
 
     def _dominated(self, prefix: tuple[int, ...]) -> bool:
         return bool((self.dominance(self.weights, np.array(prefix)) < 0).any())

@@ -1,4 +1,9 @@
-"""Dynamic programming over the sets of stations that can begin a layout, for any objective."""
+"""Dynamic programming over the sets of stations that can begin a layout, for any objective.
+
+The recursion is that of Held and Karp (1962). A set is an integer whose bit u stands for station u.
+What the last station u of a set pays is its row of weights summed over the set, which two tables
+give: `lower` for the low half of the bits, and `upper` for the high half.
+"""
 
 import numpy as np
 from numba import njit

@@ -1,9 +1,17 @@
-"""The LP of the triangle rows, by coordinate ascent on their multipliers.
+"""The triangle LP of linear ordering, by a proximal method with dual coordinate ascent.
 
-For u < v, `x[pair(u, v)]` is 1 if u stands after v, and each u < v < t has the row
-0 <= x[uv] + x[vt] - x[ut] <= 1. A proximal term makes the dual smooth. Its centre follows the
-point after every pass, so a fixed point is the LP's optimum. The multipliers only guide: a bound
-is what they prove in integer arithmetic, however far the ascent has got.
+For u < v, `x[pair(u, v)]` is 1 if u stands after v, and lies between `low` and `high`. Each
+u < v < t has the row 0 <= x[uv] + x[vt] - x[ut] <= 1 (Grötschel, Jünger and Reinelt 1984). Its one
+multiplier is positive at the upper side, and negative at the lower.
+
+The proximal point method (Rockafellar 1976) adds (x - centre)^2 / (2 step) to each cost. Given the
+multipliers, the minimiser is then `free` = centre - step * reduced cost, clipped to the limits, and
+the dual is smooth. A *pass* updates each multiplier in turn, as in Hildreth (1957), and then moves
+the centre towards the minimiser; a fixed point is an optimum of the LP. A *round* adds the violated
+rows, makes some passes, and drops the rows whose multiplier is 0.
+
+No convergence is assumed: a bound is what the multipliers prove in integer arithmetic. An LP solver
+is not used, since a tree search needs rough bounds at many nodes, each with its own warm start.
 """
 
 from __future__ import annotations
@@ -19,10 +27,17 @@ from hullmark.errors import TooLargeError
 from hullmark.solvers.options import Deadline
 
 MAX_STATIONS = 500
+"""Each round looks at all n^3 / 6 rows."""
+
+# Empirical.
 _PASSES_PER_ROUND = 12
 _ROWS_PER_PAIR = 12
-_MOST_LOOKS = 500
+_MOST_CHECKS, _ROUNDS_PER_CHECK = 500, 50
 _WORK_BETWEEN_CLOCKS = 20_000_000
+# Scaled sums stay below this many bits, so that int64 cannot overflow.
+_SAFE_BITS = 60
+# The minimal standard generator of Park and Miller, so that no seed or state is needed.
+_MULTIPLIER, _MODULUS = 48271, 2**31 - 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,9 +85,9 @@ class Triangles:
     def proven(self, at: Iterate, low: np.ndarray, high: np.ndarray) -> tuple[int, np.ndarray, int]:
         """A lower bound and the reduced costs, both exact and times the scale, and that scale."""
         largest = self._total + 4 * int(np.abs(at.multipliers).sum() + at.multipliers.size)
-        if largest.bit_length() > 60:
+        if largest.bit_length() > _SAFE_BITS:
             return self.proven(self.start(), low, high)
-        scale = 1 << (60 - largest.bit_length())
+        scale = 1 << (_SAFE_BITS - largest.bit_length())
         whole = np.rint(at.multipliers * scale).astype(np.int64)
         reduced = self.cost * scale
         _add_rows(reduced, at.rows, whole)
@@ -88,15 +103,15 @@ def triangle_bound(weights: Weights, tolerance: float, deadline: Deadline) -> tu
     relaxation = Triangles(weights)
     low, high = np.zeros(relaxation.cost.size), np.ones(relaxation.cost.size)
     at, best, converged = relaxation.start(), Fraction(0), False
-    centre = relaxation.constant + relaxation.cost.sum() / 2
-    for _ in range(_MOST_LOOKS):
+    at_half = relaxation.constant + relaxation.cost.sum() / 2
+    for _ in range(_MOST_CHECKS):
         if converged or deadline.passed:
             break
-        at, _, cost = relaxation.ascend(at, low, high, rounds=50)
+        at, _, cost = relaxation.ascend(at, low, high, _ROUNDS_PER_CHECK)
         bound, _, scale = relaxation.proven(at, low, high)
         best = max(best, Fraction(bound, scale))
-        # Drawn towards the centre until it meets every row, the point limits the LP from above.
-        above = centre + (cost - centre) / (1 + 2 * _violation(at.x, weights.n))
+        # Moved towards x = 1/2 until it meets every row, the point bounds the LP from above.
+        above = at_half + (cost - at_half) / (1 + 2 * _violation(at.x, weights.n))
         size = max(abs(float(weights.cost(best))), 1e-9)
         converged = (above - best) * weights.unit <= tolerance * size
     return best + weights.least_site_cost(), converged
@@ -161,15 +176,16 @@ def _ascend(
     listed: np.ndarray,
     rounds: int,
 ) -> tuple[np.ndarray, np.ndarray, float]:
-    """Each round adds the violated rows, passes over all, and drops the idle. `x` changes."""
+    """The rows, multipliers and estimated bound after some rounds. `x`, the centre, is updated."""
     rows = np.empty((_ROWS_PER_PAIR * x.size, 3), np.uint32)
     multipliers, stride = np.empty(len(rows)), np.empty(len(rows))
-    free = np.empty(x.size)  # Where x would go without its limits.
+    free = np.empty(x.size)
     for e in range(x.size):
         free[e] = x[e] - step[e] * cost[e]
     count = 0
     for r in range(len(given_rows)):
         a, b, c = given_rows[r, 0], given_rows[r, 1], given_rows[r, 2]
+        # A row that the limits imply is left out.
         if high[a] + high[b] - low[c] > 1 or low[a] + low[b] - high[c] < 0:
             rows[count, 0], rows[count, 1], rows[count, 2] = a, b, c
             multipliers[count] = weight = given_multipliers[r]
@@ -181,8 +197,8 @@ def _ascend(
     for _ in range(rounds):
         old, count = count, _add_violated(x, rows, count, listed)
         for r in range(old, count):
-            # A random place: neighbours that share a column would wait for each other.
-            seed = (seed * 48271) % 2147483647
+            # Shuffle: rows in sequence share a column, and each update would wait for the last.
+            seed = (seed * _MULTIPLIER) % _MODULUS
             other = seed % (r + 1)
             multipliers[r] = multipliers[other]
             multipliers[other] = 0.0
@@ -202,7 +218,7 @@ def _ascend(
                 free[b] -= step[b] * change
                 free[c] += step[c] * change
             for e in range(x.size):
-                # Going all the way can end in a cycle.
+                # Half a step: moving the centre all the way can cycle.
                 shift = 0.5 * (min(max(free[e], low[e]), high[e]) - x[e])
                 free[e] += shift
                 x[e] += shift

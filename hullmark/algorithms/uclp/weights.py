@@ -18,6 +18,8 @@ from hullmark.problems.uclp import Layout, UclpInstance
 Order = np.ndarray
 """A layout whose stations count from 0."""
 
+# Sums of weights must fit int64 with room for the scale of `Triangles.proven`. Weights that are
+# rounded anyway leave it more.
 _EXACT_BITS = 50
 _ROUNDED_BITS = 44
 
