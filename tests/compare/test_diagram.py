@@ -1,7 +1,8 @@
 import json
+import random
 import shutil
 import subprocess
-from itertools import combinations, permutations
+from itertools import combinations, permutations, product
 from xml.etree import ElementTree
 
 import pandas as pd
@@ -51,22 +52,69 @@ def test_the_divisors_of_twelve_give_their_known_diagram():
     assert {g.get("data-converse") for g in groups(diagram, "edge")} == {"no"}
 
 
-def test_lines_and_frames_show_the_weakest_evidence(awkward):
-    diagram = Diagram(awkward)
-    (frame,), (edge,) = groups(diagram, "equivalence"), groups(diagram, "edge")
-    assert json.loads(frame.get("data-names")) == AWKWARD[:2]
-    assert frame.get("data-evidence") == "cited"
-    assert (edge.get("data-evidence"), edge.get("data-converse")) == ("certified", "open")
-    assert json.loads(edge.get("data-weaker")) == [AWKWARD[2]]
-    patterns = frame.find(f"{SVG}rect"), edge.find(f"{SVG}path")
-    assert len({None, *(shape.get("stroke-dasharray") for shape in patterns)}) == 3
+def test_a_proved_pair_is_solid_even_at_a_weaker_frame(awkward):
+    diagram, (a, b, c, _) = Diagram(awkward), (name.replace("\x00", " ") for name in AWKWARD)
+    (frame,) = groups(diagram, "equivalence")
+    assert (json.loads(frame.get("data-names")), frame.get("data-evidence")) == ([a, b], "cited")
+    keys = "data-a", "data-b", "data-evidence", "data-converse"
+    edges = groups(diagram, "edge")
+    assert {tuple(map(edge.get, keys)) for edge in edges} == {
+        (a, b, "proved", "yes"),
+        (a, c, "proved", "open"),
+        (b, c, "certified", "open"),
+    }
+    shapes = [frame.find(f"{SVG}rect"), *(edge.find(f"{SVG}path") for edge in edges)]
+    assert len({shape.get("stroke-dasharray") for shape in shapes}) == 3
     assert "2 ordered pairs" in diagram.svg()
 
 
-def test_a_path_that_the_table_denies_is_named():
-    diagram = Diagram(table_of("ABC", {("A", "B"): "certified", ("B", "C"): "certified"}))
-    assert "A is not within C" in diagram.svg()
-    assert "A is not within C" in diagram.dot()
+def paths_drawn(diagram, grades):
+    """The pairs that a reader can join by lines and frames of these grades."""
+    pairs = set()
+    for kind, upper, lower in ("edge", "stronger", "weaker"), ("equivalence", "names", "names"):
+        for g in groups(diagram, kind):
+            if g.get("data-evidence") in grades:
+                pairs |= set(product(*(json.loads(g.get(f"data-{end}")) for end in (upper, lower))))
+    while more := {(a, d) for a, b in pairs for c, d in pairs if b == c} - pairs:
+        pairs |= more
+    return {(a, b) for a, b in pairs if a != b}
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_diagram_says_what_its_table_says(seed):
+    """The grades come from nested orders of sets; every other table is then made intransitive."""
+    rng, names = random.Random(seed), "ABCDEFG"
+    sets = {name: {k for k in range(4) if rng.random() < 0.5} for name in names}
+    yes = {}
+    for grade, ignored in ("cited", {0, 1}), ("certified", {0}), ("proved", set()):
+        yes |= {(a, b): grade for a, b in permutations(names, 2) if sets[a] - ignored <= sets[b]}
+    if seed % 2:
+        del yes[rng.choice([pair for pair, grade in yes.items() if grade != "proved"])]
+    diagram = Diagram(table_of(names, yes))
+    drawn = paths_drawn(diagram, ("proved", "certified", "cited"))
+    assert drawn <= yes.keys()
+    assert paths_drawn(diagram, ["proved"]) == {pair for pair in yes if yes[pair] == "proved"}
+    assert all(yes[pair] != "cited" for pair in paths_drawn(diagram, ("proved", "certified")))
+    assert all(f"{a} within {b} ({yes[a, b]})" in diagram.dot() for a, b in yes.keys() - drawn)
+
+
+def test_what_would_make_a_false_path_is_named_and_not_drawn():
+    diagram = Diagram(table_of("ABC", {("A", "B"): "certified", ("B", "C"): "proved"}))
+    assert paths_drawn(diagram, ("proved", "certified")) == {("B", "C")}
+    note = "Not drawn, since A is not within C: A within B (certified)."
+    assert note in diagram.svg() and note in diagram.dot()
+
+
+def test_warnings_and_own_formulations_are_marked():
+    table, warnings = table_of("AB", {("A", "B"): "proved"}), {"A": "cuts off the tour <1-2-3>"}
+    diagram = Diagram(table, warnings=warnings, own={"A"})
+    marks = [(g.get("data-own"), g.get("data-warning")) for g in groups(diagram, "formulation")]
+    assert marks == [("true", warnings["A"]), (None, None)]
+    assert all(
+        "A (!) cuts off the tour" in t for t in (diagram.svg(), diagram.dot(), diagram.tikz())
+    )
+    assert relation_matrix(table, warnings).axes[0].get_yticklabels()[0].get_text() == "A (!)"
+    assert "data-own" not in Diagram(table, own="AB").svg()
 
 
 def test_names_stay_text(awkward):

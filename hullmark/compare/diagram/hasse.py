@@ -1,9 +1,14 @@
-"""What a diagram of a strength table says: its nodes, its edges and the grade of each."""
+"""What a diagram of a strength table says: its nodes, its edges and the grade of each.
+
+Two rules hold. No path leads from A to B where the table's row says `no` or `open`. And a pair that
+the table proves is joined by a path of proved lines, or stands in one proved frame.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import permutations, product
 from typing import TYPE_CHECKING
 
@@ -17,6 +22,9 @@ if TYPE_CHECKING:
 GRADES = ("cited", "certified", "proved")
 """The evidence for a containment, weakest first."""
 
+Pair = tuple[str, str]
+
+_ANY, _PROVED = 1, len(GRADES)
 _EVIDENCE = {"yes": GRADES, "no": ("counterexample", "cited")}
 
 
@@ -35,27 +43,37 @@ class Statement:
 
 @dataclass(frozen=True)
 class Node:
-    """Equivalent formulations. `grade` is the weakest among their pairs, and empty for one."""
+    """One formulation, or a frame of equivalent ones. `grade` is the weakest among their pairs.
+
+    A frame that is not proved has `parts`: the single formulations and proved frames in it.
+    """
 
     names: tuple[str, ...]
     grade: str
+    parts: tuple[Node, ...] = ()
 
 
 @dataclass(frozen=True)
 class Edge:
     """`upper` lies within `lower`, by at least `grade` for every pair of their members.
 
-    It is `strict` if each of those pairs has a counterexample to its converse.
+    `converse` is `no` if each of those pairs has a counterexample to its converse, `open` if one is
+    unsettled, and else `yes`. `anchors` are the ends, or the parts of them that the line aims at.
     """
 
     upper: Node
     lower: Node
     grade: str
-    strict: bool
+    converse: str
+    anchors: tuple[Node, Node]
 
 
 class Hasse:
-    """The order that a table's `yes` rows generate. A pair with no row is open."""
+    """The order that a table's `yes` rows generate. A pair with no row is open.
+
+    Containments that hold at different sizes or data need not be transitive. `left_out` has those
+    that would make a path against the table, under the pair that it would join.
+    """
 
     def __init__(self, table: DataFrame, more_names: Iterable[str] = ()) -> None:
         self._statements = _statements(table)
@@ -64,71 +82,120 @@ class Hasse:
         if not self.names:
             raise InputError("the strength table has no rows, so there is nothing to draw")
         self._position = {name: at for at, name in enumerate(self.names)}
+        self.left_out: dict[Pair, list[Pair]] = {}
         self._chained = self._best_chains()
-        self.nodes = self._nodes()
-        self.edges = list(self._covers())
+        self.nodes = self._classes(self.names, _ANY)
+        self.edges = list(self._lines())
 
     def statement(self, a: str, b: str) -> Statement:
         """What the table says of `a` within `b`."""
         return self._statements.get((a, b), Statement())
 
-    def reaches(self, a: str, b: str) -> bool:
-        """Whether a chain of containments leads from `a` to `b`."""
-        return bool(self._chained[self._position[a], self._position[b]])
+    @property
+    def ranked(self) -> list[str]:
+        """The names, each before all that are weaker."""
+        return [name for node in self.nodes for name in node.names]
+
+    @cached_property
+    def unlined(self) -> list[tuple[Node, Node]]:
+        """Parts without a line that must stand above each other, so that whole frames do."""
+        home = {part: node for node in self.nodes for part in node.parts or [node]}
+        lined = [edge.anchors for edge in self.edges]
+        inner = [(a, b) for a, b in lined if home[a] is home[b]]
+        pairs = (
+            (upper, lower)
+            for a, b in lined
+            for upper, lower in product(home[a].parts or [a], home[b].parts or [b])
+            if home[a] is not home[b] and all(upper != x and lower != y for x, y in inner)
+        )
+        return [pair for pair in dict.fromkeys(pairs) if pair not in lined]
 
     @property
-    def open_pairs(self) -> list[tuple[str, str]]:
-        """The ordered pairs that neither a chain nor a counterexample settles."""
+    def open_pairs(self) -> list[Pair]:
+        """The ordered pairs that neither a containment nor a counterexample settles."""
         return [
             (a, b)
             for a, b in permutations(self.names, 2)
-            if not self.reaches(a, b) and self.statement(a, b).evidence != "counterexample"
+            if not (self._level(a, b) or self.statement(a, b).within == "yes")
+            and self.statement(a, b).evidence != "counterexample"
         ]
 
-    @property
-    def exceptions(self) -> list[tuple[str, str]]:
-        """Pairs that a chain joins and the table denies: some link fails at a larger size."""
-        pairs = permutations(self.names, 2)
-        return [
-            (a, b) for a, b in pairs if self.reaches(a, b) and self.statement(a, b).within == "no"
-        ]
+    def _level(self, a: str, b: str) -> int:
+        return int(self._chained[self._position[a], self._position[b]])
 
     def _best_chains(self) -> np.ndarray:
-        """For each pair, the weakest link of its best chain, counted from 1; 0 if there is none."""
-        grade = len(GRADES) * np.eye(len(self.names), dtype=int)
+        """For each pair the level of its best chain's weakest link: 0, or from 1 as in `GRADES`."""
+        chained = _PROVED * np.eye(len(self.names), dtype=int)
+        level, barred = np.zeros_like(chained), np.zeros_like(chained)
         for (a, b), said in self._statements.items():
-            if said.within == "yes" and a != b:
-                grade[self._position[a], self._position[b]] = GRADES.index(said.evidence) + 1
-        for via in range(len(grade)):
-            grade = np.maximum(grade, np.minimum.outer(grade[:, via], grade[via]))
-        return grade
+            at = self._position[a], self._position[b]
+            if a != b and said.within == "yes":
+                level[at] = GRADES.index(said.evidence) + 1
+            barred[at] = a != b and said.within != "yes"
+        # The strongest evidence goes first, and then what is in the fewest conflicts.
+        yes = np.sign(level)
+        conflicts = barred @ yes.T + yes.T @ barred
+        for a, b in sorted(np.argwhere(yes).tolist(), key=lambda p: (-level[*p], conflicts[*p])):
+            longer = _with_link(chained, a, b, level[a, b])
+            for x, y in np.argwhere(longer * barred)[:1].tolist():
+                denied = self.names[x], self.names[y]
+                self.left_out.setdefault(denied, []).append((self.names[a], self.names[b]))
+                break
+            else:
+                chained = longer
+        return chained
 
-    def _weakest(self, pairs: Iterable[tuple[str, str]]) -> str:
-        grades = [
-            self.statement(a, b).evidence
-            if self.statement(a, b).within == "yes"
-            else GRADES[self._chained[self._position[a], self._position[b]] - 1]
-            for a, b in pairs
-        ]
-        return min(grades, key=GRADES.index, default="")
+    def _classes(self, names: Sequence[str], level: int) -> list[Node]:
+        """The classes that are equivalent at this level, each before all that contain it."""
+        nodes = []
+        for members in dict.fromkeys(
+            tuple(b for b in names if min(self._level(a, b), self._level(b, a)) >= level)
+            for a in names
+        ):
+            weakest = min(self._level(a, b) for a, b in product(members, members))
+            parts = self._classes(members, _PROVED) if weakest < _PROVED else []
+            members = tuple(name for part in parts for name in part.names) or members
+            nodes.append(Node(members, GRADES[weakest - 1] * (len(members) > 1), tuple(parts)))
+        return sorted(nodes, key=lambda n: -sum(self._level(n.names[0], b) >= level for b in names))
 
-    def _nodes(self) -> list[Node]:
-        """The classes of equivalent formulations, each before all that contain it."""
-        classes = dict.fromkeys(
-            tuple(b for b in self.names if self.reaches(a, b) and self.reaches(b, a))
-            for a in self.names
+    def _lines(self) -> Iterator[Edge]:
+        """The proved lines that no others imply; then, grade by grade, what is still not shown."""
+        homes = [(part, node) for node in self.nodes for part in node.parts or [node]]
+        first = [self._position[part.names[0]] for part, _ in homes]
+        level = self._chained[np.ix_(first, first)]
+        framed = np.array([[here is there for _, there in homes] for _, here in homes])
+        proved = (level == _PROVED).astype(int)
+        shown = _PROVED * np.eye(len(homes), dtype=int)
+        for k, (_, home) in enumerate(homes):
+            for other in np.flatnonzero(framed[k]) if home.parts else ():
+                shown = _with_link(shown, k, other, GRADES.index(home.grade) + 1)
+        for grade in range(_PROVED, 0, -1):
+            reach = (level >= grade).astype(int)
+            # Near pairs first; between two frames, from the bottom of one to the top of the other.
+            distance = reach @ reach + np.add.outer(proved.sum(1), proved.sum(0)) / (3 * len(homes))
+            wanted = (level == grade) & (~framed | (grade == _PROVED))
+            for a, b in sorted(np.argwhere(wanted).tolist(), key=lambda pair: distance[*pair]):
+                if shown[a, b] < grade:
+                    shown = _with_link(shown, a, b, grade)
+                    yield self._edge(homes[a], homes[b], grade)
+
+    def _edge(self, top: tuple[Node, Node], bottom: tuple[Node, Node], level: int) -> Edge:
+        """A line ends at a whole frame if its grade holds for every member."""
+        upper, lower = (
+            home if home.parts and GRADES.index(home.grade) + 1 >= level else part
+            for part, home in (top, bottom)
         )
-        nodes = [Node(names, self._weakest(permutations(names, 2))) for names in classes]
-        return sorted(nodes, key=lambda n: -sum(self.reaches(n.names[0], b) for b in self.names))
+        said = [self.statement(b, a) for a, b in product(upper.names, lower.names)]
+        answers = {"no" if s.evidence == "counterexample" else s.within for s in said}
+        is_open = any(s.within != "yes" and s.evidence != "counterexample" for s in said)
+        converse = "open" if is_open else "no" if answers == {"no"} else "yes"
+        converse = "yes" if top[1] is bottom[1] else converse
+        return Edge(upper, lower, GRADES[level - 1], converse, (top[0], bottom[0]))
 
-    def _covers(self) -> Iterator[Edge]:
-        first = [self._position[node.names[0]] for node in self.nodes]
-        above = (self._chained[np.ix_(first, first)] > 0) & ~np.eye(len(first), dtype=bool)
-        for top, bottom in np.argwhere(above & ~(above @ above)):
-            upper, lower = self.nodes[top], self.nodes[bottom]
-            pairs = list(product(upper.names, lower.names))
-            strict = all(self.statement(b, a).evidence == "counterexample" for a, b in pairs)
-            yield Edge(upper, lower, self._weakest(pairs), strict)
+
+def _with_link(chained: np.ndarray, a: int, b: int, level: int) -> np.ndarray:
+    """The levels of the best chains, after one more link from a to b."""
+    return np.maximum(chained, np.minimum.outer(np.minimum(chained[:, a], level), chained[b]))
 
 
 def _statements(table: DataFrame) -> dict[tuple[str, str], Statement]:

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from hullmark.compare.diagram.hasse import GRADES, Hasse
-from hullmark.compare.diagram.shapes import printable, text_width
+from hullmark.pictures.shapes import printable, text_width
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -16,8 +17,8 @@ if TYPE_CHECKING:
 
 # A cell's kind: its colour, its mark for print without colour, and its meaning.
 KINDS = {
-    "proved": ("#08519c", "P", "within: proved for all n from some size on"),
-    "certified": ("#6baed6", "C", "within: certified at some sizes only"),
+    "proved": ("#08519c", "P", "within: proved from some size on"),
+    "certified": ("#6baed6", "C", "within: certified at some sizes or data only"),
     "cited": ("#d2e3f3", "R", "within: by reference only, not checked"),
     "weaker": ("#dcdcdc", "", "not within: a counterexample"),
     "incomparable": (
@@ -32,8 +33,11 @@ KINDS = {
 _CELL_INCHES, _LEGEND_INCHES = 0.155, 1.0
 
 
-def relation_matrix(table: DataFrame) -> Figure:
-    """Whether each row's formulation lies within each column's, the strongest first."""
+def relation_matrix(table: DataFrame, warnings: Mapping[str, str] | None = None) -> Figure:
+    """Whether each row's formulation lies within each column's, the strongest first.
+
+    `table` and `warnings` are as for `Diagram`; a name with a warning is marked.
+    """
     import seaborn
     from matplotlib.backends.backend_agg import FigureCanvasAgg
     from matplotlib.colors import ListedColormap
@@ -41,9 +45,10 @@ def relation_matrix(table: DataFrame) -> Figure:
     from matplotlib.patches import Patch
 
     hasse = Hasse(table)
-    names = [name for node in hasse.nodes for name in node.names]
+    names = hasse.ranked
     kinds = [[kind_of(hasse, a, b) for b in names] for a in names]
-    labels = [printable(name) for name in names]
+    warned = {name for name in names if (warnings or {}).get(name)}
+    labels = [printable(name) + " (!)" * (name in warned) for name in names]
     side = max(_CELL_INCHES * len(names), min(0.4 * len(names), 3.2))
     margin = 0.2 + max(text_width(label, 7) for label in labels) / 72
     width, height = max(side + margin + 0.1, 5.6), side + margin + _LEGEND_INCHES
@@ -81,6 +86,8 @@ def relation_matrix(table: DataFrame) -> Figure:
         for kind, (colour, mark, meaning) in KINDS.items()
         if kind in shown and meaning
     ]
+    if warned:
+        handles.append(Patch(visible=False, label="(!)  has a warning: see the diagram"))
     figure.legend(handles=handles, loc="lower center", ncols=2, fontsize=7, frameon=False)
     return figure
 

@@ -7,16 +7,16 @@ from markupsafe import Markup
 
 from hullmark.compare.diagram.hasse import Hasse
 from hullmark.compare.diagram.matrix import KINDS, kind_of
-from hullmark.compare.diagram.shapes import printable
 from hullmark.compare.order import StrengthOrder
 from hullmark.compare.order.evidence import Link, Relation
 from hullmark.compare.report.page import add_section, svg_address
+from hullmark.pictures.shapes import printable
 
 
 def keep_order(folder: Path, order: StrengthOrder) -> Path:
     """Add an order, whose files are in the folder already, and return the report's path."""
     hasse, texts = Hasse(order.table), _Texts()
-    ranked = [name for node in hasse.nodes for name in node.names]
+    ranked = hasse.ranked
     place = {formulation.name: at for at, formulation in enumerate(order.formulations)}
     pairs = {f"{place[a]},{place[b]}": _entry(order[a, b], texts) for a, b in order}
     return add_section(
@@ -26,6 +26,8 @@ def keep_order(folder: Path, order: StrengthOrder) -> Path:
         "order.html",
         formulations=order.formulations,
         complete=order.complete,
+        warnings=getattr(order, "warnings", {}),
+        own=getattr(order, "own", set()),
         diagram=Markup(order.diagram.svg()),  # it escapes the names itself
         kinds=KINDS,
         matrix=[

@@ -17,6 +17,7 @@ from hullmark.algebra import Formulation
 from hullmark.algebra.display import index_sets, range_of_values
 from hullmark.algebra.notation import LATEX
 from hullmark.certificates import verifier
+from hullmark.certificates.checker.claims import mark
 from hullmark.certificates.study import REPORT, file_hash
 from hullmark.compare import tables
 from hullmark.files import write_atomically
@@ -86,7 +87,9 @@ def _grid(table: pd.DataFrame) -> dict[str, Any]:
 
 def _mathematics(formulation: Formulation) -> dict[str, Any]:
     return {
-        "objective": _mathml(LATEX.objective(formulation.goal)),
+        "objective": _mathml(LATEX.objective(formulation.stated_objective)),
+        "verb": "minimise" if formulation.problem.sign > 0 else "maximise",
+        "mark": mark(formulation.to_json()),
         "rows": [
             (
                 rows.name,

@@ -8,20 +8,22 @@ from __future__ import annotations
 import unicodedata
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import TypeAlias
 
 Point: TypeAlias = tuple[float, float]
 
 INK = "#222222"
-DASHES: Mapping[str, tuple[float, ...]] = {"proved": (), "certified": (4, 2), "cited": (0.9, 1.9)}
-"""The lengths on and off of each grade's line."""
+PAPER = "#ffffff"
 
 
 @dataclass(frozen=True)
 class Box:
-    """A rectangle with round corners. No `outline` or no `fill` leaves that part out."""
+    """A rectangle with round corners. No `outline` or no `fill` leaves that part out.
+
+    `weight` multiplies the picture's line width.
+    """
 
     centre: Point
     width: float
@@ -30,6 +32,7 @@ class Box:
     fill: str | None = None
     outline: str | None = None
     dashes: tuple[float, ...] = ()
+    weight: float = 1
 
     @property
     def corner(self) -> Point:
@@ -43,6 +46,16 @@ class Curve:
 
     points: Sequence[Point]
     dashes: tuple[float, ...] = ()
+    colour: str = INK
+    weight: float = 1
+
+
+@dataclass(frozen=True)
+class Polygon:
+    """A filled shape with these corners, such as an arrowhead."""
+
+    points: Sequence[Point]
+    colour: str = INK
 
 
 @dataclass(frozen=True)
@@ -54,9 +67,10 @@ class Text:
     size: float
     centred: bool = True
     latex: str | None = None
+    colour: str = INK
 
 
-Shape: TypeAlias = Box | Curve | Text
+Shape: TypeAlias = Box | Curve | Polygon | Text
 
 
 @dataclass(frozen=True)
@@ -68,19 +82,35 @@ class Part:
     data: Mapping[str, str] = field(default_factory=dict)
     tooltip: str = ""
 
+    def moved(self, by: Point) -> Part:
+        return replace(self, shapes=[shifted(shape, by) for shape in self.shapes])
+
 
 @dataclass(frozen=True)
 class Picture:
-    """Parts from the back to the front."""
+    """Parts from the back to the front. In SVG, `kind` is its class and `title` is read aloud."""
 
     width: float
     height: float
     parts: Sequence[Part]
+    kind: str
+    title: str
     line_width: float = 0.7
 
     @property
     def shapes(self) -> list[Shape]:
         return [shape for part in self.parts for shape in part.shapes]
+
+
+def shifted(shape: Shape, by: Point) -> Shape:
+    def shift(point: Point) -> Point:
+        return point[0] + by[0], point[1] + by[1]
+
+    if isinstance(shape, Box):
+        return replace(shape, centre=shift(shape.centre))
+    if isinstance(shape, Text):
+        return replace(shape, at=shift(shape.at))
+    return replace(shape, points=[shift(point) for point in shape.points])
 
 
 def printable(text: str) -> str:

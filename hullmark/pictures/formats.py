@@ -2,23 +2,41 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import io
 from html import escape
 from typing import TYPE_CHECKING
 
 from hullmark.algebra.notation import latex_text
-from hullmark.compare.diagram.shapes import INK, Box, Curve, Picture, Point, Shape, printable
+from hullmark.pictures.shapes import Box, Curve, Picture, Point, Polygon, Shape, Text, printable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+
+FORMS = ("svg", "pdf", "png", "tikz", "tex")
+
+
+def to_bytes(picture: Picture, form: str, dpi: int = 300) -> bytes:
+    """The content of a file in one of the `FORMS`. The same picture gives the same bytes."""
+    texts = {"svg": to_svg, "tikz": to_tikz, "tex": to_tex}
+    if form in texts:
+        return texts[form](picture).encode()
+    import matplotlib
+
+    # Publishers refuse Type 3 fonts, and a date would make equal pictures differ.
+    undated = {"CreationDate": None} if form == "pdf" else None
+    with matplotlib.rc_context({"pdf.fonttype": 42}), io.BytesIO() as buffer:
+        figure = to_figure(picture)
+        figure.savefig(buffer, format=form, dpi=dpi, facecolor="white", metadata=undated)
+        return buffer.getvalue()
 
 
 def to_svg(picture: Picture) -> str:
     """An `<svg>` element that stands alone or inside HTML. It has no ids to clash with others."""
     width, height = f"{picture.width:.1f}", f"{picture.height:.1f}"
     lines = [
-        f'<svg xmlns="http://www.w3.org/2000/svg" class="strength-diagram" role="img" '
-        f'aria-label="Strength diagram, strongest at the top" width="{width}pt" '
+        f'<svg xmlns="http://www.w3.org/2000/svg" class="{picture.kind}" role="img" '
+        f'aria-label="{escape(picture.title)}" width="{width}pt" '
         f'height="{height}pt" viewBox="0 0 {width} {height}" stroke-width="{picture.line_width}" '
         f'font-family="DejaVu Sans, Verdana, Helvetica, Arial, sans-serif">',
         f'<rect width="{width}" height="{height}" fill="#ffffff"/>',
@@ -26,34 +44,38 @@ def to_svg(picture: Picture) -> str:
     for part in picture.parts:
         data = "".join(f' data-{key}="{escape(printable(v))}"' for key, v in part.data.items())
         title = f"<title>{escape(part.tooltip)}</title>" if part.tooltip else ""
-        shapes = "".join(_svg_shape(shape, picture.height) for shape in part.shapes)
+        shapes = "".join(_svg_shape(shape, picture) for shape in part.shapes)
         lines.append(f'<g class="{part.kind}"{data}>{title}{shapes}</g>')
     return "\n".join([*lines, "</svg>\n"])
 
 
-def _svg_shape(shape: Shape, top: float) -> str:
+def _svg_shape(shape: Shape, picture: Picture) -> str:
+    top = picture.height
     if isinstance(shape, Box):
         x, y = shape.corner
         return (
             f'<rect x="{x:.1f}" y="{top - y - shape.height:.1f}" width="{shape.width:.1f}" '
             f'height="{shape.height:.1f}" rx="{shape.radius}" fill="{shape.fill or "none"}" '
-            f"{_svg_stroke(shape.outline, shape.dashes)}/>"
+            f"{_svg_stroke(shape.outline, shape, picture)}/>"
         )
     if isinstance(shape, Curve):
         start, *rest = (f"{x:.1f},{top - y:.1f}" for x, y in shape.points)
-        return (
-            f'<path d="M{start} C{" ".join(rest)}" fill="none" {_svg_stroke(INK, shape.dashes)}/>'
-        )
+        stroke = _svg_stroke(shape.colour, shape, picture)
+        return f'<path d="M{start} C{" ".join(rest)}" fill="none" {stroke}/>'
+    if isinstance(shape, Polygon):
+        corners = " ".join(f"{x:.1f},{top - y:.1f}" for x, y in shape.points)
+        return f'<polygon points="{corners}" fill="{shape.colour}"/>'
     return (
         f'<text x="{shape.at[0]:.1f}" y="{top - shape.at[1]:.1f}" font-size="{shape.size}" '
-        f'text-anchor="{"middle" if shape.centred else "start"}" fill="{INK}">'
+        f'text-anchor="{"middle" if shape.centred else "start"}" fill="{shape.colour}">'
         f"{escape(shape.text)}</text>"
     )
 
 
-def _svg_stroke(colour: str | None, dashes: Sequence[float]) -> str:
-    pattern = f' stroke-dasharray="{" ".join(map(str, dashes))}"' if dashes else ""
-    return f'stroke="{colour or "none"}"{pattern}'
+def _svg_stroke(colour: str | None, shape: Box | Curve, picture: Picture) -> str:
+    pattern = f' stroke-dasharray="{" ".join(map(str, shape.dashes))}"' if shape.dashes else ""
+    width = f' stroke-width="{shape.weight * picture.line_width:.2f}"' * (shape.weight != 1)
+    return f'stroke="{colour or "none"}"{pattern}{width}'
 
 
 def to_tikz(picture: Picture) -> str:
@@ -61,7 +83,7 @@ def to_tikz(picture: Picture) -> str:
     lines = [
         rf"\begin{{tikzpicture}}[x=1bp, y=1bp, line width={picture.line_width}bp, inner sep=0]",
         rf"\useasboundingbox (0,0) rectangle {_tikz_point((picture.width, picture.height))};",
-        *map(_tikz_shape, picture.shapes),
+        *(_tikz_shape(shape, picture) for shape in picture.shapes),
         "\\end{tikzpicture}\n",
     ]
     return "\n".join(lines)
@@ -95,20 +117,28 @@ def to_tex(picture: Picture) -> str:
     return "\n".join(lines)
 
 
-def _tikz_shape(shape: Shape) -> str:
+def _tikz_shape(shape: Shape, picture: Picture) -> str:
     if isinstance(shape, Box):
         x, y = shape.corner
-        options = [f"rounded corners={shape.radius}bp", *_tikz_stroke(shape.outline, shape.dashes)]
+        options = [
+            f"rounded corners={shape.radius}bp",
+            *_tikz_stroke(shape.outline, shape, picture),
+        ]
         options += [f"fill={_tikz_colour(shape.fill)}"] if shape.fill else []
         far = _tikz_point((x + shape.width, y + shape.height))
         return rf"\path[{', '.join(options)}] {_tikz_point((x, y))} rectangle {far};"
     if isinstance(shape, Curve):
         start, *rest = map(_tikz_point, shape.points)
         pieces = (".. controls {} and {} .. {}".format(*rest[at:]) for at in range(0, len(rest), 3))
-        return rf"\path[{', '.join(_tikz_stroke(INK, shape.dashes))}] {start} {' '.join(pieces)};"
+        stroke = ", ".join(_tikz_stroke(shape.colour, shape, picture))
+        return rf"\path[{stroke}] {start} {' '.join(pieces)};"
+    if isinstance(shape, Polygon):
+        corners = " -- ".join(map(_tikz_point, shape.points))
+        return rf"\path[fill={_tikz_colour(shape.colour)}] {corners} -- cycle;"
     font = rf"\sffamily\fontsize{{{round(shape.size + 0.1)}}}{{10}}\selectfont"
     return (
-        rf"\node[anchor={'base' if shape.centred else 'base west'}, font={font}] "
+        rf"\node[anchor={'base' if shape.centred else 'base west'}, font={font}, "
+        f"text={_tikz_colour(shape.colour)}] "
         f"at {_tikz_point(shape.at)} {{{shape.latex or latex_text(shape.text)}}};"
     )
 
@@ -122,9 +152,10 @@ def _tikz_colour(colour: str) -> str:
     return f"{{rgb,255:red,{red};green,{green};blue,{blue}}}"
 
 
-def _tikz_stroke(colour: str | None, dashes: Sequence[float]) -> list[str]:
-    pattern = ["dash pattern=on {}bp off {}bp".format(*dashes)] if dashes else []
-    return [f"draw={_tikz_colour(colour)}", *pattern] if colour else []
+def _tikz_stroke(colour: str | None, shape: Box | Curve, picture: Picture) -> list[str]:
+    pattern = ["dash pattern=on {}bp off {}bp".format(*shape.dashes)] if shape.dashes else []
+    width = [f"line width={shape.weight * picture.line_width:.2f}bp"] * (shape.weight != 1)
+    return [f"draw={_tikz_colour(colour)}", *pattern, *width] if colour else []
 
 
 def to_figure(picture: Picture) -> Figure:
@@ -137,18 +168,21 @@ def to_figure(picture: Picture) -> Figure:
     axes = figure.add_axes((0, 0, 1, 1), xlim=(0, picture.width), ylim=(0, picture.height))
     axes.set_axis_off()
     for depth, shape in enumerate(picture.shapes):
-        if not isinstance(shape, Box | Curve):
+        if isinstance(shape, Text):
             axes.text(
                 *shape.at,
                 shape.text,
                 size=shape.size,
                 family="DejaVu Sans",
-                color=INK,
+                color=shape.colour,
                 ha="center" if shape.centred else "left",
                 parse_math=False,
                 usetex=False,
                 zorder=depth,
             )
+            continue
+        if isinstance(shape, Polygon):
+            axes.fill(*zip(*shape.points, strict=True), color=shape.colour, lw=0, zorder=depth)
             continue
         patch: Patch
         if isinstance(shape, Box):
@@ -159,10 +193,11 @@ def to_figure(picture: Picture) -> Figure:
             patch.set(facecolor=shape.fill or "none", edgecolor=shape.outline or "none")
         else:
             codes = [Path.MOVETO] + [Path.CURVE4] * (len(shape.points) - 1)
-            patch = PathPatch(Path(shape.points, codes), facecolor="none", edgecolor=INK)
+            patch = PathPatch(Path(shape.points, codes), facecolor="none", edgecolor=shape.colour)
         # Matplotlib measures dashes in line widths.
-        dashes = tuple(length / picture.line_width for length in shape.dashes)
+        width = shape.weight * picture.line_width
+        dashes = tuple(length / width for length in shape.dashes)
         style = (0, dashes) if dashes else "solid"
-        patch.set(linewidth=picture.line_width, linestyle=style, zorder=depth)
+        patch.set(linewidth=width, linestyle=style, zorder=depth)
         axes.add_patch(patch)
     return figure
