@@ -61,7 +61,7 @@ def test_a_proved_pair_is_solid_even_at_a_weaker_frame(awkward):
     assert {tuple(map(edge.get, keys)) for edge in edges} == {
         (a, b, "proved", "yes"),
         (a, c, "proved", "open"),
-        (b, c, "certified", "open"),
+        (b, c, "certified", "no"),
     }
     shapes = [frame.find(f"{SVG}rect"), *(edge.find(f"{SVG}path") for edge in edges)]
     assert len({shape.get("stroke-dasharray") for shape in shapes}) == 3
@@ -93,6 +93,9 @@ def test_a_diagram_says_what_its_table_says(seed):
     diagram = Diagram(table_of(names, yes))
     drawn = paths_drawn(diagram, ("proved", "certified", "cited"))
     assert drawn <= yes.keys()
+    labels = groups(diagram, "formulation")
+    depth = {g.get("data-name"): float(g.find(f"{SVG}text").get("y")) for g in labels}
+    assert all(depth[a] < depth[b] for a, b in drawn if (b, a) not in drawn)
     assert paths_drawn(diagram, ["proved"]) == {pair for pair in yes if yes[pair] == "proved"}
     assert all(yes[pair] != "cited" for pair in paths_drawn(diagram, ("proved", "certified")))
     assert all(f"{a} within {b} ({yes[a, b]})" in diagram.dot() for a, b in yes.keys() - drawn)

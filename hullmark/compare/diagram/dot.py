@@ -22,7 +22,7 @@ def to_dot(hasse: Hasse, traits: Traits) -> str:
     legend = "".join(f'<tr><td colspan="{len(colours)}">{_text(line)}</td></tr>' for line in key)
     lines = [
         "digraph strength {",
-        "  graph [fontname=Helvetica, compound=true]",
+        "  graph [fontname=Helvetica, compound=true, newrank=true]",
         f'  label=<<table border="0"><tr>{swatches}</tr>{legend}</table>>',
         "  node [shape=box, margin=0.03, width=0, height=0, fontname=Helvetica]",
         "  edge [dir=none, fontname=Helvetica]",

@@ -82,7 +82,10 @@ class Placement:
 
 def _place(hasse: Hasse, grids: Mapping[Node, Grid], seed: int) -> Placement:
     # The users' names never reach Graphviz: it sees numbered, empty boxes.
-    graph = pygraphviz.AGraph(directed=True, compound=True, nodesep=0.2, ranksep=0.32, mclimit=4)
+    # Without `newrank`, a line between two frames may run level, or upwards.
+    graph = pygraphviz.AGraph(
+        directed=True, compound=True, newrank=True, nodesep=0.2, ranksep=0.32, mclimit=4
+    )
     graph.node_attr.update(shape="box", fixedsize=True, label="")
     graph.edge_attr.update(dir="none")
     random, boxes = np.random.default_rng(seed), list(grids)
