@@ -31,6 +31,7 @@ _HOMES = {
     "compare.bounds": ("bounds",),
     "compare.catalogue": ("catalogue_table",),
     "compare.order": ("compare_formulations",),
+    "compare.speed": ("performance_profile", "plot_performance_profile", "solve_summary"),
     "compare.plots": ("plot_gap_against_time", "plot_gaps"),
     "compare.solve": ("solve", "solve_table"),
     "compare.tables": ("pivot", "render"),

@@ -32,6 +32,9 @@ from hullmark.compare.plots import plot_gap_against_time as plot_gap_against_tim
 from hullmark.compare.plots import plot_gaps as plot_gaps
 from hullmark.compare.solve import solve as solve
 from hullmark.compare.solve import solve_table as solve_table
+from hullmark.compare.speed import performance_profile as performance_profile
+from hullmark.compare.speed import plot_performance_profile as plot_performance_profile
+from hullmark.compare.speed import solve_summary as solve_summary
 from hullmark.compare.tables import pivot as pivot
 from hullmark.compare.tables import render as render
 from hullmark.compare.validate import validate as validate

@@ -28,12 +28,15 @@ def solve(
     solver: common.Solver = "highs",
     time_limit: common.TimeLimit = None,
     seed: common.Seed = 0,
+    repeats: Annotated[
+        int, typer.Option(metavar="K", help="Run each method with K seeds, from --seed on.")
+    ] = 1,
     jobs: common.Jobs = 1,
     scheduler: common.Scheduler = None,
     form: common.Format = common.Form.TABLE,
     out: common.Out = None,
 ) -> None:
-    """Find an integer solution, and check it."""
+    """Find an integer solution, and check it; or compare methods by their times."""
     from hullmark.compare.cells import ERROR, NOT_APPLICABLE
     from hullmark.compare.solve import results_table, run_solves, solve_jobs
     from hullmark.compare.solving import NOT_A_SOLUTION
@@ -43,9 +46,10 @@ def solve(
     keywords = common.settings_from(
         settings, vehicles=vehicles, capacity=capacity, costs=costs, data=data
     )
-    planned = solve_jobs(files, methods, problem, Options(solver, time_limit, seed), keywords)
+    options = Options(solver, time_limit, seed)
+    planned = solve_jobs(files, methods, problem, options, keywords, repeats)
     with common.progress_bar("solve") as progress:
-        results = run_solves(planned, jobs, scheduler, progress)
+        results = run_solves(planned, jobs, scheduler, progress, out)
     table = results_table(results)
 
     named = {str(name).casefold() for name in split_names(methods)} if methods else set()

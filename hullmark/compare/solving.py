@@ -11,14 +11,19 @@ import numpy as np
 from hullmark.algebra import Formulation
 from hullmark.algebra.model import Model
 from hullmark.algorithms.base import Method, Outcome
-from hullmark.compare.cells import Job, plain_details
+from hullmark.compare.cells import Cell, Job, plain_details
 from hullmark.compare.integer_points import exact_values
-from hullmark.errors import NotASolutionError, SolverError
+from hullmark.compare.worker import tell_parent
+from hullmark.errors import NotASolutionError, SolverError, TooLargeError
 from hullmark.problems.base import Instance
 from hullmark.solvers.ip import solve_ip
+from hullmark.solvers.lp import LpResult, solve_lp
 from hullmark.solvers.options import Deadline, Options, Status
 
 NOT_A_SOLUTION, NONE_FOUND = "not-a-solution", "none-found"
+
+_SHARE_FOR_THE_ROOT = 0.2
+"""Of the time limit, and on top of it, for a relaxation that is solved only to be reported."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -26,6 +31,8 @@ class Result:
     """A checked `solution` of `instance` with its exact `cost`, and a `bound` on the optimum.
 
     What the method did not find is None. `status` is `optimal` only if the bound meets the cost.
+    `root_bound` is the optimum of a formulation's LP relaxation, and `nodes` counts those of branch
+    and bound. Where the problem is to maximise, both bounds are upper ones.
     """
 
     instance: Instance[Any]
@@ -37,6 +44,10 @@ class Result:
     seconds: float | None = None
     note: str = ""
     details: dict[str, Any] = field(default_factory=dict)
+    nodes: int | None = None
+    root_bound: float | None = None
+    cpu_seconds: float | None = None
+    seed: int = 0
 
     def draw(self) -> Any:
         """A Matplotlib figure of the solution."""
@@ -49,27 +60,66 @@ class Result:
         return f"{heading}, cost {float(self.cost):.10g}\n{self.instance.describe(self.solution)}"
 
 
-def solve_job(job: Job) -> Result:
-    start, instance, approach = time.perf_counter(), job.instance, job.approach
+def solve_job(job: Job, with_root: bool = False) -> Result:
+    """Solve, check and price. The relaxation that `with_root` asks for is not in the times."""
+    instance, approach, root = job.instance, job.approach, None
+    # A search over exponential families starts from the relaxation, so there it does count.
+    if with_root and isinstance(approach, Formulation) and not _generates_rows(approach):
+        root = _root(instance, approach, job.options)
+    if root is not None and math.isfinite(root.value) and not getattr(approach, "caveat", ""):
+        tell_parent(Cell(Status.TIME_LIMIT, instance.sign * root.value))  # In case of a kill.
+    start, cpu_start = time.perf_counter(), time.process_time()
     if isinstance(approach, Method):
         outcome, note = approach.run(instance, job.options), ""
     else:
-        outcome, note = _by_formulation(instance, approach, job.options)
-    status: str = NOT_A_SOLUTION if note else outcome.status
-    bound = None if outcome.bound is None or math.isinf(outcome.bound) else float(outcome.bound)
-    bound = None if bound is None else instance.sign * bound + 0.0
-    cost = None if outcome.solution is None else _checked_cost(job, outcome)
-    if status == Status.OPTIMAL and cost is not None and bound is not None:
-        status, bound = (status, float(cost)) if _agree(cost, bound) else (Status.FEASIBLE, bound)
+        outcome, note = _by_formulation(instance, approach, job.options, root)
+    seconds, cpu_seconds = time.perf_counter() - start, time.process_time() - cpu_start
+    details = plain_details(outcome.details)
+    result = Result(
+        instance,
+        approach.name,
+        str(NOT_A_SOLUTION if note else outcome.status),
+        outcome.solution,
+        None if outcome.solution is None else _checked_cost(job, outcome),
+        None if outcome.bound is None or math.isinf(outcome.bound) else float(outcome.bound),
+        seconds,
+        note,
+        {key: value for key, value in details.items() if key != "root_bound"},
+        details.get("nodes"),
+        details.get("root_bound"),
+        cpu_seconds,
+        job.options.seed,
+    )
     if isinstance(approach, Formulation) and approach.caveat:
         # Its optimum, and its infeasibility, say nothing about the instance.
         modest: dict[str, str] = {Status.OPTIMAL: Status.FEASIBLE, Status.INFEASIBLE: NONE_FOUND}
-        status = modest.get(status, status)
-        bound, note = None, note or approach.caveat
-    seconds, details = time.perf_counter() - start, plain_details(outcome.details)
-    return Result(
-        instance, approach.name, str(status), outcome.solution, cost, bound, seconds, note, details
-    )
+        status = str(modest.get(result.status, result.status))
+        return replace(
+            result, status=status, bound=None, root_bound=None, note=note or approach.caveat
+        )
+    return _reconciled(result, job)
+
+
+def _reconciled(result: Result, job: Job) -> Result:
+    """Hold the bound against the exact cost of the solution."""
+    cost, bound, approach = result.cost, result.bound, job.approach
+    if cost is None or bound is None:
+        return result
+    # A linear objective on whole values is resolved to the last digits, however large its offset.
+    linear = isinstance(approach, Formulation) and not approach.goal.squares
+    whole = linear and all(v == int(v) for v in job.instance.encode(result.solution).values())
+    if _agree(cost, bound) and not (
+        whole and abs(cost - Fraction(bound)) > 0.5 + abs(cost) / 2**40
+    ):
+        return replace(result, bound=float(cost)) if result.status == Status.OPTIMAL else result
+    status = str(Status.FEASIBLE) if result.status == Status.OPTIMAL else result.status
+    if isinstance(approach, Formulation) and approach.objective is not None:
+        note = f"{approach.name} has an objective of its own, whose bound is {bound:.10g}"
+    elif job.instance.sign * (bound - cost) > 0:
+        note = f"the solver's bound, {bound:.17g}, lies beyond the cost of this solution"
+    else:
+        return replace(result, status=status)
+    return replace(result, status=status, bound=None, root_bound=None, note=note)
 
 
 def own_point(model: Model, point: np.ndarray) -> Any:
@@ -82,14 +132,31 @@ def own_point(model: Model, point: np.ndarray) -> Any:
     return exact_values(model, kept)
 
 
+def _generates_rows(formulation: Formulation) -> bool:
+    return any(family.exponential for family in formulation.rows)
+
+
+def _root(instance: Instance[Any], formulation: Formulation, options: Options) -> LpResult | None:
+    limit = options.time_limit and options.time_limit * _SHARE_FOR_THE_ROOT
+    try:
+        return solve_lp(formulation.instantiate(instance), Options(time_limit=limit))
+    except (SolverError, TooLargeError):
+        return None
+
+
 def _by_formulation(
-    instance: Instance[Any], formulation: Formulation, options: Options
+    instance: Instance[Any], formulation: Formulation, options: Options, root: LpResult | None
 ) -> tuple[Outcome, str]:
     """The outcome, and what is wrong with the integer optimum if it is no solution."""
     deadline = Deadline(options.time_limit)
     model = replace(formulation, relaxed=False).instantiate(instance)
-    result = solve_ip(model, deadline.limit(options))
-    outcome = Outcome(result.status, bound=result.bound)
+    if _generates_rows(formulation):
+        root = solve_lp(model, deadline.limit(options))
+    result = solve_ip(model, deadline.limit(options), root=root)
+    details: dict[str, Any] = {"nodes": result.nodes}
+    if root is not None and root.status is Status.OPTIMAL:
+        details["root_bound"] = model.sign * root.value + 0.0
+    outcome = Outcome(result.status, bound=model.sign * result.bound + 0.0, details=details)
     if result.point is None:
         return outcome, ""
     try:

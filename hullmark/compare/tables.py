@@ -17,7 +17,7 @@ from hullmark.algebra.notation import latex_text, markdown_text
 from hullmark.errors import InputError
 
 _NUMBER = re.compile(r"[+-]?\d+(\.\d+)?([eE][+-]?\d+|/\d+)?")
-_TWO_DECIMALS = ("gap_percent", "seconds")
+_TWO_DECIMALS = ("gap_percent", "seconds", "cpu_seconds")
 
 
 def gap_percent(bound: float | Fraction | None, cost: float | Fraction | None) -> float | None:

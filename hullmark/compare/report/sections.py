@@ -18,6 +18,12 @@ from hullmark.compare.cells import Job
 from hullmark.compare.plots import figure_bytes, plot_gap_against_time, plot_gaps
 from hullmark.compare.report.page import add_section
 from hullmark.compare.solving import Result
+from hullmark.compare.speed import (
+    REMARK,
+    performance_profile,
+    plot_performance_profile,
+    solve_summary,
+)
 from hullmark.compare.tables import pivot_for_print, render
 from hullmark.files import safe_file_name, write_atomically
 from hullmark.projections.checking import Checked
@@ -46,6 +52,7 @@ def keep_table(
     formulations: Iterable[Any] = (),
     summaries: Mapping[str, pd.DataFrame] | None = None,
     remark: str = "",
+    more_tables: Mapping[str, pd.DataFrame] | None = None,
 ) -> Path:
     """Write `stem.csv`, `stem.tex` and the figures (by caption), and return the report's path.
 
@@ -57,6 +64,8 @@ def keep_table(
     with replacing_part(folder, stem, declared) as scratch:
         write_atomically(scratch / f"{stem}.csv", render(table, "csv"))
         write_atomically(scratch / f"{stem}.tex", render(for_a_paper, "latex"))
+        for name, further in (more_tables or {}).items():
+            write_atomically(scratch / f"{stem}-{name}.csv", render(further, "csv"))
         for caption, figure in (figures or {}).items():
             name = safe_file_name(f"{stem}-{caption}".lower().replace(" ", "-"))
             write_atomically(scratch / f"{name}.svg", pictures[caption])
@@ -138,7 +147,7 @@ def keep_solutions(
     """A table of solutions, with a picture of the best one for each instance."""
     figures: dict[str, Any] = {}
     found = [pair for pair in zip(jobs, results, strict=True) if pair[1].cost is not None]
-    best = {id(job.instance): (job, r) for job, r in sorted(found, key=lambda p: -(p[1].cost or 0))}
+    best = {id(job.instance): (job, r) for job, r in sorted(found, key=_worst_first)}
     for job, result in list(best.values())[:_MOST_PICTURES]:
         caption = f"{job.instance.name} by {result.method}"
         if (figure := result.draw()) is not None:
@@ -147,4 +156,16 @@ def keep_solutions(
             further = job.approach.pictures(job.instance, job.options)
             figures |= {f"{caption}, {name}": figure for name, figure in further.items()}
     chosen = {job.approach.name: job.approach for job in jobs}.values()
-    return keep_table(folder, "solve", "Solutions", table, figures, formulations=chosen)
+    summary, profile = solve_summary(table), performance_profile(table)
+    compared = len(table) > 1 and bool(summary["solved"].any())
+    if compared:
+        figures = {"Performance profile": plot_performance_profile(table), **figures}
+    summaries, remark = ({"Times and nodes": summary}, REMARK) if compared else ({}, "")
+    more = {"summary": summary, "profile": profile}
+    return keep_table(
+        folder, "solve", "Solutions", table, figures, (), chosen, summaries, remark, more
+    )
+
+
+def _worst_first(pair: tuple[Job, Result]) -> Any:
+    return -pair[0].instance.sign * (pair[1].cost or 0)
