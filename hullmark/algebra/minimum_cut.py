@@ -1,18 +1,23 @@
 """The most profitable set of nodes, less the capacity that leaves it: a minimum cut.
 
-Nodes count from 1: line and column 0 of a matrix are empty.
+Positive profits are supplies and negative ones demands. `push` sends flow between them along
+shortest augmenting paths (Edmonds and Karp, 1972), and the nodes that unsent supply still reaches
+are the set. SciPy's maximum flow takes only whole capacities and cannot go on from a given flow.
 """
 
 import numpy as np
 from numba import njit
+
+EMPTY = 1e-12
+"""A capacity or supply this small is rounding error."""
 
 Network = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]
 """Where each node's arcs start, their heads, the position of each reverse arc, the capacities."""
 
 
 def support_network(x: np.ndarray) -> Network:
-    """The arcs with positive `x`, and their reverses, as a residual network."""
-    tails, heads = np.nonzero((x > 1e-12) | (x.T > 1e-12))
+    """The arcs with positive `x[tail, head]`, and their reverses, as a residual network."""
+    tails, heads = np.nonzero((x > EMPTY) | (x.T > EMPTY))
     starts = np.searchsorted(tails, np.arange(len(x) + 1))
     reverse = np.searchsorted(tails * len(x) + heads, heads * len(x) + tails)
     return starts, heads, reverse, np.maximum(x[tails, heads], 0.0)
@@ -53,40 +58,41 @@ def push(
     """
     starts, heads, reverse, _ = network
     queue, entered_by = np.empty(left.size, np.int64), np.empty(left.size, np.int64)
-    while value > enough:
-        end = 0
-        for node in range(left.size):
-            side[node] = left[node] > 1e-12
-            if side[node]:
-                queue[end], entered_by[node] = node, -1
-                end += 1
-        sink, at = -1, 0
-        while at < end and sink < 0:
-            for arc in range(starts[queue[at]], starts[queue[at] + 1]):
-                head = heads[arc]
-                if not side[head] and residual[arc] > 1e-12:
-                    side[head], entered_by[head], queue[end] = True, arc, head
-                    end += 1
-                    if left[head] < -1e-12:
-                        sink = head
-                        break
-            at += 1
-        if sink < 0:
-            break
-        amount, source = -left[sink], sink
-        while entered_by[source] >= 0:
-            amount = min(amount, residual[entered_by[source]])
-            source = heads[reverse[entered_by[source]]]
-        amount = min(amount, left[source])
-        node = sink
-        while node != source:
-            arc = entered_by[node]
-            residual[arc] -= amount
-            residual[reverse[arc]] += amount
-            node = heads[reverse[arc]]
-        left[source] -= amount
-        left[sink] += amount
-        value -= amount
+    # What a source reaches without meeting a demand stays so, and no later search enters it.
+    side[:] = False
+    for source in range(left.size):
+        while left[source] > EMPTY and not side[source]:
+            if value <= enough:
+                return value
+            queue[0], side[source] = source, True
+            at, end, sink = 0, 1, -1
+            while at < end and sink < 0:
+                for arc in range(starts[queue[at]], starts[queue[at] + 1]):
+                    head = heads[arc]
+                    if not side[head] and residual[arc] > EMPTY:
+                        side[head], entered_by[head], queue[end] = True, arc, head
+                        end += 1
+                        if left[head] < -EMPTY:
+                            sink = head
+                            break
+                at += 1
+            if sink < 0:
+                break
+            for at in range(end):
+                side[queue[at]] = False
+            amount, node = min(left[source], -left[sink]), sink
+            while node != source:
+                amount = min(amount, residual[entered_by[node]])
+                node = heads[reverse[entered_by[node]]]
+            node = sink
+            while node != source:
+                arc = entered_by[node]
+                residual[arc] -= amount
+                residual[reverse[arc]] += amount
+                node = heads[reverse[arc]]
+            left[source] -= amount
+            left[sink] += amount
+            value -= amount
     return value
 
 

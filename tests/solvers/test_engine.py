@@ -19,7 +19,7 @@ from hullmark.problems.atsp.instance import AtspInstance
 from hullmark.problems.loading import read
 from hullmark.solvers import lp
 from hullmark.solvers.backends import Program, open_backend
-from hullmark.solvers.engine import benders, driver, master
+from hullmark.solvers.engine import benders, cutting, driver, master, part
 from hullmark.solvers.engine.blocks import find_blocks
 from hullmark.solvers.engine.state import State
 from hullmark.solvers.lp import solve_lp
@@ -33,9 +33,10 @@ def forced(monkeypatch):
     monkeypatch.setattr(master, "_START_PER_ROW", 1)
     monkeypatch.setattr(master, "_FEWEST_TO_PURGE", 1)
     monkeypatch.setattr(master, "_IDLE_ROUNDS", 1)
-    monkeypatch.setattr(driver, "_ARCS_PER_ROW", 1)
+    monkeypatch.setattr(driver, "_COLUMNS_PER_ROW", 1)
     monkeypatch.setattr(driver, "_BLOCKS_FROM", 0)
     monkeypatch.setattr(benders, "FLOWS_FROM", 0)
+    monkeypatch.setattr(part, "_GRID_PAYS_FROM", 0)
 
 
 def clustered(size, seed):
@@ -49,11 +50,11 @@ def clustered(size, seed):
 def solved_by(method, model):
     """One method alone: it raises where `solve_lp` would go on to another."""
     state = State(model, Options(), Deadline(None))
+    whole = part.Part(state)
     if method is None:
-        return driver.solve_by(driver.methods_for(state)[0], state)
-    if method is not driver.by_simplex:
-        method = partial(method, blocks=find_blocks(state))
-    return driver.solve_by(method, state)
+        return driver.solve_by(next(driver.methods_for(whole)), state)
+    given = whole if method is driver.by_simplex else find_blocks(whole)
+    return driver.solve_by(partial(method, given), state)
 
 
 def proved(model, result):
@@ -278,11 +279,11 @@ def test_a_stopped_solve_gives_a_valid_bound_whenever_it_stops(name):
 
 
 def test_a_wrong_method_is_caught_and_the_next_takes_over(monkeypatch):
-    def forgets_the_triples(state):
-        everything = np.ones(state.model.columns.count, dtype=bool)
-        return driver._generate(master.Master(state, everything), [])
+    def forgets_the_triples(whole):
+        whole.lazy = []
+        yield partial(cutting.optimise, whole)
 
-    monkeypatch.setattr(driver, "methods_for", lambda state: [forgets_the_triples])
+    monkeypatch.setattr(driver, "methods_for", forgets_the_triples)
     model = atsp.GP4.instantiate(clustered(9, seed=1))
     result = solve_lp(model)
     check(model, result)

@@ -1,205 +1,225 @@
-"""Benders' decomposition: complete a point block by block, or cut it off.
+"""Benders' (1962) decomposition: complete a point of the master block by block, or cut it off.
 
-A block is solved on the support of the point alone. If it has no solution, multipliers combine its
-rows into a cut, and the bounding rows extend that cut to the columns at 0.
+The blocks have no costs, so all cuts are feasibility cuts. A block is solved on the *support* of
+the point alone: without the children of parents that are 0. It is tried first as a network, by
+`flows`, and then as an LP, by `block_lp`. Either gives multipliers, which `cuts` makes into a cut.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
-from scipy import sparse
 
+from hullmark.algebra.rows import Rows
 from hullmark.solvers.engine.block_lp import BlockLp, diagonal_blocks
 from hullmark.solvers.engine.blocks import Blocks
+from hullmark.solvers.engine.cuts import CLOSED, SHORT, CutMaker, is_simple
 from hullmark.solvers.engine.cutting import worst_rows
-from hullmark.solvers.engine.rows import Batch, entry_rows
-from hullmark.solvers.engine.state import OPTIMAL, State, Unsettled
-from hullmark.solvers.result import FEASIBLE
-
-if TYPE_CHECKING:
-    from hullmark.solvers.engine.flows import Networks
+from hullmark.solvers.engine.part import Part
+from hullmark.solvers.engine.rows import Batch
+from hullmark.solvers.engine.state import Technique, Unsettled
 
 FLOWS_FROM = 20_000
 """With fewer columns in the blocks, their LPs take less time than loading Numba does."""
 
-_ZERO = 1e-10
-_SHORT = FEASIBLE / 2
+_ROWS_PER_ROOT = 20
+"""Lazy rows for all blocks at once, for each unit of the square root of the columns."""
+
+_NOISE = 1e-11
+"""A smaller dual is rounding error, and would only lengthen a cut."""
+
+
+@dataclass(frozen=True)
+class _BlockRows:
+    """Rows over the whole model's columns, each with its `block`. `elastic` ones may get slack."""
+
+    rows: Batch
+    block: np.ndarray
+    elastic: np.ndarray
+
+    @staticmethod
+    def join(parts: list["_BlockRows"]) -> "_BlockRows":
+        return _BlockRows(
+            Batch.join([part.rows for part in parts]),
+            np.concatenate([part.block for part in parts]),
+            np.concatenate([part.elastic for part in parts]),
+        )
+
+
+@dataclass(frozen=True)
+class _Support:
+    """The blocks' columns that the master's point `outer` leaves room for, sorted by block.
+
+    `capacity` is the most that each may take. `upper` counts only simple bounding rows: one that
+    stays a row of an LP must not also act as a bound there, which would take its dual.
+    """
+
+    outer: np.ndarray
+    columns: np.ndarray
+    capacity: np.ndarray
+    upper: np.ndarray
+
+    def restrict(self, rows: Batch) -> Batch:
+        """The rows on these columns with the master's fixed."""
+        shift, matrix = rows.matrix @ self.outer, rows.matrix[:, self.columns]
+        return Batch(rows.ids, matrix, rows.lower - shift, rows.upper - shift)
 
 
 class Benders:
-    """The rows of all blocks, in a pool that grows as those of lazy families are found.
+    """The subproblems of `master`. If `rough`, a block that holds a network is taken for that."""
 
-    If `rough`, blocks that hold a network are taken for that network alone.
-    """
+    def __init__(self, blocks: Blocks, master: Part, rough: bool = False) -> None:
+        self._blocks, self._master, self._state = blocks, master, master.state
+        whole, inside = blocks.whole, blocks.of_column >= 0
+        self._bounding = [
+            rows
+            for rows in whole.structure.bounding
+            if rows.family in blocks.index and inside[rows.children.indices].all()
+        ]
+        self._cuts = CutMaker(blocks, master, self._bounding)
+        unbounded = inside.copy()
+        for rows in self._bounding:
+            unbounded[rows.children.indices] = False
+        self._always_in_support = np.flatnonzero(unbounded)
+        self._lazy = [] if rough else [f for f in whole.lazy if f in blocks.index]
+        self._failed_last: list[int] = []
 
-    def __init__(self, state: State, blocks: Blocks, rough: bool = False) -> None:
-        self.state, self.blocks = state, blocks
-        listed = state.ledger.listed
-        self._inside = blocks.of_column >= 0
-        self._pool, self._block = listed, np.full(len(listed), -1)
-        for family, (ids, tuples) in state.ledger.spans.items():
-            if family in blocks.index:
-                self._block[ids] = tuples.scope.values[blocks.index[family]]
-        self._lazy = [] if rough else [f for f in state.ledger.lazy if f in blocks.index]
-        self._levels = []
-        self._bounding, single = np.zeros((2, len(listed)), dtype=bool)
-        for level in state.structure.levels:
-            ours = (level.children @ ~self._inside == 0) & (self._block[level.rows] >= 0)
-            self._levels.append((level, ours))
-            self._bounding[level.rows] = ours
-            single[level.rows] = ours & ~level.equal & (np.diff(level.children.indptr) == 1)
-        self._single = single
-        self._suspects: list[int] = []
-        others = listed[np.flatnonzero((self._block >= 0) & ~self._bounding)]
-        foreign = abs(others.matrix) @ ~(self._inside & state.structure.child) > 0
-        pure = ~foreign & (others.lower == others.upper)
-        self._networks: Networks | None = None
-        if pure.any() and self._inside.sum() >= FLOWS_FROM:
-            from hullmark.solvers.engine import flows
+        def conserves(family: Rows) -> bool:
+            spans = (whole.model.columns.families[v.name].span for v in family.variables)
+            return family.sense == "==" and not any(unbounded[span].any() for span in spans)
 
-            self._networks = flows.Networks.of(others[np.flatnonzero(pure)])
-        plain = pure.all() and not self._lazy and not np.any(self._bounding & ~single)
-        self._flows_suffice = self._networks is not None and (rough or plain)
+        others = {f: rows for f in blocks.index if f in whole.listed if len(rows := self._rest(f))}
+        equations = [self._numbered(f, rows) for f, rows in others.items() if conserves(f)]
+        large = np.count_nonzero(inside) >= FLOWS_FROM
+        self._conservation = _BlockRows.join(equations) if equations and large else None
+        self._others = others
+        only_flows = len(equations) == len(others) and not self._lazy
+        self._flows_suffice = rough or (
+            only_flows and all(is_simple(r).all() for r in self._bounding)
+        )
 
-    def separate(self, outer: np.ndarray) -> tuple[list[Batch], np.ndarray]:
-        """Cuts that `outer` violates; or none, and `outer` with values for the blocks."""
-        self._restrict(outer)
-        point = outer + np.where(self._inside, np.clip(0, self.state.model.lower, self._upper), 0)
-        if self._networks is not None:
-            self.state.used("minimum cuts")
-            cuts = self._by_flows(self._networks, outer, point)
-            if cuts or self._flows_suffice:
-                return cuts, point
-        self.state.used("Benders cuts")
-        return self._by_lps(outer, point), point
+    def separate(self, point: np.ndarray) -> tuple[list[Batch], np.ndarray]:
+        """Cuts that the master's point violates; or none, and the point with the blocks' values."""
+        self._state.check_time()
+        support = self._support(self._master.widened(point))
+        whole, lower = support.outer.copy(), self._state.model.lower[support.columns]
+        whole[support.columns] = np.clip(0, lower, support.capacity)
+        cuts = self._by_flows(support, whole)
+        if cuts is not None and (cuts or self._flows_suffice):
+            return cuts, whole
+        self._state.used(Technique.BENDERS_CUTS)
+        return self._by_lps(support, whole), whole
 
-    def _restrict(self, outer: np.ndarray) -> None:
-        """Bound each child by what its parent leaves room for."""
-        declared = self.state.model.upper
-        self._upper = declared.copy()
-        self._dead = np.zeros(self._bounding.size, dtype=bool)
-        self._binding = np.zeros_like(self._dead)
-        for level, ours in self._levels:
-            children, room = level.children, level.weight * outer[level.parent]
-            self._dead[level.rows] = ours & (room <= _ZERO)
-            room = np.where(ours, np.where(room <= _ZERO, 0.0, room), np.inf)
-            limit = room[level.owner] / children.data
-            self._upper[children.indices] = np.minimum(declared[children.indices], limit)
-            looser = np.bincount(level.owner, limit > declared[children.indices])
-            self._binding[level.rows] = ours & (looser == 0)
+    def _rest(self, family: Rows) -> Batch:
+        """The rows of a listed family that are not bounding rows."""
+        rows = self._blocks.whole.listed[family]
+        taken = [bounding.ids for bounding in self._bounding if bounding.family is family]
+        if sum(ids.size for ids in taken) == len(rows):
+            return Batch.empty(rows.matrix.shape[1])
+        return rows[np.flatnonzero(~np.isin(rows.ids, np.concatenate(taken)))] if taken else rows
 
-    def _by_flows(self, networks: Networks, outer: np.ndarray, point: np.ndarray) -> list[Batch]:
-        found = []
-        for multipliers, shortfall in networks.route(self._upper, point):
-            failing = np.flatnonzero(shortfall > _SHORT)
+    def _numbered(self, family: Rows, rows: Batch, elastic: bool = True) -> _BlockRows:
+        places, tuples = self._state.ledger.tuples(family, rows.ids)
+        block = np.zeros(len(rows), dtype=int)
+        if tuples is not None:
+            block[places] = tuples.scope.values[self._blocks.index[family]]
+        return _BlockRows(rows, block, np.full(len(rows), elastic))
+
+    def _support(self, outer: np.ndarray) -> _Support:
+        declared, always, positive = self._state.model.upper, self._always_in_support, outer > 0
+        parts = [(always, declared[always], declared[always])]
+        for family in self._bounding:
+            at = np.flatnonzero(positive[family.parent])
+            rows = family[at[family.weight[at] * outer[family.parent[at]] > CLOSED]]
+            columns, room = rows.children.indices, rows.weight * outer[rows.parent]
+            capacity = np.minimum(declared[columns], room[rows.owner] / rows.children.data)
+            upper = np.where(is_simple(rows)[rows.owner], capacity, declared[columns])
+            parts.append((columns, capacity, upper))
+        columns, capacity, upper = map(np.concatenate, zip(*parts, strict=True))
+        order = np.argsort(self._blocks.of_column[columns], kind="stable")
+        return _Support(outer, columns[order], capacity[order], upper[order])
+
+    def _by_flows(self, support: _Support, point: np.ndarray) -> list[Batch] | None:
+        """Write maximum flows into `point` and give minimum cuts; None if flows cannot tell."""
+        if (equations := self._conservation) is None:
+            return None
+        from hullmark.solvers.engine.flows import Networks  # It loads Numba.
+
+        if (networks := Networks.of(support.restrict(equations.rows))) is None:
+            self._conservation = None
+            return None
+        self._state.used(Technique.MINIMUM_CUTS)
+        flow, shortfalls = networks.route(support.capacity)
+        point[support.columns[networks.columns]] = flow
+        found, short = [], False
+        for shortfall in shortfalls:
+            failing = np.flatnonzero(shortfall.amount > SHORT)
             if not failing.size:
                 continue
             # Networks of one block may share bounding rows, so each block gives one: its worst.
-            worst_first = failing[np.argsort(-shortfall[failing], kind="stable")]
-            first = np.unique(self._block[networks.rows[worst_first]], return_index=True)[1]
-            chosen = np.isin(networks.part, networks.part[worst_first[first]])
-            duals = np.zeros(len(self._pool))
-            duals[networks.rows] = multipliers * chosen
-            found += self._cuts(duals, self._binding, outer)
-        return found
+            worst_first = failing[np.argsort(-shortfall.amount[failing], kind="stable")]
+            first = np.unique(equations.block[worst_first], return_index=True)[1]
+            chosen = np.isin(networks.component, networks.component[worst_first[first]])
+            at = np.flatnonzero(shortfall.multipliers * chosen)
+            rows, block, duals = equations.rows[at], equations.block[at], shortfall.multipliers[at]
+            found += self._cuts.cuts(rows, block, duals, support.outer, relaxed=True)
+            short = True
+        return None if short and not found else found
 
-    def _by_lps(self, outer: np.ndarray, point: np.ndarray) -> list[Batch]:
-        alive = np.flatnonzero(self._inside & ((self._upper > 0) | ~self.state.structure.child))
-        columns = alive[np.argsort(self.blocks.of_column[alive], kind="stable")]
-        as_bounds = self._dead | self._single
-        # A bounding row that stays a row must not also act as a bound, which would take its dual.
-        upper = self.state.model.upper.copy()
-        for level, _ in self._levels:
-            bounded = level.children.indices[as_bounds[level.rows][level.owner]]
-            upper[bounded] = self._upper[bounded]
+    @cached_property
+    def _pool(self) -> _BlockRows:
+        """The LPs' rows: all listed ones but the simple bounding rows, and the lazy ones met."""
+        nothing = np.zeros(0, dtype=int)
+        parts = [_BlockRows(Batch.empty(self._state.cost.size), nothing, nothing > 0)]
+        parts += [self._numbered(family, rows) for family, rows in self._others.items()]
+        for bounding in self._bounding:
+            listed = self._blocks.whole.listed[bounding.family]
+            shared = listed[bounding.ids[~is_simple(bounding)] - listed.ids[0]]
+            parts.append(self._numbered(bounding.family, shared, elastic=False))
+        return _BlockRows.join(parts)
+
+    def _by_lps(self, support: _Support, point: np.ndarray) -> list[Batch]:
+        """Write the blocks' solutions into `point`, or give cuts from the first that have none."""
         lps: dict[int, BlockLp] = {}
-        for fresh in self._instalments(as_bounds, point):
-            rows = self._on(fresh, columns, outer)
-            owners = self._block[rows.ids], self.blocks.of_column[columns]
-            hard = self._padded(self._bounding)
-            for block, span, part in diagonal_blocks(rows, *owners):
+        column_blocks = self._blocks.of_column[support.columns]
+        for at in self._instalments(point):
+            pool = self._pool
+            rows = replace(support.restrict(pool.rows[at]), ids=at)
+            empty = np.diff(rows.matrix.indptr) == 0
+            kept = np.flatnonzero(~empty | (rows.lower > CLOSED) | (rows.upper < -CLOSED))
+            rows = rows[kept[np.argsort(pool.block[at[kept]], kind="stable")]]
+            for block, span, own in diagonal_blocks(rows, pool.block[rows.ids], column_blocks):
                 if block not in lps:
-                    lps[block] = BlockLp(self.state, columns[span], upper)
-                lps[block].add(part, ~hard[part.ids])
+                    lps[block] = BlockLp(self._state, support.columns[span], support.upper[span])
+                lps[block].add(own, pool.elastic[own.ids])
                 lps[block].solve(point)
-            if failed := [block for block, lp in lps.items() if lp.slack > _SHORT]:
-                break
-        else:
-            return []
-        self._suspects = failed
-        duals = np.zeros(len(self._pool))
-        for lp in map(lps.__getitem__, failed):
-            duals[lp.rows] = np.where(np.abs(lp.duals) > 1e-11, lp.duals, 0.0)
-        if cuts := self._cuts(self._pool.signed(duals), as_bounds & self._binding, outer):
+            if failed := [block for block, lp in lps.items() if lp.slack > SHORT]:
+                self._failed_last = failed
+                return self._cuts_of([lps[block] for block in failed], support)
+        return []
+
+    def _instalments(self, point: np.ndarray) -> Iterator[np.ndarray]:
+        """Positions in the pool: the blocks that failed last, the others, then violated rows."""
+        suspect = np.isin(self._pool.block, self._failed_last)
+        yield np.flatnonzero(suspect)
+        yield np.flatnonzero(~suspect)
+        whole, most = self._blocks.whole, _ROWS_PER_ROOT * int(np.sqrt(point.size) + 1)
+        while found := [
+            self._numbered(family, rows)
+            for family in self._lazy
+            if (rows := worst_rows(whole, family, point, None, most)) is not None
+        ]:
+            before = len(self._pool.rows)
+            self._pool = _BlockRows.join([self._pool, *found])
+            yield np.arange(before, len(self._pool.rows))
+
+    def _cuts_of(self, failed: list[BlockLp], support: _Support) -> list[Batch]:
+        duals = np.concatenate([lp.duals for lp in failed])
+        large = np.abs(duals) > _NOISE
+        at = np.concatenate([lp.rows for lp in failed])[large]
+        rows, block = self._pool.rows[at], self._pool.block[at]
+        duals = rows.signed(duals[large])
+        if at.size and (cuts := self._cuts.cuts(rows, block, duals, support.outer, relaxed=False)):
             return cuts
         raise Unsettled
-
-    def _instalments(self, as_bounds: np.ndarray, point: np.ndarray) -> Iterator[np.ndarray]:
-        """Positions in the pool: the blocks that failed last, the others, then violated rows."""
-        state = self.state
-        needed = (self._block >= 0) & ~self._padded(as_bounds)
-        suspect = np.isin(self._block, self._suspects)
-        yield np.flatnonzero(needed & suspect)
-        yield np.flatnonzero(needed & ~suspect)
-        most = 20 * int(np.sqrt(point.size) + 1)
-        while True:
-            before = len(self._pool)
-            for family in self._lazy:
-                if (worst := worst_rows(state, family, point, point != 0, most)) is not None:
-                    self._pool = Batch.join([self._pool, state.ledger.build(family, worst.tuples)])
-                    blocks = worst.tuples.scope.values[self.blocks.index[family]]
-                    self._block = np.append(self._block, blocks)
-            if len(self._pool) == before:
-                return
-            yield np.arange(before, len(self._pool))
-
-    def _on(self, at: np.ndarray, columns: np.ndarray, outer: np.ndarray) -> Batch:
-        """These rows of the pool with `outer` fixed, sorted by block and numbered by position."""
-        rows = self._pool[at]
-        shift = rows.matrix @ outer
-        rows = Batch(at, rows.matrix[:, columns], rows.lower - shift, rows.upper - shift)
-        binds = (np.diff(rows.matrix.indptr) > 0) | (rows.lower > _ZERO) | (rows.upper < -_ZERO)
-        kept = np.flatnonzero(binds)
-        return rows[kept[np.argsort(self._block[at[kept]], kind="stable")]]
-
-    def _padded(self, listed: np.ndarray) -> np.ndarray:
-        return np.pad(listed, (0, len(self._pool) - listed.size))
-
-    def _cuts(self, duals: np.ndarray, absorbing: np.ndarray, outer: np.ndarray) -> list[Batch]:
-        """One cut for each block with multipliers, extended through the masked bounding rows."""
-        at = np.flatnonzero(duals)
-        reduced = -(duals[at] @ self._pool.matrix[at])
-        for level, _ in self._levels:
-            level.absorb(reduced, duals, absorbing[level.rows])
-        at = np.flatnonzero(duals)
-        rows, cut = self._pool[at], self._block[at]
-        weights = sparse.csr_array((duals[at], (cut, np.arange(at.size))))
-        matrix = (weights @ rows.matrix).tocsr()
-        lower = weights @ rows.rhs - self._remove_inside(matrix)
-        # Many blocks find the same cut.
-        mark = np.round(matrix @ self.state.random.random(outer.size) + lower, 9)
-        kept = np.unique(mark, return_index=True)[1]
-        kept = kept[(lower - matrix @ outer)[kept] > _SHORT / 2]
-        if not kept.size:
-            return []
-        shape = lower.size, self.state.ledger.count
-        ids = self.state.ledger.number_cuts(
-            sparse.csr_array((duals[at], (cut, rows.ids)), shape)[kept]
-        )
-        return [Batch(ids, matrix[kept], lower[kept], np.full(kept.size, np.inf))]
-
-    def _remove_inside(self, matrix: sparse.csr_array) -> np.ndarray:
-        """Take the blocks' columns out of `>=` rows, and give the most that they could add."""
-        model, own = self.state.model, np.flatnonzero(self._inside[matrix.indices])
-        values, columns = matrix.data[own], matrix.indices[own]
-        bounds = np.where(values > 0, model.upper[columns], model.lower[columns])
-        if np.any(np.isinf(bounds) & (np.abs(values) > OPTIMAL / 10)):
-            raise Unsettled
-        most = np.where(np.isinf(bounds), 0.0, bounds) * values
-        total = np.bincount(entry_rows(matrix)[own], most, matrix.shape[0])
-        matrix.data[own] = 0
-        matrix.eliminate_zeros()
-        return total

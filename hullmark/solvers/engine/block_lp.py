@@ -1,4 +1,9 @@
-"""The LPs of single blocks, which find the least slack that their rows need."""
+"""The subproblems of Benders' decomposition as LPs, which find the least slack that a block needs.
+
+Rows that may fail get slack columns at a price of 1, so the LP always has an optimum. If that is
+positive, its duals are the multipliers of a feasibility cut, normalised as by Fischetti, Salvagnin
+and Zanette (2010).
+"""
 
 from collections.abc import Iterator
 
@@ -11,16 +16,22 @@ from hullmark.solvers.engine.rows import Batch
 from hullmark.solvers.engine.state import State, Stopped, Unsettled
 from hullmark.solvers.options import Status
 
+_TOLERANCE = 1e-9
+"""HiGHS's default of 1e-7 in each of a block's rows could add up to more than a point may fail."""
+
 
 class BlockLp:
-    """One block on some of its columns. `duals` are those of the rows numbered `rows`."""
+    """One block on some `columns` of the model. `duals` are those of the rows numbered `rows`."""
 
     def __init__(self, state: State, columns: np.ndarray, upper: np.ndarray) -> None:
         self.state, self.columns = state, columns
         name, lower = state.model.formulation.name, state.model.lower[columns]
-        self._lp = Highs(Program(name, np.zeros(columns.size), lower, upper[columns]), state.seed)
-        self._lp.configure(presolve="off")
-        self._lp.configure(primal_feasibility_tolerance=1e-9, dual_feasibility_tolerance=1e-9)
+        self._lp = Highs(Program(name, np.zeros(columns.size), lower, upper), state.seed)
+        self._lp.configure(
+            presolve="off",
+            primal_feasibility_tolerance=_TOLERANCE,
+            dual_feasibility_tolerance=_TOLERANCE,
+        )
         self.rows, self.duals, self.slack = np.zeros(0, dtype=int), np.zeros(0), 0.0
 
     def add(self, rows: Batch, elastic: np.ndarray) -> None:

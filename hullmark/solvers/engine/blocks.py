@@ -1,4 +1,9 @@
-"""Finding auxiliary variables that fall into independent blocks, such as one flow for each k."""
+"""Finding auxiliary variables that fall into independent blocks, such as one flow for each k.
+
+The sign of such a structure is a bounding row with an index that its parent lacks, as k in
+`f[k, i, j] <= x[i, j]`. The variables are split along the subscript that the most families of rows
+keep fixed. This reads the block-angular form of Dantzig and Wolfe (1960) off the declaration.
+"""
 
 from dataclasses import dataclass
 from itertools import product
@@ -7,32 +12,49 @@ from math import prod
 import numpy as np
 
 from hullmark.algebra.rows import Rows
-from hullmark.solvers.engine.state import State
+from hullmark.solvers.engine.part import Part
+from hullmark.solvers.engine.structure import BoundingRows
 
 _FEWEST_COPIES = 3
+"""Bounding rows for each parent. Two are an upper and a lower limit, not a sign of blocks."""
+
 _MOST_CHOICES = 4096
+"""Of a subscript for each family; all are tried."""
+
+_MOST_PARENT_SUBSCRIPTS = 2
+"""With more, the master has so many columns that cuts take thousands of rounds to settle."""
 
 
 @dataclass(frozen=True)
 class Blocks:
-    """`of_column` is each column's block, or -1 for the others.
+    """The variable families `names` of `whole`; `of_column` is each column's block, or -1.
 
     A row of a family in `index` lies in the block that this index of it names. The `linking`
     families tie blocks together; without them, the blocks are independent once the other columns
-    are fixed. They lie `under_arcs` if the columns that bound them have two subscripts at most,
-    which makes a space small enough for cuts to settle in.
+    are fixed. `small_master` says that the columns which bound them are few enough for cuts.
     """
 
+    whole: Part
+    names: list[str]
     of_column: np.ndarray
     index: dict[Rows, str]
     linking: list[Rows]
-    under_arcs: bool
+    small_master: bool
 
 
-def find_blocks(state: State) -> Blocks | None:
-    """The blocks around the variables of which each arc bounds many copies, if there are such."""
-    model, pairs = state.model, state.structure.pairs
-    names = _block_variables(state)
+def find_blocks(whole: Part) -> Blocks | None:
+    """The blocks around the variables of which each parent bounds many copies, if any."""
+    model, pairs = whole.model, whole.structure.pairs
+    parents = np.zeros(model.columns.count, dtype=bool)
+    copied: dict[str, set[str]] = {}
+    for rows in whole.structure.bounding:
+        own = np.zeros_like(parents)
+        own[rows.parent] = True
+        parents |= own
+        if rows.ids.size >= _FEWEST_COPIES * np.count_nonzero(own):
+            for name in _children(whole, rows):
+                copied.setdefault(name, set()).update(whole.families_in(own))
+    names = _with_neighbours(whole, set(copied), parents)
     columns = [model.columns.families[name] for name in names]
     ranks = [len(family.variables.over.names) for family in columns]
     if not names or not 0 < prod(ranks) <= _MOST_CHOICES:
@@ -50,39 +72,27 @@ def find_blocks(state: State) -> Blocks | None:
     if np.any((of_column[pairs.first] < 0) != (of_column[pairs.second] < 0)):
         return None
     index = indices(choice)
-    bounding = np.zeros(model.columns.count, dtype=bool)
-    for level in state.structure.levels:
-        bounding[level.parent[level.children @ (of_column >= 0) > 0]] = True
-    under_arcs = all(
-        len(family.variables.over.names) <= 2
-        for family in model.columns.families.values()
-        if bounding[family.span].any()
-    )
-    return Blocks(of_column, index, [f for f in touching if f not in index], under_arcs)
+    above = [model.columns.families[p] for name in names for p in copied.get(name, ())]
+    small = all(len(family.variables.over.names) <= _MOST_PARENT_SUBSCRIPTS for family in above)
+    return Blocks(whole, names, of_column, index, [f for f in touching if f not in index], small)
 
 
-def _block_variables(state: State) -> list[str]:
-    """The copies, and the families without cost or children that share a row with them."""
-    model, structure = state.model, state.structure
-    fixed = structure.costly.copy()
-    for level in structure.levels:
-        fixed[level.parent] = True
-    spans = {name: family.span for name, family in model.columns.families.items()}
-    allowed = [name for name, span in spans.items() if not fixed[span].any()]
-    names = set()
-    for level in structure.levels:
-        first_child = level.children.indices[level.children.indptr[:-1]]
-        for name in allowed:
-            parents = level.parent[
-                (spans[name].start <= first_child) & (first_child < spans[name].stop)
-            ]
-            if parents.size >= _FEWEST_COPIES * int(np.count_nonzero(np.bincount(parents))) > 0:
-                names.add(name)
+def _children(whole: Part, rows: BoundingRows) -> set[str]:
+    mask = np.zeros(whole.cost.size, dtype=bool)
+    mask[rows.children.indices] = True
+    return whole.families_in(mask)
+
+
+def _with_neighbours(whole: Part, names: set[str], parents: np.ndarray) -> list[str]:
+    """These families and all that share rows with them, except any with costs or children."""
+    fixed = whole.families_in(parents | whole.structure.costly)
+    allowed = [name for name in whole.model.columns.families if name not in fixed]
+    names = names - fixed
     for _ in allowed:
-        for family in model.formulation.rows:
+        for family in whole.model.formulation.rows:
             used = {variables.name for variables in family.variables}
             if used & names:
-                names |= used.intersection(allowed)
+                names |= used - fixed
     return [name for name in allowed if name in names]
 
 
@@ -91,9 +101,9 @@ def _block_index(family: Rows, places: dict[str, int]) -> str | None:
     found = set()
     for term in family.terms:
         if term.variables is not None and term.variables.name in places:
-            subscript = term.subscripts[places[term.variables.name]]
-            plain = subscript.op == "index" and not (
-                term.variables.unordered and places[term.variables.name] < 2
-            )
+            place = places[term.variables.name]
+            subscript = term.subscripts[place]
+            # The first two subscripts of an unordered family change places.
+            plain = subscript.op == "index" and not (term.variables.unordered and place < 2)
             found.add(subscript.args[0] if plain else None)
     return found.pop() if len(found) == 1 and found <= set(family.over.names) else None

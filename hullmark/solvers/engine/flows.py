@@ -1,30 +1,40 @@
-"""Blocks that hold a network, whose Benders cuts are minimum cuts and need no LP."""
+"""Equations that conserve a flow, whose Benders cuts are minimum cuts and need no LP.
+
+Supplies can be routed within the capacities exactly if no set of nodes has more supply than
+capacity leaving it (Gale, 1957). The equations of a set that has are the multipliers of a cut.
+"""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
+from hullmark.algebra.minimum_cut import push
 from hullmark.solvers.engine.rows import Batch
 
-_ZERO = 1e-12
+
+@dataclass(frozen=True)
+class Shortfall:
+    """For each equation: its multiplier in a minimum cut, and what its component cannot route."""
+
+    multipliers: np.ndarray
+    amount: np.ndarray
 
 
 @dataclass(frozen=True)
 class Networks:
-    """Equations that, times `sign`, say outflow less inflow is `supply`; `columns` are the arcs.
+    """Equations, the nodes, that times `sign` say that outflow less inflow is `supply`.
 
-    `part` numbers the separate networks, one for each commodity.
+    `component` numbers the connected networks. Arc a is the column `columns[a]`, and runs from
+    `tails[a]` to `heads[a]`.
     """
 
-    rows: np.ndarray
     sign: np.ndarray
     supply: np.ndarray
-    part: np.ndarray
+    component: np.ndarray
     columns: np.ndarray
     tails: np.ndarray
     heads: np.ndarray
@@ -34,9 +44,7 @@ class Networks:
         """The networks, if each column has two entries of size 1 that signs can make opposite."""
         matrix, count = equations.matrix.tocsc(), len(equations)
         columns = np.flatnonzero(np.diff(matrix.indptr))
-        if not columns.size or np.any(np.diff(matrix.indptr)[columns] != 2):
-            return None
-        if np.any(np.abs(matrix.data) != 1):
+        if np.any(np.diff(matrix.indptr)[columns] != 2) or np.any(np.abs(matrix.data) != 1):
             return None
         ends, values = matrix.indices.reshape(-1, 2), matrix.data.reshape(-1, 2)
         # Node r is row r as it stands and node count + r is its negative; an arc joins opposites.
@@ -50,70 +58,33 @@ class Networks:
         sign = np.where(kept < negated, 1.0, -1.0)
         leaves = values[:, 0] * sign[ends[:, 0]] > 0
         tails, heads = np.where(leaves, ends.T, ends.T[::-1]).astype(np.int64)
-        part = np.minimum(kept, negated)
-        return Networks(equations.ids, sign, sign * equations.upper, part, columns, tails, heads)
+        component = np.minimum(kept, negated)
+        return Networks(sign, sign * equations.upper, component, columns, tails, heads)
 
-    def route(self, upper: np.ndarray, point: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
-        """Write maximum flows within `upper` into `point`.
-
-        Gives, from the sources' side and from the sinks', the multipliers of the rows that make a
-        minimum cut, and by how much each row's network falls short.
-        """
-        arcs = np.flatnonzero(upper[self.columns] > _ZERO)
-        tails, heads = self.tails[arcs], self.heads[arcs]
-        origins = np.append(tails, heads)
+    def route(self, capacity: np.ndarray) -> tuple[np.ndarray, list[Shortfall]]:
+        """Maximum flows on the arcs, and the cuts nearest to the supplies and to the demands."""
+        count = self.columns.size
+        origins = np.append(self.tails, self.heads)
         order = np.argsort(origins, kind="stable")
-        place = np.argsort(order)
-        starts = np.searchsorted(origins[order], np.arange(self.rows.size + 1))
-        graph = starts, np.append(heads, tails)[order], np.roll(place, arcs.size)[order]
-        residual = np.append(upper[self.columns[arcs]], np.zeros(arcs.size))[order]
+        place = np.empty_like(order)
+        place[order] = np.arange(order.size)
+        starts = np.searchsorted(origins[order], np.arange(self.sign.size + 1))
+        reverse = np.roll(place, count)[order]
+        residual = np.append(capacity[self.columns], np.zeros(count))[order]
+        network = starts, np.append(self.heads, self.tails)[order], reverse, residual
         left = self.supply.copy()
-        sources = _augment(*graph, residual, left)
-        sinks = _augment(*graph, residual[graph[2]], -left)
-        point[self.columns[arcs]] = residual[place[arcs.size :]]
-        return [
-            (way * self.sign * side, np.bincount(self.part, np.maximum(way * left, 0))[self.part])
-            for way, side in ((1, sources), (-1, sinks))
-        ]
+        sources, sinks = np.zeros((2, left.size), dtype=bool)
+        push(network, residual, left, 0.0, -np.inf, sources)
+        # No more can be sent; in the reversed network this only finds what reaches unmet demand.
+        push(network, residual[reverse], -left, 0.0, -np.inf, sinks)
+        cuts = [self._shortfall(way, side, left) for way, side in ((1, sources), (-1, sinks))]
+        return residual[place[count:]], cuts
 
+    def _shortfall(self, way: int, side: np.ndarray, left: np.ndarray) -> Shortfall:
+        def total(values: np.ndarray) -> np.ndarray:
+            return np.bincount(self.component, values)[self.component]
 
-@njit(cache=True)
-def _augment(
-    starts: np.ndarray,
-    heads: np.ndarray,
-    reverse: np.ndarray,
-    residual: np.ndarray,
-    left: np.ndarray,
-) -> np.ndarray:
-    """Send supplies to demands along shortest paths; gives the nodes that unsent supply reaches."""
-    stuck = np.zeros(left.size, np.bool_)
-    queue, entered_by = np.empty(left.size, np.int64), np.empty(left.size, np.int64)
-    for source in range(left.size):
-        while left[source] > _ZERO and not stuck[source]:
-            queue[0], stuck[source] = source, True
-            at, end, sink = 0, 1, -1
-            while at < end and sink < 0:
-                for arc in range(starts[queue[at]], starts[queue[at] + 1]):
-                    head = heads[arc]
-                    if not stuck[head] and residual[arc] > _ZERO:
-                        stuck[head], entered_by[head], queue[end] = True, arc, head
-                        end += 1
-                        if left[head] < -_ZERO:
-                            sink = head
-                at += 1
-            if sink < 0:
-                break
-            for at in range(end):
-                stuck[queue[at]] = False
-            amount, node = min(left[source], -left[sink]), sink
-            while node != source:
-                amount = min(amount, residual[entered_by[node]])
-                node = heads[reverse[entered_by[node]]]
-            node = sink
-            while node != source:
-                residual[entered_by[node]] -= amount
-                residual[reverse[entered_by[node]]] += amount
-                node = heads[reverse[entered_by[node]]]
-            left[source] -= amount
-            left[sink] += amount
-    return stuck
+        # A balanced component's equations add up to 0 == 0, so the smaller side serves as well.
+        turned = (total(self.supply) == 0) & (total(side - 0.5) > 0)
+        multipliers = way * self.sign * (side - 1.0 * turned)
+        return Shortfall(multipliers, total(np.maximum(way * left, 0)))

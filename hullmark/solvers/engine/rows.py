@@ -2,23 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
-from hullmark.algebra import memory
 from hullmark.algebra.evaluation import Scope, SetValues
-from hullmark.algebra.model import Model, RowBlock, stack
+from hullmark.algebra.model import Model, RowBlock
 from hullmark.algebra.rows import Rows
 from hullmark.algebra.tuples import Key, Tuples
 
 
 @dataclass(frozen=True)
 class Batch:
-    """Numbered rows, `lower <= matrix @ point <= upper`, over all columns of the model."""
+    """Numbered rows, `lower <= matrix @ point <= upper`, over the columns of one part."""
 
     ids: np.ndarray
     matrix: sparse.csr_array
@@ -33,6 +32,7 @@ class Batch:
 
     @cached_property
     def rhs(self) -> np.ndarray:
+        """The finite limit: each row is an equation or has only one."""
         return np.where(np.isinf(self.upper), self.lower, self.upper)
 
     def excess(self, point: np.ndarray) -> np.ndarray:
@@ -44,6 +44,11 @@ class Batch:
         """The multipliers, with 0 for any of a sign that its row does not allow."""
         allowed = np.where(duals > 0, np.isfinite(self.lower), np.isfinite(self.upper))
         return np.where(allowed, duals, 0.0)
+
+    @staticmethod
+    def empty(columns: int) -> Batch:
+        nothing = np.zeros(0)
+        return Batch(nothing.astype(int), sparse.csr_array((0, columns)), nothing, nothing)
 
     @staticmethod
     def join(batches: Sequence[Batch]) -> Batch:
@@ -58,92 +63,89 @@ class Batch:
         )
 
 
+@dataclass(frozen=True)
+class _Declared:
+    """The numbers `start` to `stop` are rows of `family`; `tuples` maps offsets to indices."""
+
+    start: int
+    stop: int
+    family: Rows
+    tuples: Callable[[np.ndarray], Tuples]
+
+
 class Ledger:
     """Numbers rows, and turns multipliers on those numbers back into rows of the declaration.
 
-    Equations, and families with no more rows than about their variables, are `listed` at once,
-    and a listed row's number is its position there. The `lazy` families come by separation.
+    A row that is generated twice may have two numbers.
     """
 
     def __init__(self, model: Model) -> None:
         self.model = model
-        families = model.formulation.rows
-        lazy = {family for family in families if _is_lazy(model, family)}
-        self.lazy = [family for family in families if family in lazy]
-        listed = [family for family in families if family not in lazy]
-        memory.check_rows(model.formulation, listed, model.scope)
         self.count = 0
-        self._declared: list[tuple[int, Rows, Tuples]] = []
-        self._cuts: list[tuple[int, sparse.csr_array]] = []
-        blocks = [model.rows(family) for family in listed]
-        self.spans = {
-            block.family: (self.number(block.family, block.tuples), block.tuples)
-            for block in blocks
-        }
-        """The numbers and the tuples of each listed family."""
-        self.listed = Batch(np.arange(self.count), *stack(blocks, model.columns.count))
+        self._declared: list[_Declared] = []
+        self._cuts: list[tuple[np.ndarray, np.ndarray, np.ndarray]] = []
 
-    def number(self, family: Rows, tuples: Tuples) -> np.ndarray:
-        self._declared.append((self.count, family, tuples))
-        self.count += tuples.count
-        return np.arange(self.count - tuples.count, self.count)
+    def reserve(self, family: Rows, count: int, tuples: Callable[[np.ndarray], Tuples]) -> int:
+        """The first of `count` numbers for rows whose indices `tuples` will give when asked."""
+        self._declared.append(_Declared(self.count, self.count + count, family, tuples))
+        self.count += count
+        return self.count - count
 
-    def number_cuts(self, weights: sparse.csr_array) -> np.ndarray:
-        """Numbers for combinations of declared rows; column r of `weights` is for row number r."""
-        self._cuts.append((self.count, weights))
-        self.count += weights.shape[0]
-        return np.arange(self.count - weights.shape[0], self.count)
+    def number(self, block: RowBlock) -> Batch:
+        start = self.reserve(block.family, len(block), block.tuples.__getitem__)
+        return Batch(np.arange(start, self.count), block.matrix, block.lower, block.upper)
 
-    def build(self, family: Rows, tuples: Tuples | None = None) -> Batch:
-        block = self.model.rows(family, tuples)
-        return Batch(self.number(family, block.tuples), block.matrix, block.lower, block.upper)
+    def number_cuts(self, cut: np.ndarray, ids: np.ndarray, weights: np.ndarray) -> np.ndarray:
+        """Numbers for sums of declared rows: cut `cut[k]` holds `weights[k]` times row `ids[k]`."""
+        start, self.count = self.count, self.count + int(cut.max()) + 1
+        self._cuts.append((start + cut, ids, weights))
+        return np.arange(start, self.count)
 
     def tuples(self, family: Rows, ids: np.ndarray) -> tuple[np.ndarray, Tuples | None]:
         """Where in `ids` the family's rows stand, and their index tuples."""
         order = np.argsort(ids)
         places, parts = [], []
-        for start, owner, tuples in self._declared:
-            if owner is family:
-                first, last = np.searchsorted(ids, (start, start + tuples.count), sorter=order)
+        for span in self._declared:
+            if span.family is family:
+                first, last = np.searchsorted(ids, (span.start, span.stop), sorter=order)
                 if first < last:
                     places.append(order[first:last])
-                    parts.append(tuples[ids[places[-1]] - start])
+                    parts.append(span.tuples(ids[places[-1]] - span.start))
         return (np.concatenate(places), join_tuples(parts)) if parts else (order[:0], None)
 
     def proof(self, ids: np.ndarray, duals: np.ndarray) -> tuple[tuple[RowBlock, ...], np.ndarray]:
         """These rows in the declaration's terms: cuts taken apart, and repeats added up."""
-        total = np.bincount(ids, duals, minlength=self.count)
-        used = np.zeros(self.count, dtype=bool)
-        used[ids] = True
-        for start, weights in self._cuts:
-            span = slice(start, start + weights.shape[0])
-            parts = total[span] @ weights
-            total[: parts.size] += parts
-            used[: parts.size] |= parts != 0
+        ids, duals = _added_up(ids, duals)
+        parts = [(ids, duals)]
+        for cut, rows, weights in self._cuts if ids.size else ():
+            at = np.searchsorted(ids, cut).clip(max=ids.size - 1)
+            used = (ids[at] == cut) & (duals[at] != 0)
+            parts.append((rows[used], (duals[at] * weights)[used]))
+        ids, duals = _added_up(*map(np.concatenate, zip(*parts, strict=True)))
         blocks, multipliers = [], [np.zeros(0)]
-        for family, tuples, values in self._by_family(np.flatnonzero(used), total):
-            blocks.append(self.model.rows(family, tuples))
-            multipliers.append(values)
-        return tuple(blocks), np.concatenate(multipliers)
-
-    def _by_family(
-        self, ids: np.ndarray, total: np.ndarray
-    ) -> Iterator[tuple[Rows, Tuples, np.ndarray]]:
         for family in self.model.formulation.rows:
             places, tuples = self.tuples(family, ids)
             if tuples is None:
                 continue
-            values = total[ids[places]]
-            if family in self.lazy:
-                first: dict[Key, int] = {}
-                same = [first.setdefault(key, at) for at, key in enumerate(tuples.keys())]
-                values = np.bincount(same, values)
-                kept = np.array(list(first.values()))
-                if family.exponential:  # Such a row can be too long to build for nothing.
-                    kept = kept[values[kept] != 0]
-                tuples, values = tuples[kept], values[kept]
-            if values.size:
-                yield family, tuples, values
+            kept, values = _distinct(tuples, duals[places])
+            if family.exponential:  # Such a row can be too long to build for nothing.
+                kept, values = kept[values != 0], values[values != 0]
+            if kept.size:
+                blocks.append(self.model.rows(family, tuples[kept]))
+                multipliers.append(values)
+        return tuple(blocks), np.concatenate(multipliers)
+
+
+def _added_up(ids: np.ndarray, duals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    distinct, same = np.unique(ids, return_inverse=True)
+    return distinct, np.bincount(same, duals, distinct.size)
+
+
+def _distinct(tuples: Tuples, duals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The position of each tuple's first occurrence, and the sum of its multipliers."""
+    first: dict[Key, int] = {}
+    same = [first.setdefault(key, at) for at, key in enumerate(tuples.keys())]
+    return _added_up(np.array(same), duals)
 
 
 def join_tuples(parts: Sequence[Tuples]) -> Tuples:
@@ -162,11 +164,4 @@ def join_tuples(parts: Sequence[Tuples]) -> Tuples:
 
 def entry_rows(matrix: sparse.csr_array) -> np.ndarray:
     """The row of each stored entry."""
-    return np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
-
-
-def _is_lazy(model: Model, family: Rows) -> bool:
-    if family.exponential or family.sense == "==":
-        return family.exponential
-    columns = max((memory.grid_cells(v.over, model.scope) for v in family.variables), default=0)
-    return memory.grid_cells(family.over, model.scope) > 2 * columns
+    return np.repeat(np.arange(matrix.shape[0], dtype=np.int32), np.diff(matrix.indptr))

@@ -1,7 +1,18 @@
-"""What the listed rows say about the columns: which bound others, and which come in pairs."""
+"""What the listed rows say about the columns: which bound others, and which come in pairs.
+
+Both let a method leave columns out, as an LP presolve does, and both come with the step of its
+postsolve that restores the multipliers (Andersen and Andersen, 1995).
+
+- A *priced* column is non-negative and belongs to a family with costs. It may be left out at 0
+  until its reduced cost is negative.
+- A *bounding row* such as `f + g <= 3 x` ties *children* f and g to a *parent* x, which is priced
+  or itself a child. The children are left out with their parent.
+- A *pair* is two columns in an equation of their own, so that one determines the other.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,47 +20,99 @@ import numpy as np
 from scipy import sparse
 
 from hullmark.algebra.model import Model
+from hullmark.algebra.rows import Rows
 from hullmark.solvers.engine.rows import Batch, entry_rows
+
+_CHILDREN_IF_LAYERED = 4
+"""For each priced column. Flows on arcs have one or two, and layers as many as there are nodes."""
 
 
 @dataclass(frozen=True)
-class Level:
-    """Bounding rows such as `f + g <= x`: with the parent x at 0, its children are 0 too.
+class BoundingRows:
+    """Rows of one family that, times `sign`, read `children @ point <= weight * point[parent]`.
 
-    Times `sign`, a row reads `children @ point <= weight * parent`, or `==`.
+    They read `==` if the family is of equations. `ids` are their numbers. All coefficients are
+    positive, each row has a child, and no column is a child twice.
     """
 
-    rows: np.ndarray
+    family: Rows
+    ids: np.ndarray
     sign: np.ndarray
-    equal: np.ndarray
     parent: np.ndarray
     weight: np.ndarray
     children: sparse.csr_array
+
+    def __getitem__(self, at: np.ndarray) -> BoundingRows:
+        parts = self.ids, self.sign, self.parent, self.weight, self.children
+        return BoundingRows(self.family, *(part[at] for part in parts))
+
+    @property
+    def equal(self) -> bool:
+        return self.family.sense == "=="
 
     @cached_property
     def owner(self) -> np.ndarray:
         """The row of each entry of `children`."""
         return entry_rows(self.children)
 
-    def absorb(self, reduced: np.ndarray, duals: np.ndarray, where: np.ndarray) -> None:
-        """Move the children's negative reduced costs to the parents, through these rows' duals."""
-        children, owner = self.children, self.owner
+    def absorb(self, reduced: np.ndarray, where: np.ndarray | bool = True) -> np.ndarray:
+        """Duals for the masked rows that leave no child a negative reduced cost.
+
+        `reduced` is updated: what the children lacked is charged to their parents.
+        """
+        children = self.children
         step = reduced[children.indices] / children.data
         if not step.any():
-            return
-        if step.size > self.rows.size:
+            return np.zeros(self.ids.size)
+        if step.size > self.ids.size:
             step = np.minimum.reduceat(step, children.indptr[:-1])
-        step = np.where(where, np.where(self.equal, step, np.minimum(step, 0.0)), 0.0)
-        reduced[children.indices] -= step[owner] * children.data
-        reduced += np.bincount(self.parent, step * self.weight, minlength=reduced.size)
-        duals[self.rows] += step * self.sign
+        step = np.where(where, step if self.equal else np.minimum(step, 0.0), 0.0)
+        reduced[children.indices] -= step[self.owner] * children.data
+        np.add.at(reduced, self.parent, step * self.weight)
+        return step * self.sign
+
+    @staticmethod
+    def among(
+        family: Rows, rows: Batch, parents: np.ndarray, orphans: np.ndarray
+    ) -> BoundingRows | None:
+        """The rows with one of the masked `parents` on one side and only `orphans` on the other."""
+        matrix, owner = rows.matrix, entry_rows(rows.matrix)
+        is_parent = parents[matrix.indices]
+        of_parent, of_child = np.flatnonzero(is_parent), np.flatnonzero(~is_parent)
+        good = (rows.rhs == 0) & (np.diff(matrix.indptr) > 1)
+        holder = owner[of_parent]
+        good[holder[1:][holder[1:] == holder[:-1]]] = False
+        parent, weight = np.zeros(len(rows), dtype=np.int32), np.zeros(len(rows))
+        parent[holder], weight[holder] = matrix.indices[of_parent], matrix.data[of_parent]
+        good &= {"<=": weight < 0, ">=": weight > 0, "==": weight != 0}[family.sense]
+        sign = np.where(weight < 0, np.int8(1), np.int8(-1))
+        holder, columns = owner[of_child], matrix.indices[of_child]
+        values = matrix.data[of_child] * sign[holder]
+        good[holder[~orphans[columns] | (values < 0)]] = False
+        if not good.any():
+            return None
+        if not np.all(
+            columns[1:] > columns[:-1]
+        ):  # A child belongs to the first row that bounds it.
+            claims = np.flatnonzero(good[holder])
+            first = np.full(parents.size, len(rows), dtype=np.int32)
+            np.minimum.at(first, columns[claims], holder[claims])
+            good[holder[first[columns] != holder]] = False
+        starts = np.zeros(len(rows) + 1, dtype=np.int32)
+        np.cumsum(np.bincount(holder, minlength=len(rows)), out=starts[1:])
+        children = sparse.csr_array((values, columns, starts), shape=matrix.shape)
+        found = BoundingRows(family, rows.ids, sign, parent, np.abs(weight), children)
+        return found if good.all() else found[np.flatnonzero(good)] if good.any() else None
 
 
 @dataclass(frozen=True)
 class Pairs:
-    """Equations `a * first + b * second == rhs` between bounded columns that have no parent."""
+    """Equations `a * first + b * second == rhs`, numbered `ids`, between bounded columns.
 
-    rows: np.ndarray
+    `lower` to `upper` is the range of `first` in which both columns keep their bounds.
+    """
+
+    ids: np.ndarray
     first: np.ndarray
     second: np.ndarray
     a: np.ndarray
@@ -57,68 +120,111 @@ class Pairs:
     rhs: np.ndarray
     lower: np.ndarray
     upper: np.ndarray
-    """The range of `first` in which both columns keep their bounds."""
+
+    @staticmethod
+    def among(equations: Batch, model: Model) -> Pairs:
+        """The equations of two entries whose columns are in no other such equation."""
+        matrix, rhs = equations.matrix, equations.upper
+        first, second = matrix.indices.reshape(-1, 2).T
+        a, b = matrix.data.reshape(-1, 2).T
+        ends = (rhs - b * model.lower[second]) / a, (rhs - b * model.upper[second]) / a
+        lower = np.maximum(model.lower[first], np.minimum(*ends))
+        upper = np.minimum(model.upper[first], np.maximum(*ends))
+        uses = np.bincount(matrix.indices)
+        # With 0 on the right, the equation is better read as a bounding row.
+        good = (uses[first] == 1) & (uses[second] == 1) & (rhs != 0)
+        good &= np.isfinite(lower) & np.isfinite(upper) & (lower <= upper)
+        parts = equations.ids, first, second, a, b, rhs, lower, upper
+        return Pairs(*(part[good] for part in parts))
 
     def second_at(self, first: np.ndarray) -> np.ndarray:
         return (self.rhs - self.a * first) / self.b
 
-    def restore(self, reduced: np.ndarray, duals: np.ndarray, model: Model) -> None:
-        """Give each equation the dual that leaves the reduced cost on the column that blocks."""
+    def absorb(self, reduced: np.ndarray, model: Model) -> np.ndarray:
+        """Duals that leave each pair's reduced cost on the column whose bound holds the pair.
+
+        `reduced` is updated.
+        """
         net = reduced[self.first] - reduced[self.second] * self.a / self.b
         own = np.where(net > 0, model.lower[self.first], model.upper[self.first])
-        first_blocks = own == np.where(net > 0, self.lower, self.upper)
-        step = np.where(first_blocks, reduced[self.second] / self.b, reduced[self.first] / self.a)
+        first_holds = own == np.where(net > 0, self.lower, self.upper)
+        step = np.where(first_holds, reduced[self.second] / self.b, reduced[self.first] / self.a)
         reduced[self.first] -= step * self.a
         reduced[self.second] -= step * self.b
-        duals[self.rows] += step
+        return step
+
+
+@dataclass(frozen=True)
+class Substitution:
+    """A point is `origin + moves @ w`, for the variables `lower <= w <= upper` of a working LP."""
+
+    moves: sparse.csr_array
+    origin: np.ndarray
+    lower: np.ndarray
+    upper: np.ndarray
 
 
 class Structure:
-    """`priced` columns, the non-negative ones of the families with costs, can be left out at 0.
+    """The pairs and bounding rows of a model. `costly`, `priced`, `paired` and `child` are masks.
 
-    `levels` hang from them, each level's parents being children of the one before.
+    `levels[0]` holds the bounding rows whose parents are priced, `levels[1]` those whose parents
+    are children in `levels[0]`, and so on; `bounding` lists them all in that order.
     """
 
-    def __init__(self, model: Model, listed: Batch) -> None:
+    def __init__(self, model: Model, listed: Mapping[Rows, Batch]) -> None:
         self.model = model
         self.costly = np.zeros(model.columns.count, dtype=bool)
-        in_goal = {term.variables.name for term in model.formulation.goal.terms if term.variables}
-        for name in in_goal:
+        for name in costly_families(model):
             self.costly[model.columns.families[name].span] = True
-        self.pairs = _pairs(model, listed)
+        short = [Batch.empty(model.columns.count)]
+        for family, rows in listed.items():
+            if family.sense == "==" and (two := np.diff(rows.matrix.indptr) == 2).any():
+                short.append(rows if two.all() else rows[np.flatnonzero(two)])
+        self.pairs = Pairs.among(Batch.join(short), model)
         self.paired = np.zeros_like(self.costly)
         self.paired[self.pairs.first] = self.paired[self.pairs.second] = True
-        free = (model.lower == 0) & ~self.paired
-        self.priced = self.costly & free
-        self.levels: list[Level] = []
+        vanishing = (model.lower == 0) & ~self.paired
+        self.priced = self.costly & vanishing
         self.child = np.zeros_like(self.costly)
-        parents = self.priced
-        while (level := _level(listed, parents, free & ~self.costly & ~self.child)) is not None:
+        self.levels: list[list[BoundingRows]] = []
+        parents, orphans = self.priced, vanishing & ~self.costly
+        while level := self._level(listed, parents, orphans):
             self.levels.append(level)
-            parents = np.zeros_like(self.costly)
-            parents[level.children.indices] = True
+            parents = vanishing & ~self.costly & ~orphans & ~self.child
             self.child |= parents
+        self.bounding = [rows for level in self.levels for rows in level]
+
+    def _level(
+        self, listed: Mapping[Rows, Batch], parents: np.ndarray, orphans: np.ndarray
+    ) -> list[BoundingRows]:
+        """The bounding rows under these parents. Their children are taken out of `orphans`."""
+        level = []
+        for family, rows in listed.items():
+            spans = [self.model.columns.families[v.name].span for v in family.variables]
+            possible = all(any(mask[span].any() for span in spans) for mask in (parents, orphans))
+            if possible and (found := BoundingRows.among(family, rows, parents, orphans)):
+                level.append(found)
+                orphans[found.children.indices] = False
+        return level
 
     @property
     def layered(self) -> bool:
         """Whether each priced column stands for many, as an arc for its copies in time or load."""
-        return bool(self.child.sum() > 4 * self.priced.sum())
+        return np.count_nonzero(self.child) > _CHILDREN_IF_LAYERED * np.count_nonzero(self.priced)
 
     def present(self, chosen: np.ndarray) -> np.ndarray:
-        """The columns that can be positive when only the `chosen` ones of the priced are."""
-        present = np.where(self.priced, chosen, True)
-        for level in self.levels:
-            present[level.children.indices] = present[level.parent][level.owner]
+        """The mask of the columns that can be positive if only the `chosen` priced ones are."""
+        present = chosen | ~self.priced
+        for rows in self.bounding:
+            present[rows.children.indices] = present[rows.parent][rows.owner]
         return present
 
-    def substitution(
-        self, columns: np.ndarray, centre: bool = False
-    ) -> tuple[sparse.csr_array, np.ndarray, np.ndarray, np.ndarray]:
-        """`(moves, origin, lower, upper)`: a point is `origin + moves @ w`, with w in its bounds.
+    def substitution(self, columns: np.ndarray, centre: bool = False) -> Substitution:
+        """Variables for the masked columns: one for each pair, and one for each other column.
 
-        A pair takes one entry of w. With `centre`, one without cost takes two, for the directions
-        from the middle of its range. Simplex then leaves it there until a row needs it, and far
-        fewer rows are violated than with every pair at a bound.
+        With `centre`, a pair without cost takes two, for the directions from the middle of its
+        range. Simplex then leaves it there until a row needs it, and far fewer rows are violated
+        than with every pair at a bound.
         """
         model, pairs = self.model, self.pairs
         plain = np.flatnonzero(columns & ~self.paired)
@@ -139,57 +245,11 @@ class Structure:
         moves = sparse.csr_array((np.concatenate(values), places), shape=(columns.size, at.size))
         lower = np.concatenate([model.lower[plain], np.zeros(both.size)])
         upper = np.concatenate([model.upper[plain], (pairs.upper - start)[both]])
-        return moves, origin, lower, upper
+        return Substitution(moves, origin, lower, upper)
 
 
-def _pairs(model: Model, listed: Batch) -> Pairs:
-    matrix = listed.matrix
-    rows = np.flatnonzero((np.diff(matrix.indptr) == 2) & (listed.lower == listed.upper))
-    at = matrix.indptr[rows]
-    first, second = matrix.indices[at], matrix.indices[at + 1]
-    a, b, rhs = matrix.data[at], matrix.data[at + 1], listed.upper[rows]
-    ends = (rhs - b * model.lower[second]) / a, (rhs - b * model.upper[second]) / a
-    lower = np.maximum(model.lower[first], np.minimum(*ends))
-    upper = np.minimum(model.upper[first], np.maximum(*ends))
-    uses = np.bincount(np.concatenate([first, second]), minlength=matrix.shape[1])
-    # With 0 on the right, the equation is better read as a bounding row.
-    good = (uses[first] == 1) & (uses[second] == 1) & (rhs != 0)
-    good &= np.isfinite(lower) & np.isfinite(upper) & (lower <= upper)
-    return Pairs(*(part[good] for part in (rows, first, second, a, b, rhs, lower, upper)))
-
-
-def _level(listed: Batch, parents: np.ndarray, orphans: np.ndarray) -> Level | None:
-    """The rows with one of `parents` on one side, and only `orphans` on the other."""
-    if not orphans.any():
-        return None
-    rows = np.flatnonzero((listed.rhs == 0) & (np.diff(listed.matrix.indptr) > 1))
-    matrix = listed.matrix[rows]
-    owner, columns = entry_rows(matrix), matrix.indices
-
-    def total(values: np.ndarray) -> np.ndarray:
-        return np.bincount(owner, values, minlength=rows.size)
-
-    is_parent = parents[columns]
-    coefficient = total(matrix.data * is_parent)
-    sign = -np.sign(coefficient)
-    is_child = orphans[columns] & (matrix.data * sign[owner] > 0)
-    good = (total(is_parent) == 1) & (total(~is_parent & ~is_child) == 0)
-    good &= np.isfinite(np.where(sign > 0, listed.upper[rows], listed.lower[rows]))
-    # A child belongs to the first row that bounds it.
-    claims = is_child & good[owner]
-    first = np.full(parents.size, rows.size)
-    np.minimum.at(first, columns[claims], owner[claims])
-    good &= total(claims & (first[columns] != owner)) == 0
-    if not good.any():
-        return None
-    kept = is_child & good[owner]
-    starts = np.concatenate([[0], np.cumsum(total(kept)[good])]).astype(np.int32)
-    entries = (matrix.data * sign[owner])[kept], columns[kept], starts
-    return Level(
-        rows[good],
-        sign[good],
-        (listed.lower == listed.upper)[rows[good]],
-        columns[is_parent & good[owner]],
-        np.abs(coefficient[good]),
-        sparse.csr_array(entries, shape=(starts.size - 1, parents.size)),
-    )
+def costly_families(model: Model) -> set[str]:
+    """The names of the variable families that the objective reads."""
+    stated = {term.variables.name for term in model.formulation.goal.terms if term.variables}
+    cost, families = model.objective[0], model.columns.families.items()
+    return {name for name, family in families if name in stated or cost[family.span].any()}

@@ -1,7 +1,9 @@
 """Rows over subsets, without their entries in the columns that are left out.
 
-The sum of x over a set of 500 cities has 250,000 entries, of which a few thousand are in the LP.
-Such sums are built from the columns that are present, and priced by a matrix product.
+The sum of x[i, j] over a set of 500 members has 250,000 entries, of which a few thousand are in
+the LP. Such a *wide* sum is built from the columns that are present. The others are priced without
+their entries, by a matrix product of the sets' indicators, as codes for the travelling salesman
+price their edges (Applegate, Bixby, Chvátal and Cook, 2006).
 """
 
 from collections.abc import Iterator
@@ -17,6 +19,7 @@ from hullmark.algebra.rows import Rows
 from hullmark.algebra.tuples import Tuples
 
 _CELLS_AT_ONCE = 4_000_000
+"""Keeps a temporary array at some tens of megabytes."""
 
 
 class SubsetRows:
@@ -31,6 +34,13 @@ class SubsetRows:
     def suits(family: Rows) -> bool:
         kinds = {binder.kind for binder in family.over.binders}
         return family.separate is not None and "subset" in kinds and "circuit" not in kinds
+
+    def suspects(self, point: np.ndarray) -> Tuples:
+        """Rows that the point may violate: at least one that it does, if there is any."""
+        model, separate = self.model, self.family.separate
+        assert separate is not None
+        keys = separate(model.columns.arrays(point), model.scope.data)
+        return model.tuples(self.family, list(dict.fromkeys(keys)))
 
     def rows(self, tuples: Tuples, columns: np.ndarray) -> tuple[sparse.csr_array, np.ndarray]:
         """The matrix, right in the masked `columns` and perhaps in others, and the right side."""
