@@ -20,6 +20,7 @@ _HOMES = {
     "errors": ("DeclarationError", "HullmarkError", "InputError"),
     "problems.loading": ("generate", "read", "read_all"),
     "problems.fetch": ("fetch",),
+    "models.sources": ("read_model",),
     "formulations.lookup": ("catalogue", "formulation"),
     "certificates.verification": ("verify",),
     "certificates.vipr": ("to_vipr",),

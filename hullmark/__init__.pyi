@@ -43,6 +43,7 @@ from hullmark.errors import HullmarkError as HullmarkError
 from hullmark.errors import InputError as InputError
 from hullmark.formulations.lookup import catalogue as catalogue
 from hullmark.formulations.lookup import formulation as formulation
+from hullmark.models.sources import read_model as read_model
 from hullmark.papers.reproduction import reproduce as reproduce
 from hullmark.problems.fetch import fetch as fetch
 from hullmark.problems.loading import generate as generate

@@ -67,6 +67,12 @@ Settings = Annotated[
     list[str] | None,
     _option("--set", metavar="KEY=VALUE", help="A setting of the problem or a method; see list."),
 ]
+On = Annotated[
+    list[str] | None,
+    _option(
+        "--on", metavar="x,y", help="The variables to compare models in; by default all shared."
+    ),
+]
 Solver = Annotated[
     str, _option("--solver", metavar="NAME", help="highs, gurobi, cvxpy, or a solver of CVXPY.")
 ]

@@ -17,6 +17,7 @@ def validate(
             metavar="NAME", help="The formulation whose integer points are the right ones."
         ),
     ] = None,
+    on: common.On = None,
     instances: Annotated[
         list[str] | None,
         typer.Option("--instance", metavar="FILE", help="Try this small instance instead."),
@@ -43,6 +44,7 @@ def validate(
             name,
             problem=problem,
             against=against,
+            on=on,
             max_n=common.sizes_from(max_n, size),
             instances=instances,
             solver=solver,
@@ -50,7 +52,9 @@ def validate(
             progress=progress,
             **keywords,
         )
+    if matching := table.attrs.get("matching", ""):
+        common.tell(matching)
     common.emit(table, form)
-    common.keep(out, "validate", f"Validation of {name}", table)
+    common.keep(out, "validate", f"Validation of {name}", table, remark=matching)
     if not table["valid"].all():
         raise typer.Exit(1)

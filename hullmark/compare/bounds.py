@@ -11,12 +11,13 @@ from hullmark.algebra import Formulation
 from hullmark.certificates.study import seal
 from hullmark.compare import optimum
 from hullmark.compare.cells import Cell, Job, compute_cell, failed_cell, kill_after
-from hullmark.compare.methods import Approach, Names, distinct_names, plan
+from hullmark.compare.methods import Approach, Names, approaches_for, distinct_names, plan
 from hullmark.compare.screening import Screening, screen
 from hullmark.compare.store import Store
 from hullmark.compare.tables import gap_percent
 from hullmark.compare.workers import Failure, Progress, Workers
 from hullmark.files import PathLike
+from hullmark.models.instance import ModelInstance
 from hullmark.problems.base import Instance
 from hullmark.problems.registry import ProblemLike, problem_kind
 from hullmark.solvers.options import Options, Status
@@ -50,7 +51,8 @@ def bounds(
 
     Args:
         instances: Files, names of examples, arrays, DataFrames or instances; for a problem of
-            your own, also dicts of its parameters.
+            your own, also dicts of its parameters. Or models: LP and MPS files, or those of other
+            libraries, in a list or by name in a dict. Each is its own formulation.
         formulations: Formulations, their names, `file.py`, `file.py:NAME`, or `all`.
         problem: Where neither the instances nor the formulations say.
         solver: `highs`, `gurobi`, `cvxpy`, or a solver of CVXPY.
@@ -91,10 +93,13 @@ def bound_table(
 ) -> pd.DataFrame:
     """`bounds`, for input that has been read and checked."""
     store = None if run.out is None else Store(run.out)
-    grid = [[Job(instance, approach, options) for approach in chosen] for instance in instances]
+    grid = [[Job(one, each, options) for each in approaches_for(one, chosen)] for one in instances]
     formulations = [approach for approach in chosen if isinstance(approach, Formulation)]
-    # Those beside them in a user's file are tried too, since they help to define the optimum.
-    trials = screen(list(dict.fromkeys([*problem_kind(instances[0]).formulations, *formulations])))
+    trials = {}
+    if not isinstance(instances[0], ModelInstance):
+        # Those beside them in a user's file are tried too, since they help to define the optimum.
+        beside = problem_kind(instances[0]).formulations
+        trials = screen(list(dict.fromkeys([*beside, *formulations])))
     with Workers(run.jobs, run.scheduler) as pool:
         cells = _compute(compute_cell, _flat(grid), pool, store, run.progress, options.time_limit)
         searches = [_searches(jobs, cells, trials) for jobs in grid]
@@ -103,7 +108,10 @@ def bound_table(
         seal(run.out, (approach for approach in chosen if isinstance(approach, Formulation)))
     rows = []
     for name, jobs, tried in zip(distinct_names(instances), grid, searches, strict=True):
-        costs = optimum.reference(jobs[0].instance, [found[id(job)] for job in tried])
+        solved = [found[id(job)] for job in tried]
+        if isinstance(jobs[0].instance, ModelInstance) and jobs[0].instance.continuous:
+            solved = [cell for job in jobs if (cell := cells[id(job)]).status == Status.OPTIMAL]
+        costs = optimum.reference(jobs[0].instance, solved)
         for job in jobs:
             trial = trials.get(job.approach.name, Screening())
             rows.append(_row(name, job, cells[id(job)], costs, trial, store))
@@ -150,7 +158,10 @@ def _searches(
     jobs: Sequence[Job], cells: dict[int, Cell], trials: dict[str, Screening]
 ) -> list[Job]:
     """For one instance. A formulation that is in doubt has no say in a user's optimum."""
-    instance, kind = jobs[0].instance, problem_kind(jobs[0].instance)
+    if isinstance(instance := jobs[0].instance, ModelInstance):
+        wanted = not instance.continuous and cells[id(jobs[0])].value is not None
+        return optimum.searches(instance, jobs[0].options) if wanted else []
+    kind = problem_kind(instance)
     usual = kind.definition and Formulation("objective", kind.definition, []).goal.to_json()
     sound = [
         f
@@ -200,7 +211,7 @@ def _row(
         "columns": cell.columns,
         "best_known": stated(best) if least is None else None,
         "proved": cell.proved if sign > 0 else cell.proved.replace("lower", "upper"),
-        "certificate": store.certificate(job) if store and cell.exact else "",
+        "certificate": store.certificate(job) if store and cell.proved else "",
         "note": "; ".join(filter(None, notes)),
     }
     return row | {key: value for key, value in cell.details.items() if key not in row}

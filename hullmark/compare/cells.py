@@ -25,6 +25,7 @@ from hullmark.solvers.options import Deadline, Options, Status
 ERROR, NOT_APPLICABLE = "error", "not-applicable"
 
 _MOST_EXACT_COLUMNS, _SECONDS_TO_SETTLE = 20_000, 20.0
+_LATE = "solved, but not certified in time"
 
 
 @dataclass(frozen=True)
@@ -93,6 +94,8 @@ def _by_relaxation(job: Job, formulation: Formulation) -> Cell:
     tell_parent(cell)
     rows = sum(count_at(family.over, model.scope.data) for family in formulation.rows)
     cell = replace(cell, rows=rows, columns=model.columns.count)
+    if options.exact and formulation.listed and result.status is not Status.TIME_LIMIT:
+        return _solved_exactly(cell, model, deadline)
     if result.doubt and not options.exact:
         return _settled(cell, model, result, deadline.limit(job.options))
     solved = result.status in (Status.OPTIMAL, Status.BOUND)
@@ -128,6 +131,21 @@ def _settled(cell: Cell, model: Model, result: LpResult, options: Options) -> Ce
     return replace(cell, note=note)
 
 
+def _solved_exactly(cell: Cell, model: Model, deadline: Deadline) -> Cell:
+    """The cell of a listed model, whose status too comes from exact arithmetic."""
+    from hullmark.certificates.outcome import certify_outcome
+
+    tell_parent(replace(cell, status=Status.TIME_LIMIT, note=_LATE))
+    try:
+        found = certify_outcome(model, deadline)
+    except HullmarkError as error:
+        return replace(cell, note=f"not certified: {error}")
+    cell = replace(cell, status=found.status, files={".cert.json": found.certificate.to_text()})
+    if found.value is None:
+        return replace(cell, value=None, proved=str(found.status))
+    return replace(cell, value=float(found.value), exact=str(found.value), proved="optimum")
+
+
 def _by_algorithm(job: Job, method: Method) -> Cell:
     start = time.perf_counter()
     outcome = method.run(job.instance, replace(job.options, on_bound=_tell_bound))
@@ -145,7 +163,7 @@ def _by_algorithm(job: Job, method: Method) -> Cell:
 
 def _certified(cell: Cell, certify: Callable[[], Any], of_lp: bool) -> Cell:
     """The cell with its certificate; or with its floating-point bound, and why there is none."""
-    tell_parent(replace(cell, status=Status.TIME_LIMIT, note="solved, but not certified in time"))
+    tell_parent(replace(cell, status=Status.TIME_LIMIT, note=_LATE))
     try:
         certified = certify()
     except HullmarkError as error:

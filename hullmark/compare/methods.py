@@ -9,6 +9,9 @@ from hullmark.algorithms.base import Method, default_method, methods
 from hullmark.errors import InputError
 from hullmark.formulations import lookup
 from hullmark.formulations.lookup import Names
+from hullmark.models.formulation import ListedFormulation
+from hullmark.models.instance import ModelInstance
+from hullmark.models.sources import holds_models, named_sources
 from hullmark.problems.base import Instance
 from hullmark.problems.loading import read_all
 from hullmark.problems.own.supplying import supplied, with_data
@@ -29,6 +32,8 @@ def plan(
 ) -> tuple[list[Instance[Any]], list[Approach], Options]:
     """Read and check all input before any work starts: instances, approaches, options."""
     check_options(options)
+    if holds_models(sources):
+        return *_models(sources, names, problem, settings), options
     problem = lookup.kind_named(names, problem)
     for_reading, parameters = split_settings(settings, problem)
     data = for_reading.pop("data", None)
@@ -39,6 +44,25 @@ def plan(
     formulations = [approach for approach in chosen if isinstance(approach, Formulation)]
     instances = read_instances(instances, problem, formulations=formulations, data=data)
     return instances, chosen, replace(options, parameters=parameters)
+
+
+def _models(
+    sources: Any, names: Names | None, problem: ProblemLike | None, settings: Mapping[str, Any]
+) -> tuple[list[Instance[Any]], list[Approach]]:
+    """Each model is an instance, and its own formulation."""
+    models = named_sources(sources)
+    for name, model in models.items():
+        if not isinstance(model, ListedFormulation):
+            raise InputError(f"{name} is no LP or MPS file: a table holds models or instances")
+    named = names is not None and lookup.split_names(names) != ["all"]
+    if named or problem is not None or any(value is not None for value in settings.values()):
+        raise InputError("a model is its own formulation and data: name no other, and no setting")
+    return [ModelInstance(*entry) for entry in models.items()], list(models.values())
+
+
+def approaches_for(instance: Instance[Any], chosen: Sequence[Approach]) -> Sequence[Approach]:
+    """Those of a table that are run on this instance."""
+    return [instance.formulation] if isinstance(instance, ModelInstance) else chosen
 
 
 def check_options(options: Options) -> None:
@@ -82,7 +106,7 @@ def approaches(names: Names, problem: ProblemLike, kinds: Sequence[str]) -> list
 
 def _check_known(name: str, problem: ProblemLike, algorithms: Iterable[Method]) -> None:
     known = [entry.name for entry in lookup.catalogue(problem)] + [m.name for m in algorithms]
-    if name.casefold() in map(str.casefold, known):
+    if name.casefold() in map(str.casefold, known) or holds_models(name):
         return
     for method in methods(problem):
         if name.casefold() in map(str.casefold, (method.name, *method.aliases)):

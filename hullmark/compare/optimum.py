@@ -19,7 +19,9 @@ from hullmark.compare.integer_points import IntegerPoints
 from hullmark.compare.methods import approaches
 from hullmark.compare.solving import own_point, solve_job
 from hullmark.errors import SolverError
+from hullmark.models.instance import ModelInstance
 from hullmark.problems.base import Instance
+from hullmark.problems.own.instance import DataInstance
 from hullmark.problems.registry import problem_kind, problem_module
 from hullmark.solvers.ip import solve_ip
 from hullmark.solvers.options import Deadline, Options, Status
@@ -40,12 +42,13 @@ def searches(
     For a user's problem, `ranked` are the table's formulations that may define it, the best bound
     first, and `beside` the others in its file.
     """
-    kind = problem_kind(instance)
-    own = kind.definition is not None
+    own = isinstance(instance, DataInstance | ModelInstance)
     most = _SECONDS_BY_FORMULATIONS if own else _SECONDS_BY_ALGORITHM
     limit = min(options.time_limit or most, most)
     # The method's name keeps these apart from the relaxation of the same formulation in a store.
     search = Options(time_limit=limit, seed=options.seed, method="integer")
+    if isinstance(instance, ModelInstance):
+        return [Job(instance, instance.formulation, search)]
     if own:
         if not ranked and not beside:
             return []
@@ -55,6 +58,7 @@ def searches(
         return [Job(instance, Method(name, "exact", run, "", ""), search)]
     if instance.known_optimum() is not None:
         return []
+    kind = problem_kind(instance)
     if instance.n <= kind.solvable_size:
         names = default_method(kind)
     elif instance.best_known() is None:

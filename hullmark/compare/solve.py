@@ -8,7 +8,7 @@ import pandas as pd
 
 from hullmark.algebra import Formulation
 from hullmark.compare.cells import Job, failed_cell, kill_after, versions_here
-from hullmark.compare.methods import Names, check_options, distinct_names, plan
+from hullmark.compare.methods import Names, approaches_for, check_options, distinct_names, plan
 from hullmark.compare.solving import Result, solve_job
 from hullmark.compare.stored_runs import StoredRuns
 from hullmark.compare.tables import gap_percent
@@ -86,7 +86,7 @@ def solve_jobs(
     return [
         Job(instance, approach, replace(options, seed=options.seed + repeat))
         for instance in instances
-        for approach in chosen
+        for approach in approaches_for(instance, chosen)
         for repeat in range(repeats)
     ]
 

@@ -24,6 +24,7 @@ NOT_A_SOLUTION, NONE_FOUND = "not-a-solution", "none-found"
 
 _SHARE_FOR_THE_ROOT = 0.2
 """Of the time limit, and on top of it, for a relaxation that is solved only to be reported."""
+_SECONDS_TO_COMPLETE = 2.0  # even after a search that took all its time
 
 
 @dataclass(frozen=True, repr=False)
@@ -159,12 +160,27 @@ def _by_formulation(
     outcome = Outcome(result.status, bound=model.sign * result.bound + 0.0, details=details)
     if result.point is None:
         return outcome, ""
+    values = _completed_exactly(model, result.point, deadline) if formulation.listed else None
     try:
-        solution = instance.decode(own_point(model, result.point))
+        solution = instance.decode(own_point(model, result.point) if values is None else values)
         instance.cost(solution)
     except NotASolutionError as fault:
         return outcome, f"the best integer point of {formulation.name} is no solution: {fault}"
     return replace(outcome, solution=solution), ""
+
+
+def _completed_exactly(model: Model, point: np.ndarray, deadline: Deadline) -> Any:
+    """The point's integer values, and the best exact ones for the rest; None if there are none."""
+    from hullmark.certificates.certificate import declaration_of
+    from hullmark.certificates.outcome import LabelledProgram
+
+    declaration = declaration_of(model, objective=True)
+    program = LabelledProgram(declaration)
+    whole = {model.columns.key(k): round(point[k]) for k in np.flatnonzero(model.integer).tolist()}
+    program.lower, program.upper = program.lower | whole, program.upper | whole
+    patience = Deadline(max(deadline.remaining, _SECONDS_TO_COMPLETE))
+    solved = program.minimise(declaration.objective[0].terms, patience)
+    return solved.point if solved.status is Status.OPTIMAL else None
 
 
 def _checked_cost(job: Job, outcome: Outcome) -> Fraction:

@@ -46,7 +46,7 @@ class Store:
             return None
         if getattr(job.approach, "caveat", ""):
             return replace(cell, exact="", proved="")
-        if cell.exact:
+        if cell.proved:
             return cell if self._certificate_is_whole(job, record["certificate"]) else None
         never_tried = unproved and cell.status == Status.OPTIMAL and not cell.note
         return None if never_tried else cell

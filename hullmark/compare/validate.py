@@ -4,7 +4,7 @@ The right ones are the problem's solutions, or the integer points of another for
 integer programs are solved in floating point: this is a test, and proves nothing.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
 from typing import Any
@@ -16,9 +16,12 @@ from hullmark.algebra import Formulation
 from hullmark.compare.difference import Difference, difference
 from hullmark.compare.integer_points import IntegerPoints, exact_values
 from hullmark.compare.methods import check_options, read_instances
+from hullmark.compare.models import matched_models
 from hullmark.compare.workers import Progress
 from hullmark.errors import InputError, NotApplicableError, NotASolutionError
 from hullmark.formulations import lookup
+from hullmark.models.matching import Matching
+from hullmark.models.sources import holds_models
 from hullmark.problems.base import Instance, ProblemKind
 from hullmark.problems.own.supplying import with_drawn_data
 from hullmark.problems.registry import ProblemLike, problem_kind
@@ -31,9 +34,10 @@ _SIZES_AGAINST = 4
 
 
 def validate(
-    formulation: str | Formulation,
+    formulation: Any,
     *,
-    against: str | Formulation | None = None,
+    against: Any = None,
+    on: str | Iterable[str] | None = None,
     problem: ProblemLike | None = None,
     max_n: SizesLike | None = None,
     instances: Any = None,
@@ -45,10 +49,13 @@ def validate(
     """A row for each size, naming a solution that is cut off or a non-solution that is admitted.
 
     Args:
-        formulation: A name, `file.py:NAME`, or the formulation itself.
+        formulation: A name, `file.py:NAME`, or the formulation itself; or a model, as
+            `read_model` takes it.
         against: The formulation whose integer points, in the shared variables, are the right
             ones. By default those are the solutions of a shipped problem; for a problem of your
             own, they are those of the first other formulation in its file.
+        on: For models, the families of variables to compare in; by default all that they share.
+            `attrs["matching"]` says what was matched.
         problem: Where a name does not say.
         max_n: The largest size to try, or one for each size by name.
         instances: Small instances to try in place of the problem's own.
@@ -66,6 +73,13 @@ def validate(
     """
     options = Options(solver, time_limit)
     check_options(options)
+    if holds_models([formulation, against]):
+        if against is None:
+            raise InputError("name a model with the right integer points: --against FILE")
+        at = {"problem": problem, "sizes": max_n, "instances": instances}
+        return _of_models(*matched_models([formulation, against], on, **at, **settings), options)
+    if on is not None:
+        raise InputError("--on is for LP and MPS files; a problem declares its own variables")
     tested = lookup.formulation(formulation, problem)
     kind = problem_kind(tested)
     if against is None and kind.definition is not None:
@@ -95,6 +109,18 @@ def validate(
         note = "; ".join(filter(None, [f"against {pair[-1].name}", found.sampled]))
         rows.append(row | ({"note": note} if against is not None else {}))
     return pd.DataFrame(rows)
+
+
+def _of_models(pair: Sequence[Formulation], matching: Matching, options: Options) -> pd.DataFrame:
+    if len(pair) != 2:
+        raise InputError("validate takes one model, and one to try it against")
+    a, b = (replace(formulation, relaxed=False).instantiate({}) for formulation in pair)
+    found = difference(a, b, options, Deadline(options.time_limit))
+    notes = [f"against {pair[1].name}", found.sampled, matching.objectives(*matching.listings)]
+    row = {"n": "", "valid": not found.text, "counterexample": found.text}
+    table = pd.DataFrame([row | {"note": "; ".join(filter(None, notes))}])
+    table.attrs["matching"] = str(matching)
+    return table
 
 
 def small_instances(

@@ -6,6 +6,7 @@ from typing import TypeAlias
 
 from hullmark.algebra import Formulation
 from hullmark.errors import InputError
+from hullmark.models.files import is_model_file
 from hullmark.problems.base import ProblemKind
 from hullmark.problems.own.modules import formulations_in, run_file
 from hullmark.problems.registry import ProblemLike, problem_kind, problem_module, problem_names
@@ -52,6 +53,9 @@ def formulation(name: str | Path | Formulation, problem: ProblemLike | None = No
     """
     if isinstance(name, Formulation):
         return _of_problem(name, problem)
+    if is_model_file(name):
+        commands = "bounds, solve, compare, validate, check and project"
+        raise InputError.at(name, None, f"a model file is for {commands}, and has its own data")
     if is_user_reference(name := str(name)):
         first, *more = _from_file(name)
         if more:

@@ -24,7 +24,7 @@ from hullmark.algebra.sets import Domain
 from hullmark.algebra.tuples import Key, Tuples
 from hullmark.algebra.violation import excess
 from hullmark.certificates.checker.listed import AUXILIARY, PROBLEM, SHARED, family_name
-from hullmark.errors import DeclarationError, NotApplicableError
+from hullmark.errors import DeclarationError
 from hullmark.models.listing import Listing, Row
 
 (_POSITION,) = indices("k")
@@ -224,10 +224,10 @@ class ListedModel(Model[ListedFormulation]):
 
 
 def listing_of_model(model: Model[Any]) -> Listing:
-    """A declared formulation at one size, written out. Without an instance it has no costs."""
-    if model.formulation.goal.squares and model.instance is not None:
-        raise NotApplicableError(f"{model.formulation.name} has a quadratic objective")
-    listing = Listing(sense=model.formulation.problem.sense)
+    """A declared formulation at one size, written out; with its costs if they are known."""
+    stated = model.formulation
+    known = model.instance is not None or stated.parameters <= set(model.scope.data)
+    listing = Listing(sense=stated.problem.sense, priced=known and not stated.goal.squares)
     names = [model.columns.label(column) for column in range(model.columns.count)]
     ends = (model.column_bounds(end, exact=True) for end in ("lower", "upper"))
     for name, lower, upper, integer in zip(names, *ends, model.integer.tolist(), strict=True):
@@ -240,7 +240,7 @@ def listing_of_model(model: Model[Any]) -> Listing:
             listing.add_row(
                 family.label(key), {names[k]: v for k, v in terms.items()}, lower, upper
             )
-    if model.instance is not None or model.formulation.parameters <= set(model.scope.data):
+    if listing.priced:
         costs, constant = model.exact_objective()
         listing.objective = {names[k]: model.sign * value for k, value in costs.items()}
         listing.constant = model.sign * constant

@@ -63,7 +63,8 @@ class Row(NamedTuple):
 class Listing:
     """A mixed-integer linear program. `arrays` names variables whose entries had only positions.
 
-    A row with two limits is held as two, `NAME (lower)` and `NAME (upper)`.
+    A row with two limits is held as two, `NAME (lower)` and `NAME (upper)`. It is not
+    `priced` if it comes from a formulation whose costs were not given.
     """
 
     columns: dict[str, Column] = field(default_factory=dict)
@@ -72,6 +73,7 @@ class Listing:
     constant: Number = 0
     sense: str = "min"
     arrays: tuple[str, ...] = ()
+    priced: bool = True
     _coefficients: int = field(default=0, compare=False)
 
     def add_column(

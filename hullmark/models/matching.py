@@ -38,6 +38,8 @@ class Matching:
     def objectives(self, a: str, b: str) -> str:
         """Whether two models have the same objective, in a few words."""
         first, second = self.listings[a], self.listings[b]
+        if not (first.priced and second.priced):
+            return f"the objectives are not compared: {b if first.priced else a} has no costs here"
         if first.sense != second.sense:
             return f"the objectives differ: {a} is a {first.sense}imum and {b} a {second.sense}imum"
         costs = self._costs(a, b)

@@ -135,7 +135,15 @@ class Ratio:
     cells: tuple[tuple[str, str], ...]
 
 
-Fact: TypeAlias = Within | NotWithin | Bound | Member | Ratio
+@dataclass(frozen=True)
+class NoOptimum:
+    """On some data, a relaxation has the `status` infeasible or unbounded."""
+
+    formulation: Subject
+    status: str
+
+
+Fact: TypeAlias = NoOptimum | Within | NotWithin | Bound | Member | Ratio
 
 FORBIDDEN = "forbidden variables"
 

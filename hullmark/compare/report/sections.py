@@ -117,6 +117,8 @@ def _with_certified_labels(folder: Path, table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _paper_table(table: pd.DataFrame, values: str) -> pd.DataFrame:
+    if table["instance"].equals(table["formulation"]):  # Each model is its own formulation.
+        table = table.assign(formulation=values)
     wide = pivot_for_print(table, values, marks=True)
     if wide.shape[1] - 1 <= max(len(wide), 10):
         return wide

@@ -3,7 +3,7 @@
 import math
 import re
 
-from ..facts import Bound, Member
+from ..facts import Bound, Member, NoOptimum
 from ..strict import MAX_NAME, Rejected, require, shown
 from .records import differences, fingerprints_of
 from .tables import Row, Study, fraction
@@ -15,6 +15,12 @@ _LIMITS = {"min": "lower bound", "max": "upper bound"}
 
 def check_bound(row: Row, study: Study) -> None:
     bounds = [fact for fact in study.facts(row) if isinstance(fact, Bound)]
+    lacking = [fact for fact in study.facts(row) if isinstance(fact, NoOptimum)]
+    if lacking or row["proved"] in ("infeasible", "unbounded"):
+        stated = NoOptimum(study.subject(row["formulation"]), row["proved"])
+        require(lacking == [stated], "its certificate does not prove that")
+        require(row.get("status", stated.status) == stated.status, "its status is not as proved")
+        require(not row["bound"] and not row["exact"], "it has no optimum, and gives a value")
     if not row["exact"]:
         require(row["proved"] not in ("optimum", *_LIMITS.values()), "it has no exact value")
         require(not bounds, "it names the certificate of a value, and has none")
