@@ -38,6 +38,8 @@ if TYPE_CHECKING:
 
 SUFFIX = ".cert.json"
 _UNLIMITED = 10**18
+# No kind keeps a formulation deeper than this in its certificate.
+_FORMULATION_DEPTH = 3
 
 
 class CertificateError(HullmarkError):
@@ -106,6 +108,20 @@ def formulation_json(formulation: Formulation) -> dict[str, Any]:
     if misuses_name(name, identity(form) if formulation.listed else formulation.fingerprint):
         name = (OWN_PREFIX + name)[:MAX_NAME]
     return {"name": name, "declaration": form}
+
+
+def formulations_in(document: Any) -> Iterator[dict[str, Any]]:
+    """Each `{"name", "declaration"}` in a certificate of any kind."""
+    level = [document]
+    for _ in range(_FORMULATION_DEPTH + 1):
+        below = []
+        for node in level:
+            if isinstance(node, dict) and isinstance(node.get("declaration"), dict):
+                yield node
+            elif isinstance(node, dict | list):
+                entries = node.values() if isinstance(node, dict) else node
+                below += [entry for entry in entries if isinstance(entry, dict | list)]
+        level = below
 
 
 def subject_of(formulation: Formulation) -> Subject:

@@ -20,7 +20,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from hullmark.certificates import verifier
-from hullmark.certificates.certificate import SUFFIX, formulation_json
+from hullmark.certificates.certificate import SUFFIX, formulation_json, formulations_in
 from hullmark.certificates.checker.listed import identity
 from hullmark.certificates.checker.strict import Rejected
 from hullmark.certificates.checker.study.tables import files_in, read_rows
@@ -32,8 +32,6 @@ if TYPE_CHECKING:
 
 MANIFEST, ASIDE, REPORT = ".study.json", "superseded", "report.html"
 _FORMAT = {"format": "hullmark-study", "version": 1}
-# No kind keeps a formulation deeper than this in its certificate.
-_FORMULATION_DEPTH = 3
 
 Hashes = dict[str, str]
 
@@ -166,16 +164,9 @@ class _Folder:
 
 def _meanings(document: Any) -> Iterator[tuple[tuple[str, str], str]]:
     """The problem and the name of each formulation in a certificate, with its fingerprint."""
-    level = [document]
-    for _ in range(_FORMULATION_DEPTH + 1):
-        below = []
-        for node in level:
-            if isinstance(node, dict) and isinstance(form := node.get("declaration"), dict):
-                yield (str(form.get("problem")), str(node.get("name"))), identity(form)
-            elif isinstance(node, dict | list):
-                entries = node.values() if isinstance(node, dict) else node
-                below += [entry for entry in entries if isinstance(entry, dict | list)]
-        level = below
+    for entry in formulations_in(document):
+        form = entry["declaration"]
+        yield (str(form.get("problem")), str(entry.get("name"))), identity(form)
 
 
 def file_hash(path: Path) -> str:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -15,6 +14,8 @@ from hullmark.certificates.checker.labels import Column
 from hullmark.certificates.checker.strict import Number
 from hullmark.errors import InputError
 from hullmark.files import PathLike, write_atomically
+from hullmark.pictures import formats
+from hullmark.pictures.shapes import PAPER, Box, Curve, Part, Picture, Polygon, Shape, Text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -23,7 +24,9 @@ _Place = tuple[float, float]
 _MOST_LABELS = 120
 _BEND = 0.14
 _NODE = 0.3
-_PIXELS = 48
+_POINTS_PER_UNIT, _TEXT_SIZE = 34.0, 8.5
+# In points: what a viewer still handles, and what a paper has room for.
+_LARGEST_SIDE, _PAGE_WIDTH = 2_000, 420
 _PLAIN, _MARKED = "#333333", "#c0392b"
 
 
@@ -79,117 +82,23 @@ class SupportGraph:
         return cls(nodes, arcs, not family.unordered)
 
     def figure(self) -> Figure:
-        from matplotlib.figure import Figure
-        from matplotlib.patches import FancyArrowPatch
-
-        places, reach = self._places(), self._radius + 0.5
-        figure = Figure(figsize=(min(2 * reach / 2.2, 30),) * 2)
-        axes = figure.add_axes((0, 0, 1, 1), xlim=(-reach, reach), ylim=(-reach, reach))
-        axes.set_axis_off()
-        for arc, (bend, spot) in zip(self.arcs, self._routes, strict=True):
-            colour = _MARKED if arc.marked else _PLAIN
-            arrow = FancyArrowPatch(
-                places[arc.tail],
-                places[arc.head],
-                arrowstyle="-|>" if self.directed else "-",
-                connectionstyle=f"arc3,rad={-bend}",
-                mutation_scale=11,
-                shrinkA=10,
-                shrinkB=10,
-                color=colour,
-                linestyle="solid" if arc.label else "dotted",
-                linewidth=1.8 if arc.marked and arc.label else 0.9,
-            )
-            axes.add_patch(arrow)
-            if spot is not None:
-                box = {"facecolor": "white", "edgecolor": "none", "pad": 0.8}
-                axes.text(
-                    *spot, arc.label, size=8, color=colour, ha="center", va="center", bbox=box
-                )
-        xs, ys = zip(*places.values(), strict=True)
-        axes.scatter(xs, ys, s=330, c="white", edgecolors=_PLAIN, zorder=4)
-        for node, place in places.items():
-            axes.text(*place, str(node), size=9, ha="center", va="center_baseline", zorder=5)
-        return figure
+        return formats.to_figure(self._picture)
 
     def to_tikz(self) -> str:
-        """A `tikzpicture` that needs no TikZ library."""
-        places = self._places()
-        lines = [
-            f"\\begin{{tikzpicture}}[>=stealth, scale={min(1, 7 / self._radius):.3f},",
-            "  vertex/.style={circle, draw, inner sep=1pt, minimum size=6mm},",
-            "  value/.style={fill=white, inner sep=1pt, font=\\footnotesize},",
-            "  marked/.style={red!75!black, very thick}, unused/.style={thin, dotted}]",
-            *(f"\\node[vertex] ({v}) at {_at(place)} {{{v}}};" for v, place in places.items()),
-        ]
-        labels = []
-        for arc, (bend, spot) in zip(self.arcs, self._routes, strict=True):
-            style = ["->"] * self.directed + ["marked"] * arc.marked + ["unused"] * (not arc.label)
-            control = _control(places[arc.tail], places[arc.head], bend)
-            near = (
-                _at(
-                    (end[0] + 2 * (control[0] - end[0]) / 3, end[1] + 2 * (control[1] - end[1]) / 3)
-                )
-                for end in (places[arc.tail], places[arc.head])
-            )
-            way = f".. controls {' and '.join(near)} .." if bend else "--"
-            lines.append(f"\\draw[{', '.join(style)}] ({arc.tail}) {way} ({arc.head});")
-            if spot is not None:
-                colour = ", text=red!75!black" * arc.marked
-                labels.append(f"\\node[value{colour}] at {_at(spot)} {{{arc.label}}};")
-        return "\n".join([*lines, *labels, "\\end{tikzpicture}\n"])
+        """A `tikzpicture` that needs no TikZ library, and fits a page."""
+        return formats.to_tikz(self._picture, _PAGE_WIDTH)
 
     def to_svg(self) -> str:
         """A drawing with no script, style sheet or id, so that many can share a page."""
-        places, reach = self._places(), _PIXELS * (self._radius + 0.5)
-        lines, labels = [], []
-        for arc, (bend, spot) in zip(self.arcs, self._routes, strict=True):
-            colour, ends = _MARKED if arc.marked else _PLAIN, (places[arc.tail], places[arc.head])
-            control = _control(*ends, bend)
-            start, tip = (_towards(end, control, _NODE) for end in ends)
-            stop = _towards(tip, control, 0.2 * self.directed)
-            pen = 'stroke-width="2.4"' * arc.marked if arc.label else 'stroke-dasharray="2 3"'
-            lines.append(
-                f'<path d="M{_xy(start)}Q{_xy(control)} {_xy(stop)}" fill="none" '
-                f'stroke="{colour}" {pen}/>'
-            )
-            if self.directed:
-                barbs = (
-                    _xy(_control(tip, _towards(tip, control, 0.5), side)) for side in (-0.17, 0.17)
-                )
-                lines.append(f'<path d="M{_xy(tip)}L{" ".join(barbs)}Z" fill="{colour}"/>')
-            if spot is not None:
-                halo = (
-                    'stroke="white" stroke-width="7" stroke-linejoin="round" paint-order="stroke"'
-                )
-                labels.append(
-                    f'<text transform="translate({_xy(spot)})" dy="4" fill="{colour}" {halo}>'
-                    f"{arc.label}</text>"
-                )
-        for node, place in places.items():
-            circle = f'<circle r="{_PIXELS * _NODE:.0f}" fill="white" stroke="{_PLAIN}"/>'
-            lines.append(
-                f'<g transform="translate({_xy(place)})">{circle}<text dy="4">{node}</text></g>'
-            )
-        return (
-            '<svg xmlns="http://www.w3.org/2000/svg" '
-            f'width="{2 * reach:.0f}" height="{2 * reach:.0f}" '
-            f'viewBox="{-reach:.0f} {-reach:.0f} {2 * reach:.0f} {2 * reach:.0f}" '
-            'font-family="sans-serif" font-size="12" text-anchor="middle">\n'
-            f'<rect x="{-reach:.0f}" y="{-reach:.0f}" width="100%" height="100%" fill="white"/>\n'
-            + "\n".join([*lines, *labels, "</svg>\n"])
-        )
+        return formats.to_svg(self._picture)
 
     def to_bytes(self, form: str) -> bytes:
         """As `svg`, `pdf`, `png` or `tikz`; the same graph gives the same bytes."""
-        if form in ("svg", "tikz", "tex"):
-            return (self.to_svg() if form == "svg" else self.to_tikz()).encode()
-        if form not in ("pdf", "png"):
-            raise InputError.unknown("picture format", form, ["svg", "pdf", "png", "tikz", "tex"])
-        undated = {"CreationDate": None} if form == "pdf" else None
-        with io.BytesIO() as buffer:
-            self.figure().savefig(buffer, format=form, dpi=150, metadata=undated)
-            return buffer.getvalue()
+        if form not in formats.FORMS:
+            raise InputError.unknown("picture format", form, formats.FORMS)
+        if form in ("tikz", "tex"):
+            return self.to_tikz().encode()
+        return formats.to_bytes(self._picture, form, dpi=150)
 
     def save(self, path: PathLike) -> Path:
         """Write the graph in the format of the path's suffix."""
@@ -198,9 +107,44 @@ class SupportGraph:
     def _repr_svg_(self) -> str:
         return self.to_svg()
 
+    @cached_property
+    def _picture(self) -> Picture:
+        places, reach = self._places(), self._radius + 0.5
+        scale = min(_POINTS_PER_UNIT, _LARGEST_SIDE / (2 * reach))
+        shrink = scale / _POINTS_PER_UNIT
+
+        def at(place: _Place, lower: float = 0) -> _Place:
+            return scale * (place[0] + reach), scale * (place[1] + reach) - lower
+
+        lines: list[Shape] = []
+        labels: list[Shape] = []
+        for arc, (bend, spot) in zip(self.arcs, self._routes, strict=True):
+            colour, ends = _MARKED if arc.marked else _PLAIN, (places[arc.tail], places[arc.head])
+            control = _control(*ends, bend)
+            start, tip = (_towards(end, control, _NODE) for end in ends)
+            stop = _towards(tip, control, 0.2 * self.directed)
+            # The parabola, as a cubic.
+            near = [
+                _towards(end, control, 2 / 3 * math.dist(end, control)) for end in (start, stop)
+            ]
+            dashes, weight = ((), 2.4 if arc.marked else 1) if arc.label else ((1.5, 2.2), 1)
+            lines.append(Curve(list(map(at, [start, *near, stop])), dashes, colour, weight))
+            if self.directed:
+                barbs = (_control(tip, _towards(tip, control, 0.5), side) for side in (-0.17, 0.17))
+                lines.append(Polygon(list(map(at, [tip, *barbs])), colour))
+            if spot is not None:
+                size = _TEXT_SIZE * shrink
+                labels.append(Box(at(spot), size * (0.6 * len(arc.label) + 0.2), size, 1, PAPER))
+                labels.append(Text(at(spot, 0.36 * size), arc.label, size, colour=colour))
+        for node, place in places.items():
+            radius, size = scale * _NODE, _TEXT_SIZE * shrink
+            lines.append(Box(at(place), 2 * radius, 2 * radius, radius, PAPER, _PLAIN))
+            lines.append(Text(at(place, 0.36 * size), str(node), size))
+        side, parts = 2 * scale * reach, [Part("graph", lines), Part("values", labels)]
+        return Picture(side, side, parts, "support-graph", "Support graph")
+
     @property
     def _radius(self) -> float:
-        """In centimetres."""
         return max(3.0, 0.3 * len(self.nodes))
 
     def _places(self) -> dict[int, _Place]:
@@ -248,11 +192,3 @@ def _on_curve(a: _Place, b: _Place, bend: float, t: float) -> _Place:
 def _towards(a: _Place, b: _Place, distance: float) -> _Place:
     share = distance / math.dist(a, b)
     return a[0] + share * (b[0] - a[0]), a[1] + share * (b[1] - a[1])
-
-
-def _xy(place: _Place) -> str:
-    return f"{_PIXELS * place[0]:z.1f} {-_PIXELS * place[1]:z.1f}"
-
-
-def _at(place: _Place) -> str:
-    return f"({place[0]:z.2f}, {place[1]:z.2f})"

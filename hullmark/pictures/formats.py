@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import math
 from html import escape
 from typing import TYPE_CHECKING
 
@@ -55,7 +56,7 @@ def _svg_shape(shape: Shape, picture: Picture) -> str:
         x, y = shape.corner
         return (
             f'<rect x="{x:.1f}" y="{top - y - shape.height:.1f}" width="{shape.width:.1f}" '
-            f'height="{shape.height:.1f}" rx="{shape.radius}" fill="{shape.fill or "none"}" '
+            f'height="{shape.height:.1f}" rx="{shape.radius:.3g}" fill="{shape.fill or "none"}" '
             f"{_svg_stroke(shape.outline, shape, picture)}/>"
         )
     if isinstance(shape, Curve):
@@ -66,7 +67,7 @@ def _svg_shape(shape: Shape, picture: Picture) -> str:
         corners = " ".join(f"{x:.1f},{top - y:.1f}" for x, y in shape.points)
         return f'<polygon points="{corners}" fill="{shape.colour}"/>'
     return (
-        f'<text x="{shape.at[0]:.1f}" y="{top - shape.at[1]:.1f}" font-size="{shape.size}" '
+        f'<text x="{shape.at[0]:.1f}" y="{top - shape.at[1]:.1f}" font-size="{shape.size:.3g}" '
         f'text-anchor="{"middle" if shape.centred else "start"}" fill="{shape.colour}">'
         f"{escape(shape.text)}</text>"
     )
@@ -78,10 +79,13 @@ def _svg_stroke(colour: str | None, shape: Box | Curve, picture: Picture) -> str
     return f'stroke="{colour or "none"}"{pattern}{width}'
 
 
-def to_tikz(picture: Picture) -> str:
-    """A `tikzpicture` that needs no TikZ library."""
+def to_tikz(picture: Picture, widest: float = math.inf) -> str:
+    """A `tikzpicture` that needs no TikZ library. One that is too wide is scaled down."""
+    options = f"x=1bp, y=1bp, line width={picture.line_width}bp, inner sep=0"
+    if picture.width > widest:
+        options += f", scale={widest / picture.width:.3f}, transform shape"
     lines = [
-        rf"\begin{{tikzpicture}}[x=1bp, y=1bp, line width={picture.line_width}bp, inner sep=0]",
+        rf"\begin{{tikzpicture}}[{options}]",
         rf"\useasboundingbox (0,0) rectangle {_tikz_point((picture.width, picture.height))};",
         *(_tikz_shape(shape, picture) for shape in picture.shapes),
         "\\end{tikzpicture}\n",
@@ -125,6 +129,9 @@ def _tikz_shape(shape: Shape, picture: Picture) -> str:
             *_tikz_stroke(shape.outline, shape, picture),
         ]
         options += [f"fill={_tikz_colour(shape.fill)}"] if shape.fill else []
+        if shape.is_circle:
+            circle = f"{_tikz_point(shape.centre)} circle[radius={shape.radius:.2f}]"
+            return rf"\path[{', '.join(options[1:])}] {circle};"
         far = _tikz_point((x + shape.width, y + shape.height))
         return rf"\path[{', '.join(options)}] {_tikz_point((x, y))} rectangle {far};"
     if isinstance(shape, Curve):
@@ -135,7 +142,7 @@ def _tikz_shape(shape: Shape, picture: Picture) -> str:
     if isinstance(shape, Polygon):
         corners = " -- ".join(map(_tikz_point, shape.points))
         return rf"\path[fill={_tikz_colour(shape.colour)}] {corners} -- cycle;"
-    font = rf"\sffamily\fontsize{{{round(shape.size + 0.1)}}}{{10}}\selectfont"
+    font = rf"\sffamily\fontsize{{{max(round(shape.size + 0.1), 1)}}}{{10}}\selectfont"
     return (
         rf"\node[anchor={'base' if shape.centred else 'base west'}, font={font}, "
         f"text={_tikz_colour(shape.colour)}] "
@@ -188,7 +195,7 @@ def to_figure(picture: Picture) -> Figure:
         if isinstance(shape, Box):
             rounded = f"round,pad=0,rounding_size={shape.radius}"
             patch = FancyBboxPatch(shape.corner, shape.width, shape.height, boxstyle=rounded)
-            if shape.width == shape.height == 2 * shape.radius:
+            if shape.is_circle:
                 patch = Circle(shape.centre, shape.radius)
             patch.set(facecolor=shape.fill or "none", edgecolor=shape.outline or "none")
         else:

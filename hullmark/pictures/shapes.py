@@ -35,6 +35,10 @@ class Box:
     weight: float = 1
 
     @property
+    def is_circle(self) -> bool:
+        return self.width == self.height == 2 * self.radius
+
+    @property
     def corner(self) -> Point:
         """The lower left one."""
         return self.centre[0] - self.width / 2, self.centre[1] - self.height / 2
