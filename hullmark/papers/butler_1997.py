@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 from decimal import Decimal
 from functools import cache, partial
-from statistics import mean
 from typing import Any
 
 import numpy as np
@@ -18,7 +17,6 @@ from hullmark.algorithms.two_period.constructions import Construction, enclosed
 from hullmark.algorithms.two_period.graph import Graph, as_routes, as_tours
 from hullmark.algorithms.two_period.improvement import move
 from hullmark.algorithms.two_period.lagrangian import one_tree, tree_dual
-from hullmark.formulations.two_period import TWO_M
 from hullmark.papers.butler_farms import farm_items, printed_tours, table
 from hullmark.papers.items import DataFolder, Item, decimals
 from hullmark.solvers.options import Deadline
@@ -56,12 +54,6 @@ OUR_TABLE_5_3 = (
     "1607.11 1603.89 1606.57",
     "1576.90 1576.90 1573.61",
 )
-OUR_MEANS = {
-    50: "1151.5 1115.7 1039.4 999.0 1188.2 1115.7 1033.5 1042.8 1000.7",
-    100: "1637.6 1582.8 1464.1 1424.3 1726.0 1582.8 1467.4 1476.3 1392.4",
-    150: "1965.3 1893.4 1740.3 1695.5 2068.2 1893.4 1719.0 1767.9 1665.0",
-    200: "2254.2 2179.6 2013.6 1945.7 2388.8 2179.6 2011.5 2058.2 1916.5",
-}
 NOT_PRINTED: dict[str, dict[str, float]] = {
     "2M": {"butler11": 334, "butler21": 566, "butler200": 1453},
     "2M-SYM": {"butler11": 342.5, "butler21": 566, "butler100": 1049},
@@ -84,19 +76,6 @@ BASE_TOURS = {
     "butler21": "1 3 8 5 6 2 4 7 9",
     "butler42": "1 10 12 9 11 7 8 5 6 2 13 3 4",
 }
-CONSTRUCTIONS = {
-    "Nearest Insertion": "NI",
-    "Cheapest Insertion": "CI7",
-    "Arbitrary Insertion": "AI",
-    "Farthest Insertion": "FI",
-    "Nearest Addition": "NA",
-    "Cheapest Addition": "CA",
-}
-STUDIED = CONSTRUCTIONS | {
-    "Inside/Outside": "IO",
-    "Left Right": "LR",
-    "Tour Improvement (Arbitrary Insertion)": "MOVE",
-}
 
 
 def example(name: str) -> Any:
@@ -108,8 +87,6 @@ def items(data: DataFolder) -> Iterator[Item]:
     yield from farm_items()
     yield from tree_items()
     yield from heuristic_items()
-    yield from study_items()
-    yield from statement_items()
 
 
 @cache
@@ -117,7 +94,7 @@ def bound(instance: Any, name: str, **settings: Any) -> float:
     return hullmark.bounds(instance, name, problem=PROBLEM, **settings)["bound"][0]
 
 
-def _certified(instance: str, name: str) -> float:
+def certified(instance: str, name: str) -> float:
     row = hullmark.bounds(instance, name, problem=PROBLEM, exact=True).iloc[0]
     if row["proved"] != "optimum":
         raise LookupError(f"the bound of {name} is not certified")
@@ -167,7 +144,7 @@ def bound_items() -> Iterator[Item]:
             compute = partial(cost, instance)
             if method != "OPT":
                 compute = partial(
-                    _certified if method == "LP-SEC" else bound, instance, NAMES[method]
+                    certified if method == "LP-SEC" else bound, instance, NAMES[method]
                 )
             yield Item(title, printed, compute, corrected=corrected, note=note)
     for name, values in NOT_PRINTED.items():
@@ -239,6 +216,13 @@ def heuristic_items() -> Iterator[Item]:
             rerun = partial(cost, name, "CI", base=BASE_TOURS[name])
             yield Item(f"Table 6.1: CI from the base tour of {name}", printed, rerun)
 
+    yield Item(
+        "Table 6.1: CI from the base tour of butler100",
+        1349,
+        _insertion_on_100,
+        pinned=[1352, 1352, 1351],
+        note="Readings: the printed base tour; its reverse; ties to the highest node",
+    )
     worked = example("butler21")
     (base,) = as_routes([list(map(int, BASE_TOURS["butler21"].split()))])
     steps = Construction(Graph.of(worked), base).steps(
@@ -256,106 +240,27 @@ def heuristic_items() -> Iterator[Item]:
     )
 
 
+def _base_tour(name: str) -> list[int]:
+    return [node for node in printed_tours(name, "CI")[0] if node in example(name).every_day]
+
+
+def _inserted(instance: Any, base: list[int]) -> Any:
+    return cost(instance, "CI", base=" ".join(map(str, base)))
+
+
+def _insertion_on_100() -> list[float]:
+    instance, base = example("butler100"), _base_tour("butler100")
+    order = [*range(len(base)), *range(instance.n - 1, len(base) - 1, -1)]
+    network = hullmark.read(instance.network.data["c"][np.ix_(order, order)])
+    return [
+        _inserted(instance, base),
+        _inserted(instance, [1, *base[:0:-1]]),
+        _inserted(replace(instance, network=network), base),
+    ]
+
+
 def _insertion_on_200() -> list[float]:
     instance, tours = example("butler200"), printed_tours("butler200", "CI")
     rounds = [instance.network.coordinates[np.array([*tour, tour[0]]) - 1] for tour in tours]
     unrounded = sum(np.hypot(*np.diff(points, axis=0).T).sum() for points in rounds)
-    base = " ".join(str(node) for node in tours[0] if node in instance.every_day)
-    return [instance.cost(tours), unrounded, cost(instance, "CI", base=base)]
-
-
-def study_items() -> Iterator[Item]:
-    """The study's instances are not printed, so its conclusions are tried on ten of our own."""
-
-    @cache
-    def average(n: int, method: str) -> float:
-        shares = [f"{25 + 50 * seed // 9}/100" for seed in range(10)]
-        instances = [hullmark.generate(n, PROBLEM, s, share=x) for s, x in enumerate(shares)]
-        return float(mean(cost(instance, method) for instance in instances))
-
-    def extremes(lengths: dict[str, float]) -> list[str]:
-        ranked = sorted(lengths, key=lengths.__getitem__)
-        return [*sorted(ranked[:2]), ranked[-1]]
-
-    def means(n: int) -> list[float]:
-        return [average(n, method) for method in STUDIED.values()]
-
-    for n, ours in OUR_MEANS.items():
-        printed = {
-            STUDIED[line["heuristic"]]: int(line["printed"])
-            for line in table("random-study")
-            if line["heuristic"] in STUDIED
-            and (line["measure"], int(line["nodes"])) == ("mean_length", n)
-        }
-        yield Item(
-            f"Table 7.1: the two best constructions and the worst, n = {n}",
-            extremes({method: printed[method] for method in CONSTRUCTIONS.values()}),
-            partial(lambda n: extremes({m: average(n, m) for m in CONSTRUCTIONS.values()}), n),
-            note="on our own instances",
-            full=n > 100,
-        )
-        yield Item(
-            f"Tables 7.1, 7.3 and 7.5: mean lengths of {', '.join(STUDIED.values())}, n = {n}",
-            [printed[method] for method in STUDIED.values()],
-            partial(means, n),
-            pinned=decimals(ours),
-            note="our own instances of the same distribution, since the thesis's are not printed",
-            full=n > 100,
-        )
-
-
-def keeps_solutions(name: str) -> bool:
-    return bool(hullmark.validate(name, problem=PROBLEM, max_n=5)["valid"].all())
-
-
-def _depot_heights() -> list[int]:
-    """Each y of the depot at which the five printed solutions have the lengths of Table 6.1."""
-    instance = example("butler100-as-printed")
-    points, heights = instance.network.coordinates.copy(), []
-    lines = [line for line in table("heuristics") if line["instance"] == "butler100"]
-
-    def length(tour: tuple[int, ...]) -> int:
-        steps = np.diff(points[np.array([*tour, tour[0]]) - 1], axis=0)
-        return int(np.floor(np.hypot(*steps.T) + 0.5).sum())
-
-    solutions = {int(line["printed"]): printed_tours("butler100", line["method"]) for line in lines}
-    for height in range(101):
-        points[0, 1] = height
-        if all(sum(map(length, tours)) == printed for printed, tours in solutions.items()):
-            heights.append(height)
-    return heights
-
-
-def statement_items() -> Iterator[Item]:
-    yield Item(
-        "Section 3.3.5: the subtour rows hold for any subset of the nodes",
-        True,
-        partial(keeps_solutions, "2M-SEC-PRINTED"),
-        corrected=False,
-        note="an every-day node must lie outside the set, or a day's whole tour can lie in it: "
-        "`hullmark validate 2M-SEC-PRINTED` shows a lost solution",
-    )
-    for name in ("2M-SUM-PRINTED", "2M-COMB-PRINTED"):
-        title = f"{name}, which lacks the same condition, keeps every solution"
-        yield Item(title, None, partial(keeps_solutions, name), pinned=False)
-    yield Item(
-        "Section 3.2: the variables of 2M on butler21",
-        440,
-        lambda: TWO_M.instantiate(example("butler21")).columns.count,
-        corrected=444,
-        note="21 * 20 for the edges and 2 * 12 for the days, as section 3.3 counts for 42 nodes",
-    )
-    yield Item(
-        "Appendix 9: the second coordinate of butler100's depot",
-        [50],
-        _depot_heights,
-        pinned=[53],
-        scan=True,
-        note="of 0 to 100, only 53 gives the five solutions of Appendix 14 their lengths in "
-        "Table 6.1. It also gives the printed LP-VUB and TREE1",
-    )
-    scanned = "butler100-as-printed"
-    for name, value in (("AGG-VUB", 1160), ("TREE1", 902)):
-        yield Item(f"{name} of {scanned}", None, partial(bound, scanned, name), pinned=value)
-    yield Item(f"2M-SEC of {scanned}", None, partial(_certified, scanned, "2M-SEC"), pinned=1212.5)
-    yield Item(f"OPT of {scanned}", None, partial(cost, scanned), pinned=1220)
+    return [instance.cost(tours), unrounded, _inserted("butler200", _base_tour("butler200"))]

@@ -5,7 +5,6 @@ The thesis gives no seeds, so these are other instances of the same distribution
 
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import partial
 from itertools import permutations
 from typing import Any
 
@@ -14,7 +13,7 @@ import pandas as pd
 
 import hullmark
 from hullmark.algorithms.uclp import blocks, heuristics
-from hullmark.algorithms.uclp.insertion import sweep
+from hullmark.algorithms.uclp.insertion import settle, sweep
 from hullmark.algorithms.uclp.weights import Order, Weights, as_layout
 from hullmark.problems.uclp import UclpInstance, generate_uclp
 from hullmark.problems.uclp.generators import FLOWS, VOLUMES
@@ -63,9 +62,26 @@ def ranking(runs: pd.DataFrame) -> pd.DataFrame:
     return table.sort_values("overall").rename_axis(columns=None)
 
 
-def _exchanges(orders: Iterable[Sequence[int]], instance: UclpInstance) -> Order:
-    weights, pattern = Weights.of(instance), blocks.Pattern.of([blocks.SOME] * 3, orders)
-    return blocks.descend(weights, _start(instance), [pattern], Deadline(None))[0]
+Reading = Callable[[UclpInstance, Weights, Order], Order]
+"""Makes a layout from an instance, its weights and KK3's layout."""
+
+_FOREVER = Deadline(None)
+
+
+def _descent(*patterns: blocks.Pattern) -> Reading:
+    return lambda _, weights, start: blocks.descend(weights, start, patterns, _FOREVER)[0]
+
+
+def _reversing(improve: heuristics.Improvement) -> Reading:
+    return lambda _, weights, start: heuristics.with_reversals(improve, weights, start, _FOREVER)[0]
+
+
+def _reversing_once(improve: heuristics.Improvement) -> Reading:
+    def reading(_: UclpInstance, weights: Weights, start: Order) -> Order:
+        reverse = improve(weights, start, deadline=_FOREVER)[0][::-1].copy()
+        return improve(weights, reverse, deadline=_FOREVER)[0]
+
+    return reading
 
 
 def _sort_once(weights: Weights, order: Order, deadline: Deadline) -> tuple[Order, int]:
@@ -73,31 +89,28 @@ def _sort_once(weights: Weights, order: Order, deadline: Deadline) -> tuple[Orde
     return order, sweep(weights.net, weights.site, order, False)
 
 
-def _single_sorts(instance: UclpInstance) -> Order:
-    weights = Weights.of(instance)
-    return heuristics.with_reversals(_sort_once, weights, _start(instance), Deadline(None))[0]
-
-
-def _single_reversal(instance: UclpInstance) -> Order:
-    sort = partial(_sort_once, Weights.of(instance), deadline=Deadline(None))
-    return sort(sort(_start(instance))[0][::-1])[0]
-
-
-def _first_ratios(instance: UclpInstance) -> Order:
+def _first_ratios(instance: UclpInstance, *_: Any) -> Order:
     flows = instance.flows.astype(float)
     return np.argsort(-flows.sum(axis=1) / np.maximum(flows.sum(axis=0), 1), kind="stable")
 
 
-def _start(instance: UclpInstance) -> Order:
-    return heuristics.kk3((instance.flows - instance.flows.T).astype(np.int64))
+_THREE_PIECES, _FOUR = [blocks.SOME] * 3, (4, 4)
 
-
-OTHER_READINGS: dict[str, Callable[[UclpInstance], Order]] = {
-    "EX, no piece reversed": partial(_exchanges, list(permutations(range(3)))),
-    "EX, only the exchange of Figure 2.6": partial(_exchanges, [(2, 1, 0)]),
-    "SR, one sort between reversals": _single_sorts,
-    "SR, one reversal": _single_reversal,
-    "OI, also when balanced": lambda instance: heuristics.outflow_inflow(instance.exact_flows),
+OTHER_READINGS: dict[str, Reading] = {
+    "MR, one reversal": _reversing_once(heuristics.move),
+    "MR, a station at a time": _reversing(settle),
+    "RE, only runs of four": _descent(*blocks.RELOCATE[-2:]),
+    "RE, runs of four in their order": _descent(
+        blocks.Pattern.of([_FOUR, blocks.SOME], [(1, 0)]),
+        blocks.Pattern.of([blocks.SOME, _FOUR], [(1, 0)]),
+    ),
+    "MOVE, a station at a time": lambda _, weights, start: settle(weights, start, _FOREVER)[0],
+    "MOVE, only forward": _descent(blocks.MOVE[0]),
+    "EX, no piece reversed": _descent(blocks.Pattern.of(_THREE_PIECES, permutations(range(3)))),
+    "EX, only the exchange of Figure 2.6": _descent(blocks.Pattern.of(_THREE_PIECES, [(2, 1, 0)])),
+    "SR, one sort between reversals": _reversing(_sort_once),
+    "SR, one reversal": _reversing_once(_sort_once),
+    "OI, also when balanced": lambda instance, *_: heuristics.outflow_inflow(instance.exact_flows),
     "OI, the ratios never renewed": _first_ratios,
 }
 """What the text may also mean by the heuristics whose printed results we miss."""
@@ -108,7 +121,10 @@ def reread(runs: pd.DataFrame, tried: Iterable[UclpInstance]) -> pd.DataFrame:
     known, rows = runs.groupby("instance")[["flows", "bound"]].first(), []
     for instance in tried:
         flows, bound = known.loc[instance.name]
+        weights = Weights.of(instance)
+        start = heuristics.kk3((instance.flows - instance.flows.T).astype(np.int64))
         for method, reading in OTHER_READINGS.items():
-            deviation = 100 * (float(instance.cost(as_layout(reading(instance)))) / bound - 1)
+            layout = as_layout(reading(instance, weights, start))
+            deviation = 100 * (float(instance.cost(layout)) / bound - 1)
             rows.append({"flows": flows, "method": method, "deviation": deviation})
     return pd.concat([runs, pd.DataFrame(rows)], ignore_index=True)

@@ -149,6 +149,9 @@ def _study() -> Iterator[Item]:
     def readings(method: str) -> list[str]:
         return [method, *(name for name in layout_study.OTHER_READINGS if name.startswith(method))]
 
+    def deviations(method: str, flows: str) -> list[float]:
+        return [deviation(name, flows) for name in readings(method)]
+
     def leads() -> list[float]:
         kinds = ("unbalanced", "overall", "overall")
         pairs = zip(readings("OI"), kinds, strict=True)
@@ -174,21 +177,21 @@ def _study() -> Iterator[Item]:
         note="with one sort between reversals. Our SR sorts until nothing moves, and beats MOVE",
     )
     for method, flows, printed, ours in (
-        ("MR", "unbalanced", "2.61", "2.25"),
-        ("MR", "balanced", "2.72", "2.15"),
-        ("MR", "overall", "2.67", "2.20"),
-        ("RE", "overall", "3.08", "2.69"),
-        ("MOVE", "overall", "3.26", "2.85"),
+        ("MR", "unbalanced", "2.61", "2.25 3.06 2.17"),
+        ("MR", "balanced", "2.72", "2.15 2.85 2.18"),
+        ("MR", "overall", "2.67", "2.20 2.95 2.18"),
+        ("RE", "overall", "3.08", "2.69 5.15 6.46"),
+        ("MOVE", "overall", "3.26", "2.85 2.86 4.15"),
+        ("EX", "overall", "4.61", "2.56 2.60 4.92"),
     ):
-        title = f"Section 2.5.2: mean deviation of {method}, {flows}"
-        yield long(title, Decimal(printed), partial(deviation, method, flows), pinned=Decimal(ours))
-    yield long(
-        "Section 2.5.2: mean deviation of EX, overall",
-        Decimal("4.61"),
-        lambda: list(map(deviation, readings("EX"))),
-        pinned=decimals("2.56 2.60 4.92"),
-        note=f"{_OTHER}. Readings: all 48 exchanges; no piece reversed; only that of Figure 2.6",
-    )
+        others = "; ".join(name.removeprefix(f"{method}, ") for name in readings(method)[1:])
+        yield long(
+            f"Section 2.5.2: mean deviation of {method}, {flows}",
+            Decimal(printed),
+            partial(deviations, method, flows),
+            pinned=decimals(ours),
+            note=f"{_OTHER}. Readings: our {method}; {others}",
+        )
     yield long(
         "Section 2.5.2: points of deviation by which KK3 beats OI",
         Decimal("9.3"),

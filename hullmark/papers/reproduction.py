@@ -30,7 +30,7 @@ PAPERS = {
     ),
     "godinho-2014": ("godinho_2014",),
     "lee-1990": ("lee_1990",),
-    "butler-1997": ("butler_1997",),
+    "butler-1997": ("butler_1997", "butler_study", "butler_statements"),
     "limon-2015": ("limon_2015",),
 }
 """Each paper's modules in this package."""

@@ -1,5 +1,7 @@
+import re
 from decimal import Decimal
 from fractions import Fraction
+from importlib import import_module
 
 import pytest
 
@@ -63,6 +65,16 @@ def test_only_a_difference_from_the_pin_fails_the_command(cli, monkeypatch):
     assert "0 matches, 0 erratum, 1 unexplained, 1 scan, 0 new" in ran.err
     listed.append(Item("c", 1, lambda: 3, pinned=2))
     assert cli("reproduce", "godinho-2014").code == 1
+
+
+@pytest.mark.parametrize("paper", reproduction.PAPERS)
+def test_each_discrepancy_has_a_place_and_a_reason(paper):
+    modules = [import_module(f"hullmark.papers.{name}") for name in reproduction.PAPERS[paper]]
+    listed = [item for module in modules for item in module.items(DataFolder())]
+    assert len({item.name for item in listed}) == len(listed)
+    for item in listed:
+        if item.discrepancy:
+            assert re.match(r"(Section|Table|Appendix)s? \d", item.name) and item.note, item.name
 
 
 def test_absent_data_is_skipped_with_the_way_to_get_it():

@@ -1,8 +1,9 @@
 import pytest
 
-from hullmark.papers import layout_study, oncan_layout
+from hullmark.papers import layout_study, oncan_layout, oncan_theorems
 from hullmark.papers.items import DataFolder
 from hullmark.papers.reproduction import judge
+from hullmark.problems.uclp import generate_uclp
 
 
 @pytest.mark.slow
@@ -17,3 +18,16 @@ def test_a_small_study_ranks_an_improvement_above_its_start():
     assert len(runs) == 3 * 2 + 3 * 3
     assert runs["deviation"].min() >= 0
     assert (ranking.index[0], ranking["published"]["MR"]) == ("MR", 2.67)
+
+
+def test_every_other_reading_gives_layouts_above_the_bound():
+    tried = list(layout_study.instances([9], each=1))
+    runs = layout_study.reread(layout_study.run(tried, ["KK3"]), tried)
+    assert set(runs["method"]) == {"KK3", *layout_study.OTHER_READINGS}
+    assert runs["deviation"].min() >= -1e-6
+
+
+def test_the_theorems_hold_and_their_checks_can_fail():
+    assert {judge(item)["verdict"] for item in oncan_theorems.items(DataFolder())} == {"matches"}
+    assert not oncan_theorems._one_lap_each([(0, 2, 1)])
+    assert not oncan_theorems._duals_fit(generate_uclp(8, 0, "unbalanced").flows)
