@@ -152,6 +152,14 @@ class Statement:
         in_goal = (term.variables for term in self.goal.terms)
         return variables_of([*self.problem.variables, *in_rows, *in_goal])
 
+    def has_objective_of(self, other: Statement) -> bool:
+        """Whether both are written with the same objective."""
+        return self.goal is other.goal or self._objective_form == other._objective_form
+
+    @cached_property
+    def _objective_form(self) -> Any:
+        return self.goal.to_json()
+
     def family(self, name: str) -> Rows:
         """The row family of this name."""
         for rows in self.rows:

@@ -12,12 +12,21 @@ def compare(
         list[str] | None,
         typer.Argument(
             metavar="[A B ...]",
-            help="Formulations or file.py:NAME. One alone meets the catalogue; none means all.",
+            help="Names or file.py[:NAME]. One alone meets the catalogue; none means all.",
         ),
     ] = None,
     max_n: Annotated[
-        int, typer.Option("--max-n", metavar="N", help="The largest size to search and certify.")
-    ] = 7,
+        int | None,
+        typer.Option(
+            "--max-n", metavar="N", help="The largest size to search; 7, or 4 for each of two."
+        ),
+    ] = None,
+    size: common.Size = None,
+    instances: Annotated[
+        list[str] | None,
+        typer.Option("--instance", metavar="FILE", help="Also try this small instance's data."),
+    ] = None,
+    data: common.Data = None,
     proof: Annotated[
         bool, typer.Option("--proof", help="Print each proof in full, as text or as LaTeX.")
     ] = False,
@@ -35,7 +44,7 @@ def compare(
     """Find and prove which formulations are at least as strong as which."""
     from hullmark.compare.order import compare_formulations
     from hullmark.errors import InputError
-    from hullmark.formulations.lookup import split_names
+    from hullmark.formulations.lookup import formulations, split_names
 
     if proof and form not in (common.Form.TABLE, common.Form.LATEX):
         raise InputError("--proof prints text or LaTeX; use --out to keep proofs beside a table")
@@ -44,7 +53,9 @@ def compare(
         order = compare_formulations(
             given,
             problem=problem,
-            max_n=max_n,
+            max_n=common.sizes_from(max_n, size),
+            instances=instances,
+            data=data,
             out=out,
             jobs=jobs,
             scheduler=scheduler,
@@ -52,11 +63,12 @@ def compare(
             seed=seed,
             fresh=fresh,
             progress=progress,
+            settled=lambda sentence: common.tell(f"found: {sentence}"),
         )
     table = order.table if out is not None else order.table.assign(certificate="")
     if form not in (common.Form.CSV, common.Form.JSON):
         table = table.drop(columns="certificate")
-        if len(given) == 1 and str(given[0]).casefold() != "all":
+        if len(given) == 1 and len(formulations(given, problem)) == 1:
             alone = order.formulations[0].name
             table = table[(table["a"] == alone) | (table["b"] == alone)]
     if proof:

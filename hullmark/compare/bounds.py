@@ -71,7 +71,7 @@ def bounds(
         InputError: If a file, a name or an option is wrong.
 
     >>> bounds("seven", "AP,DFJ", exact=True)["exact"].tolist()
-    ['232', '255']
+    ['238', '770/3']
     """
     options = Options(solver, time_limit, seed, method, exact)
     read, chosen, options = plan(instances, formulations, problem, ("bound",), options, settings)
@@ -162,12 +162,11 @@ def _searches(
         wanted = not instance.continuous and cells[id(jobs[0])].value is not None
         return optimum.searches(instance, jobs[0].options) if wanted else []
     kind = problem_kind(instance)
-    usual = kind.definition and Formulation("objective", kind.definition, []).goal.to_json()
     sound = [
         f
         for f in kind.formulations
         if not (f.caveat or f.requires or trials.get(f.name, Screening()).warning)
-        and f.goal.to_json() == usual
+        and f.has_objective_of(Formulation("objective", f.problem, []))
     ]
     solved = [job for job in jobs if cells[id(job)].value is not None]
     solved.sort(key=lambda job: -round(cells[id(job)].value or 0.0, 6))

@@ -124,10 +124,13 @@ def _of_models(pair: Sequence[Formulation], matching: Matching, options: Options
 
 
 def small_instances(
-    kind: ProblemKind, sizes: dict[str, int], formulations: Sequence[Formulation]
+    kind: ProblemKind,
+    sizes: dict[str, int],
+    formulations: Sequence[Formulation],
+    all_apply: bool = True,
 ) -> list[Instance[Any]]:
-    """Those to which the formulations all apply, and on which their rows differ."""
-    needs = [need for formulation in formulations for need in formulation.requires]
+    """With data for all the formulations; with `all_apply`, those that meet their requirements."""
+    needs = [need for formulation in formulations for need in formulation.requires if all_apply]
     suited = [one for one in kind.small_at(sizes) if not any(map(one.lacks, needs))]
     suited = [drawn for one in suited for drawn in with_drawn_data(one, formulations)]
     return suited[:1] if kind.definition and not reads_data(kind, formulations) else suited

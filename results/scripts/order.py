@@ -7,8 +7,7 @@ from pathlib import Path
 
 from hullmark.cli.common import progress_bar
 from hullmark.compare.order import compare_formulations
-from hullmark.compare.order.findings import FILE_NAME, shipped_path
-from hullmark.files import write_atomically
+from hullmark.compare.order.findings import FILE_NAME, ship
 
 FOLDER = Path(__file__).parent.parent / "order"
 
@@ -21,7 +20,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch, progress_bar("compare") as progress:
         order = compare_formulations(fresh=True, out=scratch, jobs=options.jobs, progress=progress)
         if options.ship:
-            write_atomically(shipped_path("atsp"), Path(scratch, FILE_NAME).read_bytes())
+            ship(Path(scratch, FILE_NAME), "atsp")
         shutil.rmtree(FOLDER, ignore_errors=True)
         shutil.copytree(scratch, FOLDER, ignore=shutil.ignore_patterns(FILE_NAME))
         FOLDER.chmod(0o755)

@@ -12,7 +12,7 @@ import hullmark
 from hullmark.certificates.bounds import certify_lp
 from hullmark.certificates.certificate import SUFFIX
 from hullmark.compare.order import compare_formulations
-from hullmark.compare.order.findings import FILE_NAME, shipped_path
+from hullmark.compare.order.findings import FILE_NAME
 from hullmark.compare.plots import save_figure
 from hullmark.files import write_atomically
 from hullmark.formulations.uclp import CATALOGUE, LIP
@@ -50,7 +50,7 @@ def order(ship: bool) -> None:
         whole, distances = Path(scratch, "order"), Path(scratch, "proposition-2-1")
         print(compare_formulations(problem="uclp", fresh=True, out=whole))
         if ship:
-            write_atomically(shipped_path("uclp"), (whole / FILE_NAME).read_bytes())
+            ship(whole / FILE_NAME, "uclp")
         oncan_layout.proposition_2_1(out=distances)
         for made, kept in ((whole, "order"), (distances / "certificates", distances.name)):
             shutil.rmtree(FOLDER / kept, ignore_errors=True)

@@ -12,12 +12,12 @@ from scipy.optimize import LinearConstraint, milp
 
 import hullmark
 from hullmark.algebra import Rows, each
+from hullmark.certificates.checker.spans import span
 from hullmark.certificates.verification import verify
 from hullmark.compare.order import compare_formulations, tasks
 from hullmark.compare.order.cases import Case
 from hullmark.compare.order.findings import FILE_NAME, Findings, shipped_path
 from hullmark.compare.order.network import Network
-from hullmark.compare.order.relations import span
 from hullmark.formulations.atsp import AP, DFJ, DL, GG, MTZ, NEW1, NEW2, customers, i, j, n, x
 from hullmark.papers import oncan_order
 from hullmark.papers.items import DataFolder
@@ -113,7 +113,8 @@ def test_stored_findings_are_not_believed(order, folder, tmp_path, no_pictures, 
     content = json.loads(gzip.decompress((folder / FILE_NAME).read_bytes()))
     gg, mtz = GG.fingerprint[:16], MTZ.fingerprint[:16]
     content["points"] = []
-    content["always"][f"{mtz} {gg}"] = content["always"][f"{gg} {mtz}"] if "false" in fault else 7
+    proof = next(proof for a, b, *proof in content["always"] if (a, b) == (gg, mtz))
+    content["always"].append([mtz, gg, *proof] if "false" in fault else 7)
     packed = gzip.compress(json.dumps(content).encode())
     (tmp_path / FILE_NAME).write_bytes(packed[:50] if fault == "cut short" else packed)
     with pytest.warns(UserWarning, match="wrong|cannot be read"):
@@ -165,7 +166,7 @@ def test_spans():
 
 def test_no_shipped_containment_is_contradicted_by_a_bound(shipped):
     place = {formulation.name: at for at, formulation in enumerate(shipped.nodes)}
-    within = shipped.chains(4, [Case({"n": 4})]).within & ~shipped.refuted()
+    within = shipped.within_at(Case({"n": 4}, ["n"])) & ~shipped.refuted()
     with BOUNDS.open() as file:
         bounds = [
             (r["instance"], place[r["formulation"]], float(r["bound"]))
@@ -184,9 +185,9 @@ def test_no_shipped_containment_is_contradicted_by_a_bound(shipped):
 def test_the_shipped_findings_cover_todays_catalogue(shipped):
     thesis = [at for at, f in enumerate(shipped.nodes) if f.name in oncan_order.FORMULATIONS]
     assert shipped.refuted()[np.ix_(thesis, thesis)].sum() >= 604
-    assert (shipped.refuted() | shipped.chains(5, [Case({"n": 5})]).within).all()
+    assert (shipped.refuted() | shipped.within_at(Case({"n": 5}, ["n"]))).all()
     links = shipped.findings.always
-    assert sum(shipped.pair_key(pair) in links for pair in shipped.pairs) >= 15
+    assert sum(shipped.key(pair) in links for pair in shipped.pairs) >= 15
 
 
 def test_the_command_uses_the_shipped_findings(cli, monkeypatch):

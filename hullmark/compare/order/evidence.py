@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property, lru_cache
+from math import isqrt
 from typing import Any
 
 import pandas as pd
@@ -14,12 +15,30 @@ from hullmark.algebra import Formulation
 from hullmark.algebra.notation import LATEX, TEXT, Notation
 from hullmark.certificates import proofs
 from hullmark.certificates.certificate import Certificate
-from hullmark.certificates.checker.labels import Column, column_label, split_label
+from hullmark.certificates.checker.labels import Column, column_label
 from hullmark.certificates.exact.solve import ExactProgram, solve_exactly
 from hullmark.certificates.support import SupportGraph
+from hullmark.compare.order.cases import Case
+from hullmark.problems.sizes import sizes_cell, sizes_sentence
 from hullmark.projections import containment_text
 from hullmark.projections.containment_text import Writer
-from hullmark.projections.relaxation import Relaxation, relaxation
+from hullmark.projections.relaxation import Relaxation, needed, relaxation
+
+_LONGEST_DATA = 400  # characters
+
+
+@dataclass(eq=False)
+class Draft:
+    """A certificate's kind and fields. It is `made`, and so checked, when first asked for."""
+
+    kind: str
+    body: dict[str, Any]
+    made: Certificate | None = None
+
+    @property
+    def certificate(self) -> Certificate:
+        self.made = self.made or Certificate.make(self.kind, self.body)
+        return self.made
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,33 +48,27 @@ class Link:
     a: Formulation
     b: Formulation
     file: str
-    certificate: Certificate
+    draft: Draft = field(repr=False)
+
+    @property
+    def certificate(self) -> Certificate:
+        return self.draft.certificate
 
     @cached_property
     def method(self) -> str:
-        document = self.certificate.document
-        if "cases" in document:
-            methods = (containment_text.method_of(self.b, case) for case in document["cases"])
-            return " or ".join(dict.fromkeys(methods))
-        if "map" not in document:
-            return "shared rows"
-        return f"{'an affine map' if document['map'] else 'multipliers'} for all n"
+        return containment_text.method_name(self.b, self._document)
 
     @cached_property
     def proof(self) -> str:
-        return self._written(TEXT)
+        return containment_text.written_proof(self.a, self.b, self._document, TEXT)
 
     @cached_property
     def latex(self) -> str:
-        return self._written(LATEX)
+        return containment_text.written_proof(self.a, self.b, self._document, LATEX)
 
-    def _written(self, notation: Notation) -> str:
-        document = self.certificate.document
-        if "cases" in document:
-            return containment_text.proof_at_cases(self.a, self.b, document["cases"], notation)
-        if "map" in document:
-            return containment_text.proof_for_all_n(self.a, self.b, document, notation)
-        return containment_text.shared_proof(self.a, self.b, notation)
+    @property
+    def _document(self) -> dict[str, Any]:
+        return {"kind": self.draft.kind, **self.draft.body}
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,15 +79,25 @@ class Separation:
     """
 
     b: Formulation
-    parameters: Mapping[str, Any]
+    case: Case
     values: Mapping[str, str]
     multipliers: Mapping[str, str]
     name: str
-    certificate: Certificate
+    draft: Draft = field(repr=False)
 
     @property
-    def n(self) -> int:
-        return self.parameters["n"]
+    def certificate(self) -> Certificate:
+        return self.draft.certificate
+
+    @property
+    def parameters(self) -> Mapping[str, Any]:
+        """The sizes, and the data that the formulations on either side read."""
+        return self.draft.body["parameters"]
+
+    @property
+    def n(self) -> int | str:
+        """The size, or several as text."""
+        return sizes_cell(self.case.sizes)
 
     @property
     def file(self) -> str:
@@ -83,7 +106,8 @@ class Separation:
     @cached_property
     def point(self) -> dict[Column, Fraction]:
         """The values other than 0, by variable, such as `("x", (2, 5))`."""
-        return {split_label(label): Fraction(value) for label, value in self.values.items()}
+        column = self._relaxation.declaration.column
+        return {column(label): Fraction(value) for label, value in self.values.items()}
 
     @property
     def inequality(self) -> proofs.Inequality:
@@ -102,7 +126,7 @@ class Separation:
         A square matrix where those are the arcs, and otherwise a row for each variable.
         """
         cost, families = self._cost[0], self.b.problem.variables
-        nodes = range(1, self.n + 1)
+        nodes = range(1, isqrt(len(cost)) + 2)
         arcs = {(i, j) for i in nodes for j in nodes if i != j}
         if len(families) == 1 and {at for _, at in cost} == arcs:
             matrix = [[cost.get((families[0].name, (i, j)), 0) for j in nodes] for i in nodes]
@@ -119,22 +143,26 @@ class Separation:
     def written(self, a: Formulation, notation: Notation) -> str:
         """Why `a` is not within `b`."""
         opening, closing, latex = Writer(notation), Writer(notation), notation.latex
-        data = " with the certificate's data" * (len(self.parameters) > 1)
+        read = needed(self.parameters, a, self.b)
+        data = {name: value for name, value in read.items() if name not in self.case.names}
+        values = "; ".join(f"{name} = {value}".replace("'", "") for name, value in data.items())
+        given = values if len(values) <= _LONGEST_DATA else "the certificate's data"
+        place = f"At \0{f' with {given}' * bool(data)}, this" if self.case.sizes else "This"
         opening.say(
-            f"{a.name} is not within {self.b.name}. At \0{data}, this point lies in {a.name}; the "
+            f"{a.name} is not within {self.b.name}. {place} point lies in {a.name}; the "
             "certificate has any auxiliary values, and other variables are 0.",
-            f"n = {self.n}",
+            *[sizes_sentence(self.case.sizes)] * bool(self.case.sizes),
         )
         closing.say(
-            f"On the costs that go with it, the bound of {a.name} is at most \0, and that of "
+            f"On the costs that go with it, the minimum over {a.name} is at most \0, and that over "
             f"{self.b.name} at least \0.",
             *map(notation.number, self.bounds),
         )
         outside = Writer(notation)
         outside.say(f"It lies outside {self.b.name}.")
-        values = (proofs.values_latex if latex else proofs.values_text)(self.point)
+        point = (proofs.values_latex if latex else proofs.values_text)(self.point)
         refutation = self._refutation.latex() if latex else self._refutation.text()
-        return "\n".join([str(opening), values, f"{outside} {refutation}", str(closing)])
+        return "\n".join([str(opening), point, f"{outside} {refutation}", str(closing)])
 
     @property
     def _relaxation(self) -> Relaxation:
@@ -187,12 +215,22 @@ class Relation:
     note: str
     links: tuple[Link, ...] = ()
     separation: Separation | None = None
+    size_names: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def files(self) -> list[str]:
+        """The places of its certificates in an output folder."""
+        return [part.file for part in self._parts]
+
+    @property
+    def _parts(self) -> tuple[Link | Separation, ...]:
+        return self.links if self.separation is None else (self.separation,)
 
     @property
     def certificates(self) -> dict[str, Certificate]:
         """By their place in an output folder."""
-        parts = self.links if self.separation is None else (self.separation,)
-        return {part.file: part.certificate for part in parts}
+        return {part.file: part.certificate for part in self._parts}
 
     @property
     def proof(self) -> str:
@@ -204,21 +242,26 @@ class Relation:
         return self._written(LATEX)
 
     def _written(self, notation: Notation) -> str:
+        opening, (a, b) = Writer(notation), (self.a.name, self.b.name)
         if self.separation is not None:
-            return self.separation.written(self.a, notation)
-        parts = [link.latex if notation.latex else link.proof for link in self.links]
-        if len(parts) != 1 or self.within == "open":
-            opening, (a, b) = Writer(notation), (self.a.name, self.b.name)
-            if self.within == "yes":
-                opening.say(f"{a} is within {b} at n {self._sizes}, {self.note}.")
-            else:
-                opening.say(f"Whether {a} is within {b} is open: {self.note}.")
-            parts.insert(0, str(opening))
-        return "\n\n".join(parts)
+            parts = [self.separation.written(self.a, notation)]
+        else:
+            parts = [link.latex if notation.latex else link.proof for link in self.links]
+        if self.within == "open":
+            opening.say(f"Whether {a} is within {b} is open: {self.note}.")
+        elif self.within == "yes" and (len(parts) != 1 or self.evidence == "cited"):
+            opening.say(f"{a} is within {b}{f' at {self.where}' * bool(self.n)}: {self.note}.")
+        elif self.warnings:
+            opening.say(f"Caution. {'. '.join(self.warnings)}.")
+        return "\n\n".join(filter(None, [str(opening), *parts]))
 
     @property
-    def _sizes(self) -> str:
-        return f"from {self.n[2:]} on" if self.n.startswith(">=") else f"= {self.n}"
+    def where(self) -> str:
+        """The column `n` in a sentence, such as `n = 4-7` or `n from 4 on`."""
+        if len(self.size_names) != 1 or not self.n:
+            return self.n
+        sizes = f"from {self.n[2:]} on" if self.n.startswith(">=") else f"= {self.n}"
+        return f"{self.size_names[0]} {sizes}"
 
     def __repr__(self) -> str:
         return self.proof

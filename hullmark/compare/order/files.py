@@ -17,7 +17,7 @@ from hullmark.files import safe_file_name, write_atomically
 from hullmark.projections.relaxation import relaxation
 
 if TYPE_CHECKING:
-    from hullmark.compare.order import StrengthOrder
+    from hullmark.compare.order.strength import StrengthOrder
 
 _DIAGRAMS = ("svg", "pdf", "png", "dot", "tikz")
 _MOST_WRITTEN_OUT = 60

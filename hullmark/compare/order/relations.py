@@ -1,210 +1,278 @@
-"""From findings to the table's rows. Every certificate is assembled here, and checked."""
+"""From findings to the table's rows.
+
+Each finding states a fact, and the checker's `Chains` grades every pair from those facts. The
+certificates behind the facts that are used are then made, which checks them.
+"""
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from itertools import groupby
-from typing import Any
+from typing import Any, NamedTuple
 
-from hullmark.certificates.certificate import Certificate, formulation_json
+from hullmark.certificates.certificate import (
+    Certificate,
+    CertificateError,
+    formulation_json,
+    subject_of,
+)
+from hullmark.certificates.checker.chains import Chains, Grade
+from hullmark.certificates.checker.facts import Fact, NotWithin, Within
+from hullmark.certificates.checker.spans import sizes_text
 from hullmark.certificates.checker.strict import fingerprint
-from hullmark.compare.order.cases import MIN_N, Case, reads_data, tag
-from hullmark.compare.order.evidence import Link, Relation, Separation
-from hullmark.compare.order.findings import PoolPoint
-from hullmark.compare.order.network import Chains, Network, Pair
-from hullmark.compare.order.search import search_mark
+from hullmark.compare.order.cases import Case
+from hullmark.compare.order.evidence import Draft, Link, Relation, Separation
+from hullmark.compare.order.findings import Attempted, Method, PoolPoint
+from hullmark.compare.order.network import Network, Pair
 from hullmark.files import safe_file_name
 from hullmark.projections.relaxation import needed
 
 # Containments that fail later often hold by chance at smaller sizes, so those alone say nothing.
 _TELLING_SIZE = 6
 
-_Step = tuple[Pair, bool]
-"""A link of a chain, and whether it is the one for all n."""
 Checker = Callable[[Sequence[Callable[[], Certificate]]], list[Certificate]]
+"""Runs jobs that make certificates, and raises `CertificateError` if the checker refuses one."""
 
 
-@dataclass(frozen=True)
-class _Plan:
-    """The chains that prove a pair: for all n from `start`, or else only at `sizes`."""
+class _Origin(NamedTuple):
+    """The finding behind a containment: at one case, or for all sizes if that is None."""
 
-    start: int | None
-    sizes: list[int]
-    steps: list[_Step]
-
-
-def span(sizes: Iterable[int]) -> str:
-    """`4-6`, or `4,6-7`."""
-    runs = [list(run) for _, run in groupby(enumerate(sorted(set(sizes))), lambda e: e[1] - e[0])]
-    return ",".join(f"{run[0][1]}" + f"-{run[-1][1]}" * (len(run) > 1) for run in runs)
+    pair: Pair
+    case: Case | None = None
 
 
 class Relations:
-    """`check` runs the jobs that make certificates, and raises if the checker refuses one."""
+    """`warnings` go into the note of each row that names the formulation.
 
-    def __init__(self, network: Network, cases: Sequence[Case], seed: int) -> None:
-        self.network, self.cases, self.seed = network, cases, seed
-        self.findings = network.findings
-        self._chains: dict[tuple[int, ...], Chains] = {}
-        self._used: dict[_Step, set[int]] = defaultdict(set)
-        self._points = network.best_points()
-        self._plans = {p: self._plan(p) for p in network.pairs if p not in self._points}
-        stems = [safe_file_name(f.name) for f in network.nodes]
+    `shipped` are the fingerprints of the formulations whose shipped findings need no check.
+    """
+
+    def __init__(
+        self,
+        network: Network,
+        cases: Sequence[Case],
+        seed: int,
+        warnings: Mapping[str, str],
+        shipped: set[str],
+    ) -> None:
+        self.network, self.cases, self.seed, self.warnings = network, cases, seed, warnings
+        self.findings, self.names = network.findings, cases[0].names
+        self.subjects = [subject_of(formulation) for formulation in network.nodes]
+        self.forms = [formulation_json(formulation) for formulation in network.nodes]
+        self.is_shipped = [formulation.fingerprint in shipped for formulation in network.nodes]
+        stems = [safe_file_name(formulation.name) for formulation in network.nodes]
         folded = [stem.casefold() for stem in stems]
         self.stems = [
             stem if folded.count(stem.casefold()) == 1 else f"{stem}-{at + 1}"
             for at, stem in enumerate(stems)
         ]
+        # What is to be checked now, and the facts that each must turn out to prove.
+        self._checks: list[tuple[Draft, list[Fact]]] = []
 
-    def build(self, check: Checker) -> list[Relation]:
-        sides: dict[int, tuple[PoolPoint, set[int], set[int]]] = {}
-        for (a, b), point in self._points.items():
-            _, inside, outside = sides.setdefault(id(point), (point, set(), set()))
-            inside.add(a)
-            outside.add(b)
-        bodies = [self._link_body(step) for step in self._used]
-        bodies += [self._point_body(*entry) for entry in sides.values()]
-        made = iter(check([partial(Certificate.make, *body) for body in bodies]))
-        links = {step: self._link(step, next(made)) for step in self._used}
-        separations = {}
-        for (point, _, outside), certificate in zip(sides.values(), made, strict=True):
-            name = f"point-{point.case.n}-{fingerprint([point.case.parameters, point.values])[:6]}"
-            for b in outside:
-                outer, proof = self.network.nodes[b], point.proofs[self.network.tags[b]]
-                parameters = needed(point.case.parameters, outer)
-                found = Separation(outer, parameters, point.values, proof, name, certificate)
-                separations[id(point), b] = found
+    def build(self, check: Checker, check_all: bool) -> list[Relation]:
+        """With `check_all`, the shipped findings are checked too, as saving them would do."""
+        points, origins = self.network.best_points(), self._containments()
+        chains = Chains(origins)
+        grades = {p: self._grade(chains, p) for p in self.network.pairs if p not in points}
+        used = [fact for grade in grades.values() for fact in grade.facts if fact in origins]
+        links = self._links({fact: origins[fact] for fact in used}, check_all)  # type: ignore[index]
+        separations = self._separations(points, check_all)
+        made = check([partial(Certificate.make, d.kind, d.body) for d, _ in self._checks])
+        for (draft, facts), certificate in zip(self._checks, made, strict=True):
+            if not set(facts) <= set(certificate.facts):
+                raise CertificateError(f"a finding is misfiled; it proves: {certificate.claim}")
+            draft.made = certificate
+        within_at = [self.network.within_at(case) for case in self.cases]
         return [
-            self._refuted(pair, separations[id(self._points[pair]), pair[1]])
-            if pair in self._points
-            else self._unrefuted(pair, [links[step] for step in self._plans[pair].steps])
+            self._refuted(pair, points[pair], separations[points[pair], pair[1]])
+            if pair in points
+            else self._unrefuted(pair, grades[pair], links, within_at)
             for pair in self.network.pairs
         ]
 
-    def _plan(self, pair: Pair) -> _Plan:
-        suited = [at for at, case in enumerate(self.cases) if case.suits(*self.network.of(pair))]
-        starts = sorted({MIN_N, *(proof["from"] for proof in self.findings.always.values())})
-        start = next((n for n in starts if self._by(n).within[pair]), None)
-        steps = [(link, True) for link in self._by(start).links(pair)] if start else []
-        sizes = []
-        for n, group in groupby(suited, lambda at: self.cases[at].n):
-            if (start is None or n < start) and all(self._by(n, at).within[pair] for at in group):
-                sizes.append(n)
-        if start is not None:
-            proved, start = start, max(start, MIN_N)
-            while start - 1 in sizes:
-                start -= 1
-            sizes = list(range(start, proved))
-        for step in steps:
-            self._used.setdefault(step, set())
-        certified = [at for at in suited if self.cases[at].n in sizes]
-        in_one = certified and self._by(sizes[0], *certified).within[pair]
-        for group_ in [certified] if in_one else [[at] for at in certified]:
-            for link in self._by(self.cases[group_[0]].n, *group_).links(pair):
-                for at in group_:
-                    steps.append((link, self.network.holds_from(link) <= self.cases[at].n))
-                    self._used[steps[-1]].add(at)
-        return _Plan(start, sizes, list(dict.fromkeys(steps)))
+    def _containments(self) -> dict[Fact, _Origin]:
+        network, facts = self.network, dict[Fact, _Origin]()
+        for a, b in zip(*network.shared.nonzero(), strict=True):
+            # Copies under two names are one subject, and then need a link from it to itself.
+            if a != b and (sample := self._sample((a, b))) is not None:
+                fact = Within.by_shared_rows(self.subjects[a], self.subjects[b], sample)
+                facts.setdefault(fact, _Origin((int(a), int(b))))
+        for a, b in network.pairs_of(self.findings.always):
+            least = self.findings.always[network.key((a, b))].least
+            if not network.shared[a, b]:
+                fact = Within.from_sizes(self.subjects[a], self.subjects[b], least)
+                facts.setdefault(fact, _Origin((a, b)))
+        for a, b in network.pairs_of(self.findings.at_case):
+            for case in self.cases:
+                if network.key((a, b), case) in self.findings.at_case:
+                    fact = Within.at_case(self.subjects[a], self.subjects[b], case.parameters)
+                    facts.setdefault(fact, _Origin((a, b), case))
+        return facts
 
-    def _by(self, start: int, *cases: int) -> Chains:
-        if (start, *cases) not in self._chains:
-            found = self.network.chains(start, [self.cases[at] for at in cases])
-            self._chains[start, *cases] = found
-        return self._chains[start, *cases]
+    def _sample(self, pair: Pair) -> dict[str, Any] | None:
+        """The smallest case at which both can be read."""
+        a, b = self.network.of(pair)
+        read = a.row_parameters | b.row_parameters
+        readable = [case for case in self.cases if read <= case.parameters.keys()]
+        case = next((case for case in readable if case.suits(a, b)), next(iter(readable), None))
+        return None if case is None else needed(case.parameters, a, b)
 
-    def _link_body(self, step: _Step) -> tuple[str, dict[str, Any]]:
-        (pair, always), network = step, self.network
-        a, b = network.of(pair)
-        named = {"a": formulation_json(a), "b": formulation_json(b)}
-        if always and network.shared[pair]:
-            sample = next((case for case in self.cases if case.suits(a, b)), self.cases[0])
-            return "shared-rows", named | {"sample": needed(sample.parameters, a, b)}
-        if always:
-            return "containment-for-all-n", self.findings.always[network.pair_key(pair)] | named
-        cases = {
-            network.case_key(self.cases[k], pair): self.cases[k] for k in sorted(self._used[step])
-        }
-        entries = [
-            self.findings.at_case[key] | {"parameters": needed(case.parameters, a, b)}
-            for key, case in cases.items()
-        ]
-        return "containment", {"cases": entries} | named
+    def _grade(self, chains: Chains, pair: Pair) -> Grade:
+        a, b = (self.subjects[end] for end in pair)
+        if a == b and (sample := self._sample(pair)) is not None:
+            return Chains([Within.by_shared_rows(a, b, sample)]).containment(a, b, self.names)
+        suited = [case.parameters for case in self.cases if case.suits(*self.network.of(pair))]
+        return chains.containment(a, b, self.names, suited)
 
-    def _link(self, step: _Step, certificate: Certificate) -> Link:
-        (a, b), always = step
-        file = f"certificates/{self.stems[a]}-in-{self.stems[b]}{'' if always else '.at-n'}"
-        return Link(*self.network.of((a, b)), f"{file}.cert.json", certificate)
+    def _links(self, origins: Mapping[Fact, _Origin], check_all: bool) -> dict[Fact, Link]:
+        """One certificate for each pair for all sizes, and one for all its single cases."""
+        network, findings = self.network, self.findings
+        groups: dict[tuple[Pair, bool], dict[Fact, Case | None]] = {}
+        for fact, (pair, case) in origins.items():
+            groups.setdefault((pair, case is None), {})[fact] = case
+        links = {}
+        for (pair, always), group in groups.items():
+            named = {"a": self.forms[pair[0]], "b": self.forms[pair[1]]}
+            keys = [network.key(pair, case) for case in group.values()]
+            trusted = all(self.is_shipped[end] for end in pair)
+            if always and network.shared[pair]:
+                draft = Draft("shared-rows", named | {"sample": self._sample(pair)})
+            elif always:
+                kind, _, body = findings.always[keys[0]]
+                draft, trusted = Draft(kind, body | named), trusted and keys[0] in findings.trusted
+            else:
+                entries = [
+                    findings.at_case[network.key(pair, case)]
+                    | {"parameters": needed(case.parameters, *network.of(pair))}
+                    for case in sorted(filter(None, group.values()), key=self.cases.index)
+                ]
+                draft = Draft("containment", {"cases": entries} | named)
+                trusted = trusted and findings.trusted.issuperset(keys)
+            if check_all or not trusted:
+                self._checks.append((draft, list(group)))
+            stem = f"{self.stems[pair[0]]}-in-{self.stems[pair[1]]}{'' if always else '.at-n'}"
+            link = Link(*network.of(pair), f"certificates/{stem}.cert.json", draft)
+            links |= dict.fromkeys(group, link)
+        return links
 
-    def _point_body(
-        self, point: PoolPoint, inside: set[int], outside: set[int]
-    ) -> tuple[str, dict[str, Any]]:
-        nodes = self.network.nodes
-
-        def entries(side: set[int], proof: str) -> list[dict[str, Any]]:
-            return [
-                {proof: point.proofs[tag(nodes[at])], "formulation": formulation_json(nodes[at])}
-                for at in sorted(side)
+    def _separations(
+        self, points: Mapping[Pair, PoolPoint], check_all: bool
+    ) -> dict[tuple[PoolPoint, int], Separation]:
+        """One certificate for each point, with every formulation on either side that needs it."""
+        network, separations = self.network, {}
+        by_point: dict[PoolPoint, list[Pair]] = {}
+        for pair, point in points.items():
+            by_point.setdefault(point, []).append(pair)
+        for point, pairs in by_point.items():
+            draft = self._point_draft(point, pairs)
+            known = [
+                s and t in point.trusted for s, t in zip(self.is_shipped, network.tags, strict=True)
             ]
+            new = [pair for pair in pairs if check_all or not all(known[end] for end in pair)]
+            if new and len(new) < len(pairs):
+                # Each side is checked by itself, so one formulation stands for all the known ones.
+                new = list({tuple(-1 if known[e] else e for e in p): p for p in new}.values())
+            if new:
+                checked = draft if len(new) == len(pairs) else self._point_draft(point, new)
+                self._checks.append((checked, [self._refutation(pair, point) for pair in new]))
+            sizes = "-".join(map(str, point.case.sizes.values()))
+            mark = fingerprint([point.case.parameters, point.values])[:6]
+            name = "-".join(filter(None, ["point", sizes, mark]))
+            for b in {b for _, b in pairs}:
+                proof = point.proofs[network.tags[b]]
+                found = Separation(network.nodes[b], point.case, point.values, proof, name, draft)
+                separations[point, b] = found
+        return separations
+
+    def _point_draft(self, point: PoolPoint, pairs: Sequence[Pair]) -> Draft:
+        nodes, tags = self.network.nodes, self.network.tags
+        inside, outside = (sorted(set(ends)) for ends in zip(*pairs, strict=True))
+
+        def entries(side: list[int], proof: str) -> list[dict[str, Any]]:
+            return [{proof: point.proofs[tags[at]], "formulation": self.forms[at]} for at in side]
 
         own = [family.name for family in nodes[0].problem.variables]
-        return "counterexample", {
-            "parameters": needed(point.case.parameters, *(nodes[at] for at in inside | outside)),
+        body = {
+            "parameters": needed(point.case.parameters, *(nodes[at] for at in inside + outside)),
             "point": {"families": own, "values": point.values},
             "inside": entries(inside, "witness"),
             "outside": entries(outside, "multipliers"),
         }
+        return Draft("counterexample", body)
 
-    def _refuted(self, pair: Pair, separation: Separation) -> Relation:
-        a, b = self.network.of(pair)
-        point = self._points[pair]
+    def _refutation(self, pair: Pair, point: PoolPoint) -> NotWithin:
+        a, b = (self.subjects[end] for end in pair)
+        return NotWithin.at_case(a, b, point.case.parameters)
+
+    def _refuted(self, pair: Pair, point: PoolPoint, separation: Separation) -> Relation:
+        fact = self._refutation(pair, point)
+        grade = Chains([fact], cited=False).counterexample(fact.a, fact.b, self.names)
         kind = "an integer point" if point.denominator == 1 else "a point"
-        note = f"{kind} with {len(point.values)} values"
+        note = f"{kind} with {len(point.values)} value{'s' * (len(point.values) != 1)}"
         note += f" in steps of 1/{point.denominator}" * (point.denominator > 1)
-        note += ", for one instance's data" * reads_data(a, b)
-        return Relation(a, b, "no", "counterexample", str(separation.n), note, (), separation)
+        note += f", {grade.note}" * bool(grade.note)
+        return self._relation(pair, grade, [note], (), separation)
 
-    def _unrefuted(self, pair: Pair, links: list[Link]) -> Relation:
-        (a, b), plan = self.network.of(pair), self._plans[pair]
-        searched = self._searched(pair)
-        sizes = {case.n for case in self.cases if case.suits(a, b)}
-        missing = {n for n in sizes if n <= _TELLING_SIZE} - set(plan.sizes)
-        if plan.start is None and (missing or not links):
-            note = _open_note(sizes, searched, plan.sizes)
-            return Relation(a, b, "open", "searched", span(searched), note, tuple(links))
-        through = list(dict.fromkeys(link.b.name for link in links if link.b is not b))
+    def _unrefuted(
+        self, pair: Pair, grade: Grade, by_fact: Mapping[Fact, Link], within_at: Sequence[Any]
+    ) -> Relation:
+        a, b = self.network.of(pair)
+        links = tuple(dict.fromkeys(by_fact[fact] for fact in grade.facts if fact in by_fact))
+        searched: dict[tuple[int, ...], bool] = {}
+        for case, within in zip(self.cases, within_at, strict=True):
+            if case.suits(a, b):
+                size = tuple(case.sizes[name] for name in grade.names)
+                quick = Attempted(Method.QUICK, self.network.key(pair, case), self.seed)
+                done = quick in self.findings.tried or bool(within[pair])
+                searched[size] = searched.get(size, True) and done
+        unproved = [size for size in searched if size not in grade.sizes]
+        telling = max(_TELLING_SIZE, min(map(sum, searched), default=0))
+        too_few = grade.evidence == "certified" and any(sum(size) <= telling for size in unproved)
+        if grade.within == "open" or too_few:
+            finished = [size for size, done in searched.items() if done]
+            notes = _open_notes(grade, finished, [s for s in searched if s not in finished])
+            grade = Grade(n=sizes_text(grade.names, finished), names=grade.names)
+            return self._relation(pair, grade, notes, links)
+        through = [fact.b.name for fact in grade.facts if fact.b != self.subjects[pair[1]]]
         methods = ", and by ".join(dict.fromkeys(link.method for link in links))
-        notes = [f"through {', '.join(through)}" if through else f"by {methods}"]
-        if a.goal.to_json() != b.goal.to_json():
+        notes = [
+            f"through {', '.join(dict.fromkeys(through))}"
+            if through
+            else methods and f"by {methods}"
+        ]
+        if not a.has_objective_of(b):
             notes.append("their objectives differ, so their bounds need not follow")
-        if plan.start is not None:
-            return Relation(
-                a, b, "yes", "proved", f">={plan.start}", "; ".join(notes), tuple(links)
-            )
-        if reads_data(a, b):
-            notes.append("only for the data of the problem's small instances")
-        if rest := sizes - set(plan.sizes):
-            notes.append(f"neither a proof nor a counterexample at n = {span(rest)}")
-        return Relation(a, b, "yes", "certified", span(plan.sizes), "; ".join(notes), tuple(links))
+        notes.append(grade.note)
+        if grade.evidence == "certified" and unproved:
+            notes.append(f"neither a proof nor a counterexample at {_at(grade, unproved)}")
+        return self._relation(pair, grade, notes, links)
 
-    def _searched(self, pair: Pair) -> list[int]:
-        """The sizes at which the search for a point is finished, or a proof made it needless."""
-        finished: dict[int, bool] = {}
-        for at, case in enumerate(self.cases):
-            if case.suits(*self.network.of(pair)):
-                mark = search_mark(self.network, case, pair, False, self.seed)
-                done = mark in self.findings.tried or self._by(case.n, at).within[pair]
-                finished[case.n] = finished.get(case.n, True) and bool(done)
-        return [n for n, done in finished.items() if done]
+    def _relation(
+        self,
+        pair: Pair,
+        grade: Grade,
+        notes: list[str],
+        links: tuple[Link, ...],
+        separation: Separation | None = None,
+    ) -> Relation:
+        a, b = self.network.of(pair)
+        warned = [f"{f.name}: {self.warnings[f.name]}" for f in (a, b) if f.name in self.warnings]
+        note = "; ".join(filter(None, [*notes, *warned]))
+        return Relation(a, b, *grade[:3], note, links, separation, grade.names, tuple(warned))
 
 
-def _open_note(sizes: set[int], searched: list[int], certified: list[int]) -> str:
-    if not sizes:
-        return "no small instance meets the requirements of both"
-    notes = [f"no counterexample found at n = {span(searched)}"] * bool(searched)
-    notes.append(f"certified only at n = {span(certified)}" if certified else "no proof")
-    if unfinished := sizes - set(searched):
-        notes.append(f"the search at n = {span(unfinished)} was not finished")
-    return "; ".join(notes)
+def _at(grade: Grade, sizes: Sequence[tuple[int, ...]]) -> str:
+    text = sizes_text(grade.names, sizes)
+    return f"{grade.names[0]} = {text}" if len(grade.names) == 1 else text or "its size"
+
+
+def _open_notes(
+    grade: Grade, searched: Sequence[tuple[int, ...]], unfinished: Sequence[tuple[int, ...]]
+) -> list[str]:
+    if not searched and not unfinished:
+        return ["no small instance meets the requirements of both"]
+    notes = [f"no counterexample found at {_at(grade, searched)}"] if searched else []
+    notes.append(f"certified only at {_at(grade, grade.sizes)}" if grade.sizes else "no proof")
+    if unfinished:
+        notes.append(f"the search at {_at(grade, unfinished)} was not finished")
+    return notes

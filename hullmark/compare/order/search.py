@@ -1,268 +1,336 @@
 """The plan of a comparison: what to search for next, given what is known.
 
-Counterexamples come first, smallest n first, since one point settles many pairs. Proofs are then
-sought only for pairs that nothing refutes and no chain implies, the closest pairs first.
+A pair (A, B) is settled at a case by a point in A and outside B, or by a chain of containments. It
+is open otherwise. One point settles many pairs and one link completes many chains, so the cheap
+steps come first:
+
+1. Try what is at hand: every known point on every new formulation, and the proofs of an earlier
+   version of it.
+2. Search for points at the smallest sizes.
+3. Prove containments for all sizes, the nearest pairs first. A pair is near if few formulations
+   seem to lie between its two.
+4. Certify the nearest pairs of a newcomer to a catalogue, so that chains settle its others.
+5. Search for points at the larger sizes; then certify each case, and search again where that fails.
+6. As a last resort, lift every vertex.
+
+Points are found and sorted in floating point. Those that the table will use are then made exact.
 """
 
 from __future__ import annotations
 
-import time
-import warnings
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from hullmark.algebra import Formulation
 from hullmark.compare.order import tasks
-from hullmark.compare.order.cases import MIN_N, Case, reads_data, tag
-from hullmark.compare.order.findings import PoolPoint
-from hullmark.compare.order.network import Network, Pair
-from hullmark.compare.workers import Failure, Progress, Workers
-from hullmark.errors import DeclarationError, InputError
+from hullmark.compare.order.batches import Batches, OutOfTime
+from hullmark.compare.order.cases import Case, tag
+from hullmark.compare.order.findings import Attempted, LinkKey, Method, PoolPoint
+from hullmark.compare.order.network import Network, Pair, likeliest_to_fail
+from hullmark.compare.workers import Failure
+from hullmark.problems.sizes import sizes_sentence
 from hullmark.projections.relaxation import relaxation
 from hullmark.solvers.options import Deadline
 
-_SECONDS_BETWEEN_SAVES = 5.0
+# Cases this far above the smallest are still searched in moments.
+_SMALL_MARGIN = 1
+# A newcomer to a catalogue gets so many failed proofs for all sizes beyond its nearest pairs.
+_FAR_FAILURES = 4
 
 
-def search_mark(network: Network, case: Case, pair: Pair, thorough: bool, seed: int) -> str:
-    """What `Findings.tried` holds once a search for a point is finished."""
-    return f"{'thorough' if thorough else 'quick'} {network.case_key(case, pair)} {seed}"
-
-
-class _OutOfTime(Exception):
-    pass
-
-
-@dataclass
 class Search:
-    """Adds to `network.findings`. `width` tasks run at once; `journal` is where they are kept."""
+    """Adds to `network.findings`.
 
-    network: Network
-    cases: Sequence[Case]
-    workers: Workers
-    width: int
-    deadline: Deadline
-    seed: int = 0
-    journal: Path | None = None
-    progress: Progress | None = None
+    Proofs for all sizes are sought from the sizes `least` on; with None, not at all. `newcomers`
+    are the positions of formulations that meet a known catalogue. `settled` hears each new result.
+    """
 
-    def __post_init__(self) -> None:
-        self.findings = self.network.findings
-        self._saved = time.monotonic()
-        self._failed: set[str] = set()
-        self._stage = 0, ""
+    def __init__(
+        self,
+        network: Network,
+        cases: Sequence[Case],
+        batches: Batches,
+        least: dict[str, int] | None,
+        seed: int = 0,
+        newcomers: Sequence[int] = (),
+        settled: Callable[[str], None] | None = None,
+    ) -> None:
+        self.network, self.findings, self.cases = network, network.findings, cases
+        self.batches, self.least, self.seed = batches, least, seed
+        self.newcomers, self.settled = set(newcomers), settled or (lambda sentence: None)
+        self._small = cases[0].total + _SMALL_MARGIN
+        # What raised an error is not tried again in this run, but is in the next.
+        self._failed: set[Attempted] = set()
+        self._unsorted: set[PoolPoint] = set()
+        self._told: set[str] = set()
+        self._announced = network.refuted()
 
     def run(self) -> bool:
         """Whether it finished within the time."""
-        small = [case for case in self.cases if case.n <= MIN_N + 1]
-        stages: list[tuple[str, Callable[[], None]]] = [
-            ("known points", self._classify),
-            *((f"points at n = {c.n}", partial(self._separate, c, False)) for c in small),
-            ("proofs for all n", self._prove),
-        ]
-        for case in self.cases[len(small) :]:
-            stages.append((f"points at n = {case.n}", partial(self._separate, case, False)))
-        for case in self.cases:
-            stages.append(
-                (f"proofs at n = {case.n}", partial(self._certify, case, ("map", "elimination")))
-            )
-            stages.append((f"points at n = {case.n}", partial(self._separate, case, True)))
-        for case in self.cases:
-            stages.append(
-                (f"vertices at n = {case.n}", partial(self._certify, case, ("vertices",)))
-            )
-        self._stages = len(stages)
+        stages = list(self._stages())
         try:
             for done, (what, stage) in enumerate(stages):
-                self._stage = done, what
+                self.batches.stage = done, len(stages), what
                 stage()
             return True
-        except _OutOfTime:
-            self.deadline = Deadline(None)  # what was found is still worth its exact proof
+        except OutOfTime:
+            self.batches.deadline = Deadline(None)  # what was found is still worth its exact proof
             self._confirm()
             return False
         finally:
-            self._save()
+            self.findings.names |= {tag(f): f.name for f in self.network.chosen}
+            self.batches.save()
 
-    def _separate(self, case: Case, thorough: bool) -> None:
+    def _stages(self) -> Iterator[tuple[str, Callable[[], None]]]:
+        def at(what: str, case: Case, step: Callable[..., None], *how: Any) -> Any:
+            return f"{what} at {sizes_sentence(case.sizes)}", partial(step, case, *how)
+
+        by_rows = [Method.MAP, Method.ELIMINATION]
+        small = [case for case in self.cases if case.total <= self._small]
+        yield "known points", self._sort_points
+        yield "earlier proofs", self._reuse_proofs
+        yield from (at("points", case, self._separate, Method.QUICK) for case in small)
+        yield "proofs for all sizes", self._prove
+        for case in self.cases if self.newcomers else ():
+            yield at("neighbours", case, self._certify, by_rows, True)
+        for case in self.cases[len(small) :]:
+            yield at("points", case, self._separate, Method.QUICK)
+        for case in self.cases:
+            yield at("proofs", case, self._certify, by_rows)
+            yield at("points", case, self._separate, Method.THOROUGH)
+        yield from (at("vertices", case, self._certify, [Method.VERTICES]) for case in self.cases)
+
+    def _separate(self, case: Case, method: Method) -> None:
         """Search until every pair at this case is refuted, implied, or searched in vain."""
-        network, tried = self.network, self.findings.tried
-        chains = network.chains(case.n, [case])
-        # At the smallest sizes rays miss little, so a pair that is refuted at all is left alone.
-        up_to = np.inf if thorough and case.n <= MIN_N + 1 else case.n
+        network, within = self.network, self.network.within_at(case)
+        # A pair that a larger point refutes is searched for a smaller one, though not thoroughly
+        # at the smallest sizes, where the quick search misses little.
+        up_to = np.inf if method is Method.THOROUGH and case.total <= self._small else case.total
 
-        def mark(pair: Pair) -> str:
-            return search_mark(network, case, pair, thorough, self.seed)
+        def attempt(pair: Pair) -> Attempted:
+            return Attempted(method, network.key(pair, case), self.seed)
 
-        def unsettled() -> list[Pair]:
-            return self._open(case, network.refuted(up_to), chains.within)
-
-        while any(self._is_new(mark(pair)) for pair in unsettled()):
+        while pairs := self._open(case, network.refuted(up_to), within):
+            if not (waiting := [pair for pair in pairs if self._is_new(attempt(pair))]):
+                break
+            columns = self._columns(case)
+            pairs.sort(key=lambda p: (self._is_new(attempt(p)), columns[p[0]] + columns[p[1]]))
             suspects: dict[int, list[int]] = {}
-            for a, b in chains.likeliest_to_fail(unsettled(), self._sizes(case)):
-                if self._is_new(mark((a, b))):
+            for a, b in likeliest_to_fail(pairs, within):
+                if self._is_new(attempt((a, b))):
                     suspects.setdefault(b, []).append(a)
             if not suspects:
-                tried.update(mark(pair) for pair in unsettled() if mark(pair) not in self._failed)
-            wave, nodes = list(suspects.items())[: self.width], network.nodes
+                self.findings.tried.update(map(attempt, waiting))
+            wave, nodes = list(suspects.items())[: self.batches.width], network.nodes
             jobs = [
-                partial(
-                    tasks.search, case, nodes[b], [nodes[a] for a in inner], thorough, self.seed
-                )
+                partial(tasks.search, case, nodes[b], [nodes[a] for a in inner], method, self.seed)
                 for b, inner in wave
             ]
-            marks = [[mark((a, b)) for a in inner] for b, inner in wave]
-            for _, points in self._run(jobs, marks):
+            attempts = [[attempt((a, b)) for a in inner] for b, inner in wave]
+            for _, points in self._run(jobs, attempts):
                 for values in points:
                     self.findings.add_point(PoolPoint(case, values))
-            self._classify()
+            self._sort_points()
         self._confirm()
 
     def _prove(self) -> None:
-        network = self.network
+        network, failures = self.network, Counter[int]()
 
-        def waiting() -> list[Pair]:
-            pairs = self._open(None, network.refuted(), network.chains(MIN_N).within)
-            return [
-                pair
-                for pair in pairs
-                if self._is_new(mark(pair)) and not reads_data(*network.of(pair))
-            ]
+        def attempt(pair: Pair) -> Attempted:
+            return Attempted(Method.ALL_SIZES, network.key(pair))
 
-        def mark(pair: Pair) -> str:
-            return f"all {network.pair_key(pair)}"
+        def is_due(pair: Pair) -> bool:
+            spent = any(failures[end] >= _FAR_FAILURES for end in self.newcomers & set(pair))
+            return self._is_new(attempt(pair)) and not (spent and between[pair])
 
-        while pairs := waiting():
-            wave = sorted(pairs, key=self._closeness(self.cases[0]))[: self.width]
-            jobs = [partial(tasks.prove, *network.of(pair)) for pair in wave]
-            for at, proof in self._run(jobs, [[mark(pair)] for pair in wave]):
+        between = network.between()
+        while self.least is not None and (
+            pairs := list(
+                filter(is_due, self._open(None, network.refuted(), network.within_always()))
+            )
+        ):
+            wave = self._nearest_first(pairs, self.cases[0], between)[: self.batches.width]
+            jobs = [partial(tasks.prove, *network.of(pair), self.least) for pair in wave]
+            for at, proof in self._run(jobs, [[attempt(pair)] for pair in wave]):
                 if proof is not None:
-                    self.findings.always[network.pair_key(wave[at])] = proof
+                    self.findings.always[network.key(wave[at])] = proof
+                    self._tell_link(wave[at])
+                elif between[wave[at]]:
+                    failures.update(wave[at])
 
-    def _certify(self, case: Case, methods: Sequence[str]) -> None:
-        network = self.network
+    def _certify(self, case: Case, methods: Sequence[Method], neighbours: bool = False) -> None:
+        """With `neighbours`, only a newcomer's pairs that have nothing between them."""
+        network, findings = self.network, self.findings
 
-        def mark(pair: Pair, method: str) -> str:
-            return f"{method} {network.case_key(case, pair)}"
+        def listed(pair: Pair, method: Method) -> tuple[Method, str]:
+            """The formulation whose projection the method lists."""
+            return method, network.tags[pair[0] if method is Method.VERTICES else pair[1]]
 
-        def too_large(pair: Pair, method: str, n: int) -> str:
-            return f"large {method} {network.tags[pair[method != 'vertices']]} {n}"
+        def is_due(pair: Pair, method: Method) -> bool:
+            fits = case.total < findings.too_large.get(listed(pair, method), np.inf)
+            return fits and self._is_new(Attempted(method, network.key(pair, case)))
 
-        def worth_trying(pair: Pair, method: str) -> bool:
-            marks = [too_large(pair, method, n) for n in range(MIN_N, case.n + 1)]
-            return all(map(self._is_new, [mark(pair, method), *marks]))
-
-        def waiting() -> list[tuple[Pair, str]]:
-            pairs = self._open(case, network.refuted(), network.chains(case.n, [case]).within)
-            return [(p, method) for method in methods for p in pairs if worth_trying(p, method)]
-
-        while attempts := waiting():
-            closeness = self._closeness(case)
-            attempts.sort(key=lambda attempt: closeness(attempt[0])[0])
-            nearest = [x for x in attempts if closeness(x[0])[0] == closeness(attempts[0][0])[0]]
-            method = nearest[0][1]
-            wave = sorted((p for p, m in nearest if m == method), key=closeness)[: self.width]
+        while pairs := self._open(case, network.refuted(), within := network.within_at(case)):
+            between = network.between()
+            if neighbours:
+                pairs = [pair for pair in pairs if self.newcomers & {*pair} and not between[pair]]
+            due = [
+                (pair, method)
+                for method in methods
+                for pair in pairs
+                if is_due(pair, method) and not self._is_as_hard(pair, method, case, within)
+            ]
+            if not due:
+                break
+            distance, method = min(((between[p], m) for p, m in due), key=lambda entry: entry[0])
+            nearest = [pair for pair, m in due if m is method and between[pair] == distance]
+            wave = self._nearest_first(nearest, case, between)[: self.batches.width]
             jobs = [partial(tasks.certify, case, *network.of(pair), method) for pair in wave]
-            for at, (attempt, values) in self._run(jobs, [[mark(pair, method)] for pair in wave]):
-                if attempt.case is not None:
-                    self.findings.at_case[network.case_key(case, wave[at])] = attempt.case
-                if attempt.too_large:
-                    self.findings.tried.add(too_large(wave[at], method, case.n))
+            attempts = [[Attempted(method, network.key(pair, case))] for pair in wave]
+            for at, (result, values) in self._run(jobs, attempts):
+                if result.case is not None:
+                    findings.at_case[network.key(wave[at], case)] = result.case
+                    self._tell_link(wave[at], case)
+                if result.too_large:
+                    findings.too_large[listed(wave[at], method)] = case.total
                 if values is not None:
-                    self.findings.add_point(PoolPoint(case, values))
-            self._classify()
+                    findings.add_point(PoolPoint(case, values))
+            self._sort_points()
         self._confirm()
 
-    def _classify(self) -> None:
+    def _is_as_hard(self, pair: Pair, method: Method, case: Case, within: np.ndarray) -> bool:
+        """Whether a newcomer's pair is equivalent to one of the catalogue on which this failed."""
+        if not self.newcomers & set(pair):
+            return False
+        same = within & within.T
+        ends = (set(np.flatnonzero(same[end]).tolist()) - self.newcomers for end in pair)
+        first, second = ends
+        return any(
+            Attempted(method, self.network.key((a, b), case)) in self.findings.tried
+            for a in first
+            for b in second
+        )
+
+    def _reuse_proofs(self) -> None:
+        """Offer the checker the proofs that an earlier declaration of the same name had."""
+        network, findings = self.network, self.findings
+        if all(tag(f) in findings.names for f in network.chosen):
+            return
+        place = {name: at for at, name in enumerate(network.tags)}
+        named = {f.name: at for at, f in enumerate(network.chosen) if tag(f) not in findings.names}
+        place |= {t: named[name] for t, name in findings.names.items() if name in named} | place
+        refuted, offers = network.refuted(), list[tuple[LinkKey, Any]]()
+        for key, proof in [*findings.always.items(), *findings.at_case.items()]:
+            if key.a not in place or key.b not in place:
+                continue
+            pair = place[key.a], place[key.b]
+            if network.key(pair)[:2] == key[:2] or (max(pair) < len(refuted) and refuted[pair]):
+                continue
+            if key.case is None:
+                offers.append((network.key(pair), partial(tasks.recheck, *network.of(pair), proof)))
+            for case in self.cases:
+                if case.suits(*network.of(pair)) and network.key(pair, case).case == key.case:
+                    job = partial(tasks.recheck_case, *network.of(pair), proof, case)
+                    offers.append((network.key(pair, case), job))
+        for at, proof in self._run([job for _, job in offers], [[] for _ in offers]):
+            if proof is not None:
+                key = offers[at][0]
+                (findings.always if key.case is None else findings.at_case)[key] = proof
+
+    def _sort_points(self) -> None:
         """Test every point of the pool against every formulation that has not seen it."""
-        points, jobs, marks = [], [], []
-        for at, point in enumerate(self.findings.points):
+        points, jobs = [], []
+        for point in self.findings.points:
             chosen = self.network.chosen
             new = [f for f in chosen if tag(f) not in point.holds and point.case.suits(f)]
-            if new and f"classify {at}" not in self._failed:
+            if new and point not in self._unsorted:
                 points.append(point)
                 jobs.append(partial(tasks.classify, point.case, point.values, new))
-                marks.append([f"classify {at}"])
-        for at, holds in self._run(jobs, marks, keep=False):
-            points[at].holds |= holds
+        for at, holds in self.batches.run(jobs):
+            if isinstance(holds, Failure):
+                self._unsorted.add(points[at])
+            else:
+                points[at].holds |= holds
 
     def _confirm(self) -> None:
         """Make exact what the table will use. Where rounding misled, the exact answer wins."""
+        network = self.network
         while True:
-            wanted: dict[int, tuple[PoolPoint, dict[str, Any]]] = {}
-            for pair, point in self.network.best_points().items():
-                for formulation in self.network.of(pair):
-                    if tag(formulation) not in point.proofs:
-                        wanted.setdefault(id(point), (point, {}))[1][tag(formulation)] = formulation
+            best, wanted = network.best_points(), dict[PoolPoint, dict[str, Formulation]]()
+            for pair, point in best.items():
+                for end in pair:
+                    if network.tags[end] not in point.proofs:
+                        wanted.setdefault(point, {})[network.tags[end]] = network.nodes[end]
             if not wanted:
+                self._tell_points(best)
                 return
-            work = list(wanted.values())
+            work = list(wanted.items())
             jobs = [partial(tasks.confirm, p.case, p.values, list(f.values())) for p, f in work]
-            answers = dict(self._run(jobs, [[] for _ in jobs]))
-            for at, (point, formulations) in enumerate(work):
-                for name in formulations:
-                    if at in answers:
-                        point.holds[name], point.proofs[name] = answers[at][name]
-                    else:
+            for at, answers in self.batches.run(jobs):
+                point, names = work[at]
+                for name in names:
+                    if isinstance(answers, Failure):
                         del point.holds[name]
-                        self._failed.add(f"classify {self.findings.points.index(point)}")
+                        self._unsorted.add(point)
+                    else:
+                        point.holds[name], point.proofs[name] = answers[name]
 
     def _open(self, case: Case | None, refuted: np.ndarray, within: np.ndarray) -> list[Pair]:
         suits = [case is None or case.suits(f) for f in self.network.chosen]
         settled = refuted | within[: len(suits), : len(suits)]
         return [(a, b) for a, b in np.argwhere(np.outer(suits, suits) & ~settled).tolist()]
 
-    def _closeness(self, case: Case) -> Callable[[Pair], tuple[int, int]]:
-        """How many formulations seem to lie strictly between a pair, then how large it is."""
-        maybe, sizes = ~self.network.refuted(), self._sizes(case)
-        above = (maybe & ~maybe.T).astype(int)
-        between = above @ above
-        return lambda pair: (between[pair], sizes[pair[0]] + sizes[pair[1]])
+    def _nearest_first(self, pairs: list[Pair], case: Case, between: np.ndarray) -> list[Pair]:
+        """Among equally near ones, those that seem equivalent; and then the smallest models."""
+        columns, refuted = self._columns(case), self.network.refuted()
+        return sorted(
+            pairs, key=lambda p: (between[p], refuted[p[::-1]], columns[p[0]] + columns[p[1]])
+        )
 
-    def _sizes(self, case: Case) -> list[int]:
+    def _columns(self, case: Case) -> list[int]:
         return [
             relaxation(f, case.parameters).model.columns.count if case.suits(f) else 0
             for f in self.network.chosen
         ]
 
-    def _is_new(self, mark: str) -> bool:
-        return mark not in self.findings.tried and mark not in self._failed
+    def _is_new(self, attempt: Attempted) -> bool:
+        return attempt not in self.findings.tried and attempt not in self._failed
 
     def _run(
-        self, jobs: Sequence[Callable[[], Any]], marks: Sequence[list[str]], keep: bool = True
+        self, jobs: Sequence[Callable[[], Any]], attempts: Sequence[list[Attempted]]
     ) -> Iterator[tuple[int, Any]]:
-        """The results of the jobs that succeed. A job's marks are set once its result is taken."""
-        limited = self.deadline.remaining < np.inf
-        # The limit of a worker is for each job, so under a time limit none may wait in a queue.
-        step = self.width if limited else max(len(jobs), 1)
-        for first in range(0, len(jobs), step):
-            if self.deadline.passed:
-                raise _OutOfTime
-            if self.progress is not None:
-                self.progress(self._stage[0], self._stages, self._stage[1])
-            seconds = self.deadline.remaining if limited else None
-            overran = False
-            for at, result in self.workers.run(tasks.perform, jobs[first : first + step], seconds):
-                if not isinstance(result, Failure):
-                    yield first + at, result
-                    self.findings.tried.update(marks[first + at] if keep else ())
-                elif result.timed_out:
-                    overran = True
-                elif result.error in (DeclarationError, InputError):
-                    raise result.error(result.message)
-                else:
-                    warnings.warn(f"{self._stage[1]}: {result.message}", stacklevel=1)
-                    self._failed.update(marks[first + at])
-            if overran:
-                raise _OutOfTime
-        if time.monotonic() - self._saved > _SECONDS_BETWEEN_SAVES:
-            self._save()
+        """The results of the jobs that succeed. A job's attempts count once its result is taken."""
+        for at, result in self.batches.run(jobs):
+            if isinstance(result, Failure):
+                self._failed.update(attempts[at])
+            else:
+                yield at, result
+                self.findings.tried.update(attempts[at])
 
-    def _save(self) -> None:
-        if self.journal is not None:
-            self.findings.save(self.journal)
-        self._saved = time.monotonic()
+    def _tell_link(self, pair: Pair, case: Case | None = None) -> None:
+        """Of a pair that reads data, only the first case."""
+        a, b = self.network.of(pair)
+        least = self.findings.always[self.network.key(pair)].least if case is None else {}
+        where = "for " + ", ".join(f"{name} >= {size}" for name, size in least.items())
+        if case is not None:
+            where = f"at {sizes_sentence(case.sizes)}" if case.sizes else "as they stand"
+            if not a.row_parameters | b.row_parameters <= case.sizes.keys():
+                where = "for some data"
+        if (sentence := f"{a.name} is within {b.name} {where}") not in self._told:
+            self._told.add(sentence)
+            self.settled(sentence)
+
+    def _tell_points(self, best: dict[Pair, PoolPoint]) -> None:
+        outside: dict[int, list[str]] = {}
+        for a, b in sorted(pair for pair in best if not self._announced[pair]):
+            outside.setdefault(a, []).append(self.network.nodes[b].name)
+            self._announced[a, b] = True
+        inside: dict[str, list[str]] = {}
+        for a, names in outside.items():
+            inside.setdefault(", ".join(names), []).append(self.network.nodes[a].name)
+        for names, subjects in inside.items():
+            self.settled(f"{', '.join(subjects)}: not within {names}")

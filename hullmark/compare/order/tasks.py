@@ -18,16 +18,17 @@ from hullmark.certificates.certificate import (
     formulation_json,
     numbers_json,
 )
-from hullmark.certificates.checker.labels import split_label
-from hullmark.compare.order.cases import MIN_N, Case, tag
-from hullmark.errors import HullmarkError
+from hullmark.certificates.checker.facts import Within
+from hullmark.compare.order.cases import Case, tag
+from hullmark.compare.order.findings import Method, Proof, Values
+from hullmark.errors import HullmarkError, TooLargeError
 from hullmark.problems.registry import problem_kind
-from hullmark.projections.all_sizes import prove_for_all_n
+from hullmark.projections.all_sizes import prove_for_all_sizes
 from hullmark.projections.containment import Attempt, by_elimination, by_map
 from hullmark.projections.float_oracle import FloatInequality
 from hullmark.projections.lifting import by_vertices
 from hullmark.projections.membership import decide
-from hullmark.projections.relaxation import Relaxation, relaxation
+from hullmark.projections.relaxation import Relaxation, needed, relaxation
 from hullmark.projections.separating import (
     beyond,
     fractional_vertices,
@@ -36,10 +37,10 @@ from hullmark.projections.separating import (
     surroundings,
 )
 
-Values = dict[str, str]
-
+# A quick search shoots so many rays. A thorough one shoots ten times as many, and also walks up to
+# so many steps among the fractional vertices of a model with 100 columns.
 _RAYS, _STEPS = 40, 3000
-_METHODS = {"map": by_map, "elimination": by_elimination, "vertices": by_vertices}
+_METHODS = {Method.MAP: by_map, Method.ELIMINATION: by_elimination, Method.VERTICES: by_vertices}
 
 
 def perform(task: Callable[[], Any]) -> Any:
@@ -47,16 +48,17 @@ def perform(task: Callable[[], Any]) -> Any:
 
 
 def search(
-    case: Case, b: Formulation, suspects: Sequence[Formulation], thorough: bool, seed: int
+    case: Case, b: Formulation, suspects: Sequence[Formulation], method: Method, seed: int
 ) -> list[Values]:
     """Points outside B, each in one or more of the suspects."""
+    thorough = method is Method.THOROUGH
     outer, around = (
         relaxation(b, case.parameters).floating,
         relaxation(surroundings(b), case.parameters).floating,
     )
     relaxations = {tag(a): relaxation(a, case.parameters) for a in suspects}
     left = {name: inner.floating for name, inner in relaxations.items()}
-    rng = np.random.default_rng([seed % 2**64, thorough, case.n, int(tag(b), 16)])
+    rng = np.random.default_rng([seed % 2**64, thorough, case.total, int(tag(b), 16)])
 
     def candidates() -> Iterator[FloatInequality]:
         yield from supporting_inequalities(
@@ -65,7 +67,8 @@ def search(
         for name, inner in relaxations.items():
             # A step costs about as much as the model is large.
             steps = min(_STEPS, _STEPS * 100 // len(inner.columns)) * thorough
-            for vertex in chain(_optima(inner), fractional_vertices(inner.floating, steps, rng)):
+            optima = _optima(inner, *case.sizes.items())
+            for vertex in chain(optima, fractional_vertices(inner.floating, steps, rng)):
                 if name not in left:
                     break
                 if (inequality := outer.separate(vertex)) is not None:
@@ -82,11 +85,11 @@ def search(
 
 
 @lru_cache(maxsize=128)
-def _optima(a: Relaxation) -> list[np.ndarray]:
+def _optima(a: Relaxation, *size_items: tuple[str, int]) -> list[np.ndarray]:
     """The LP optima on the problem's small instances, which its author chose for being awkward."""
-    found = []
+    found, sizes = [], dict(size_items)
     with suppress(HullmarkError):
-        for instance in problem_kind(a.formulation.problem.name).small(a.parameters["n"]):
+        for instance in problem_kind(a.formulation).small_at(sizes):
             with suppress(HullmarkError):
                 cost = a.formulation.instantiate(instance).objective[0]
                 if cost.size == len(a.columns):
@@ -109,7 +112,7 @@ def classify(case: Case, values: Values, formulations: Sequence[Formulation]) ->
         seen = relaxation(formulation, case.parameters)
         point = np.zeros(seen.model.own_columns)
         for label, value in values.items():
-            point[seen.columns[split_label(label)]] = Fraction(value)
+            point[seen.columns[seen.declaration.column(label)]] = Fraction(value)
         holds[tag(formulation)] = point in seen.floating
     return holds
 
@@ -122,28 +125,45 @@ def confirm(
     for formulation in formulations:
         seen = relaxation(formulation, case.parameters)
         point = dict.fromkeys(seen.own_columns, Fraction(0))
-        point |= {split_label(label): Fraction(value) for label, value in values.items()}
+        point |= {seen.declaration.column(label): Fraction(v) for label, v in values.items()}
         decision = decide(seen.model, point)
         proof = decision.witness if decision.member else decision.multipliers
         answers[tag(formulation)] = decision.member, numbers_json(proof)
     return answers
 
 
-def prove(a: Formulation, b: Formulation) -> dict[str, Any] | None:
-    """A proof for all n that the checker accepts; rounding may have spoilt what the LP found."""
-    proof = prove_for_all_n(a, b, MIN_N)
-    if proof is None:
-        return None
-    try:
-        pair = {"a": formulation_json(a), "b": formulation_json(b)}
-        Certificate.make("containment-for-all-n", pair | proof)
-    except CertificateError:
-        return None
-    return proof
+def prove(a: Formulation, b: Formulation, least: dict[str, int]) -> Proof | None:
+    """A proof for all sizes that the checker accepts."""
+    found = prove_for_all_sizes(a, b, least)
+    return None if found is None else recheck(a, b, Proof(found[0], least, found[1]))
+
+
+def recheck(a: Formulation, b: Formulation, proof: Proof) -> Proof | None:
+    """The proof with the sizes from which it holds for these two; None if it does not."""
+    certificate = _accepted(a, b, proof.kind, proof.body)
+    ends = a.fingerprint, b.fingerprint
+    for fact in certificate.facts if certificate else ():
+        if isinstance(fact, Within) and fact.at is None and (fact.a.mark, fact.b.mark) == ends:
+            return proof._replace(least=dict(fact.least))
+    return None
+
+
+def recheck_case(
+    a: Formulation, b: Formulation, proof: dict[str, Any], case: Case
+) -> dict[str, Any] | None:
+    """The same for a proof at one case."""
+    body = {"cases": [proof | {"parameters": needed(case.parameters, a, b)}]}
+    return proof if _accepted(a, b, "containment", body) else None
+
+
+def _accepted(a: Formulation, b: Formulation, kind: str, body: Any) -> Certificate | None:
+    with suppress(CertificateError, TooLargeError):
+        return Certificate.make(kind, body | {"a": formulation_json(a), "b": formulation_json(b)})
+    return None
 
 
 def certify(
-    case: Case, a: Formulation, b: Formulation, method: str
+    case: Case, a: Formulation, b: Formulation, method: Method
 ) -> tuple[Attempt, Values | None]:
     """An attempt at a proof for one case, and perhaps a point that shows that there is none."""
     inner = relaxation(a, case.parameters)

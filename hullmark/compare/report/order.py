@@ -57,5 +57,5 @@ def _entry(relation: Relation, texts: _Texts) -> dict[str, Any]:
         "proof": [texts.number(part.proof) for part in parts],
         "latex": [texts.number(part.latex) for part in parts],
         "graph": texts.number(svg_address(graph.to_bytes("svg"))) if graph else None,
-        "files": list(relation.certificates),
+        "files": relation.files,
     }
