@@ -80,7 +80,7 @@ class StrengthOrder(Mapping[tuple[str, str], Relation]):
         """The relation of every pair, the incomparable ones too."""
         from hullmark.compare.diagram import relation_matrix
 
-        return relation_matrix(self.table)
+        return relation_matrix(self.table, self.warnings)
 
     def save(self, folder: PathLike) -> Path:
         """Write the table, the diagram, the matrix, the certificates, the proofs and the points."""

@@ -26,7 +26,7 @@ def keep_order(folder: Path, order: StrengthOrder) -> Path:
         "order.html",
         formulations=order.formulations,
         complete=order.complete,
-        warnings=getattr(order, "warnings", {}),
+        warnings=order.warnings,
         own=getattr(order, "own", set()),
         diagram=Markup(order.diagram.svg()),  # it escapes the names itself
         kinds=KINDS,
@@ -48,7 +48,7 @@ class _Texts(dict[str, int]):
 
 def _entry(relation: Relation, texts: _Texts) -> dict[str, Any]:
     verb = {"yes": "is within", "no": "is not within", "open": "may or may not be within"}
-    sizes = f", n {'' if relation.n.startswith('>') else '= '}{relation.n}" * bool(relation.n)
+    sizes = f", {relation.where}" * bool(relation.n)
     parts: tuple[Link | Relation, ...] = relation.links or (relation,)
     graph = relation.separation and relation.separation.graph
     return {
