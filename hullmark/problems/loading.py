@@ -143,6 +143,9 @@ def _checked(kind: ProblemKind, settings: Mapping[str, Any]) -> dict[str, Any]:
     given = {key.replace("-", "_"): value for key, value in settings.items() if value is not None}
     for key in given:
         if key not in kind.settings:
+            if owners := [name for name in PROBLEMS if key in problem_kind(name).settings]:
+                cause = f"unknown {kind.name} setting {key!r}"
+                raise InputError(f"{cause}; it is for --problem {' or '.join(owners)}")
             raise InputError.unknown(f"{kind.name} setting", key, kind.settings)
     return given
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 # Lengths are in points. A label goes to the nearest of these distances at which it has room.
 _DISTANCES = (4, 8, 14, 21, 29, 38, 48, 60, 75, 95)
 _FARTHEST_WITHOUT_LEADER = 8
-_MARKER_RADIUS = 3
+_MARKER_RADIUS, _CROWD_RADIUS = 3, 20
 _PADDING = (1.5, 0.5)
 _DIRECTIONS = 16
 # Covering a label or a node is ruled out in effect; covering a line is worth a short move.
@@ -50,20 +50,16 @@ def label_nodes(
     outward = np.tile(np.column_stack([np.cos(angles), np.sin(angles)]), (len(_DISTANCES), 1))
     distance = np.repeat(_DISTANCES, _DIRECTIONS)
     gaps = np.linalg.norm(nodes[:, None] - nodes, axis=2)
-    for node in np.argsort(-np.exp(-gaps / _DISTANCES[3]).sum(axis=1), kind="stable"):
-        # Names are the user's text: a dollar sign must not start a formula.
-        text = axes.annotate(
-            labels[node],
-            points[node],
-            (0, 0),
-            textcoords="offset points",
-            ha="center",
-            va="center",
-            size=size,
-            parse_math=False,
-            usetex=False,
-        )
-        half = text.get_window_extent().size * 72 / figure.dpi / 2 + _PADDING
+    # Names are the user's text: a dollar sign must not start a formula.
+    style: dict[str, Any] = {"ha": "center", "va": "center", "parse_math": False, "usetex": False}
+    texts = [
+        axes.annotate(label, point, (0, 0), textcoords="offset points", size=size, **style)
+        for label, point in zip(labels, points, strict=True)
+    ]
+    crowding = np.exp(-gaps / _CROWD_RADIUS).sum(axis=1)
+    for node in np.argsort(-crowding, kind="stable"):
+        text = texts[node]
+        half = np.array(text.get_window_extent().size) * 72 / figure.dpi / 2 + _PADDING
         offsets = outward * distance[:, None] + outward / np.abs(outward).max(1)[:, None] * half
         at = nodes[node] + offsets
         overlaps = (np.abs(at[:, None] - centres) < half + halves).all(axis=2).sum(axis=1)

@@ -127,6 +127,10 @@ def test_every_reader_refuses_what_it_does_not_know(read, text, problem, setting
         "VEHICLES_MAX_DURATION": "VEHICLES_MAX_DURATION : 9\n",
         "MAX_ROUTE_LENGTH": "Max route length: 9\n",
         "SCALE": "SCALE 10\n",
+        "VEHICLE_COSTS": "VEHICLE COSTS: 3 4\n",
+        "MAX_DISTANCE": "Max distance: 55 km\n",
+        "OPEN_ROUTES": "OPEN-ROUTES: always\n",
+        "NO_RETURN": "NO_RETURN\n",
         "RISK": "risk = high\n",
         "SALESMEN": "SALESMEN: 2\n",
         "PRIZE_SECTION": "PRIZE_SECTION\n" + PER_NODE,
@@ -308,8 +312,29 @@ def test_other_point_lists(read):
     for column in ("tw_start", "Due date", "service_time", "prize", "is_depot", "End"):
         with pytest.raises(InputError, match=f"'{column}' is not supported"):
             read(POINTS.assign(demand=0, **{column: 1}).to_csv(), "cvrp", capacity=5)
-    assert "'max distance 55' is taken" in read("max distance,55\n" + POINTS.to_csv())[1]
-    assert "counts the rows" in read("1 0 0 0\n2 13 4 3\n3 21 17 2\n4 8 25 4\n")[1]
+    assert read("id,x,y\n0,0,0\n1,0,4\n2,3,0\n")[0].costs[1, 2] == 5
+
+
+def test_tables_that_say_more_than_they_seem_to(read):
+    for text, cause in {
+        "max distance,55\n" + POINTS.to_csv(): "ignore=MAX_DISTANCE",
+        "1 0 0 0\n2 13 4 3\n3 21 17 2\n4 8 25 4\n": "form=matrix",
+        "Nr,Ost,Nord,Menge\n1,0,0,0\n2,13,4,3\n3,21,17,2\n4,8,25,4\n": "form=matrix",
+        (FAULTS / "solomon5.txt").read_text().replace("  ", "\t"): "'READY TIME'",
+        VRP.replace("CVRP", "CVRP with time windows"): "'with time windows' is not supported",
+    }.items():
+        with pytest.raises(InputError, match=cause):
+            read(text)
+    with pytest.raises(InputError, match="it is for --problem cvrp or cmst"):
+        read(FAULTS / "points4.csv", capacity=8)
+    for text, remark in {
+        "Capacity: 9\n" + FRAME.to_csv(): "'Capacity: 9' is taken for a remark",
+        FRAME.to_csv().replace("Oak", "Demand"): "'Demand' are read as a node",
+        "A,0,0,1\nB,13,4,3\nC,21,17,2\n": "its diagonal varies",
+        TSP.replace("NODE_C", "return not needed\nNODE_C"): "taken for a comment",
+        TSP.replace(": 6", ": 3").partition("2 13")[0] + "2 0 1.4\n3 2 0": "distances are small",
+    }.items():
+        assert remark in read(text)[1]
 
 
 ROWS = ",\n".join(map(str, COSTS.tolist()))

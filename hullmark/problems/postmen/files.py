@@ -51,7 +51,7 @@ def read_postmen(path: PathLike, **settings: Any) -> list[PostmenInstance]:
     rows = without_total_row(read_rows(path, choices.sheet))
     records = records_of_rows(rows, _ENDS, optional=["cost"])
     review_columns(records, choices)
-    review_remarks([row for row in rows if not row.cells[0].startswith("#")])
+    review_remarks([row for row in rows if not row.cells[0].startswith("#")], choices)
     return [_instance(instance_name(path), records, stated | settings)]
 
 

@@ -1,16 +1,20 @@
 """Matrices that can be read as they stand, but were probably meant otherwise."""
 
+import re
+
 import numpy as np
 
 from hullmark.errors import InputError
-from hullmark.problems.reading.choices import warn
+from hullmark.problems.reading.choices import plain_name, warn
 from hullmark.problems.reading.matrix import Matrix
+from hullmark.problems.reading.numbers import shown
 
 # Fewer numbers than this run in steps by chance, as in small textbook examples.
 _FEWEST_LABELS = 4
 # br17, which is rich in free arcs, has 13 %.
 _SUSPECT_SHARE_OF_ZEROS = 0.25
-_WIDEST_LIST = 7
+_WIDEST_LIST = 9
+_NODE_DATA = re.compile(r"demands?|supply|capacity|prize|profit|service time|weight|load")
 _SETTLE = "give --set form=labelled if they are labels, or form=matrix if they are data"
 
 
@@ -43,13 +47,25 @@ def has_numbers_as_labels(matrix: Matrix) -> bool:
     return False
 
 
-def doubt_a_list(matrix: Matrix) -> None:
-    """A short list without a header may be square; its first column then counts its rows."""
-    first, diagonal = matrix.values[:, 0].tolist(), matrix.values.diagonal().tolist()
-    counts = first in (list(range(matrix.n)), list(range(1, matrix.n + 1)))
-    if counts and 3 <= matrix.n <= _WIDEST_LIST and len(set(diagonal)) > 1:
-        cause = "the first column counts the rows, but the table is read as a matrix"
-        warn(matrix.source, f"{cause}; if it is a list, give it a header such as id,x,y")
+def doubt_a_list(matrix: Matrix, labelled_on_one_side: bool) -> None:
+    """A short list may happen to be square. A diagonal that varies is the sign of that."""
+    n, first = matrix.n, matrix.values[:, 0].tolist()
+    if not 3 <= n <= _WIDEST_LIST or len(set(matrix.values.diagonal().tolist())) == 1:
+        return
+    cure = "give --set form=matrix if it is one, or a header such as id,x,y if it is a list"
+    counts = first in (list(range(n)), list(range(1, n + 1)))
+    if counts and n >= _FEWEST_LABELS:
+        cause = "the first column counts the rows and the diagonal varies, so this may be no matrix"
+        raise InputError.at(matrix.source, None, f"{cause}; {cure}")
+    if counts or labelled_on_one_side:
+        warn(matrix.source, f"the table is read as a matrix, though its diagonal varies; {cure}")
+
+
+def doubt_labels(matrix: Matrix) -> None:
+    """Warn of a row and column that seem to describe the nodes, rather than be one."""
+    for label in matrix.labels or ():
+        if _NODE_DATA.fullmatch(plain_name(label)):
+            warn(matrix.source, f"the row and column {shown(label)} are read as a node")
 
 
 def doubt_placeholders(matrix: Matrix) -> None:

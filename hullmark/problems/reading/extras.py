@@ -44,6 +44,11 @@ _SIDE_CONSTRAINT = re.compile(
 )
 # On a list of places these are a time window, a stay, or a set of which one place is visited.
 _CONSTRAINT_ON_PLACES = re.compile(r"start|end|duration|group|cluster|frequency")
+# No option gives these, so a file that states one around its table cannot be meant otherwise.
+_STATED_LIMIT = re.compile(
+    r"(?:max(?:imum)?(?: route| tour)? (?:distance|duration|length|time|stops)"
+    r"|(?:distance|duration|length|time) limit|time windows?|service time)(?= \d)"
+)
 _ROW_NUMBERS = re.compile(r"|id|index|no|unnamed \d+")
 _MOST_CELLS_OF_A_REMARK = 6
 
@@ -59,6 +64,11 @@ def review_keys(
 
     `left_out` are those of another problem, from whose file the user has asked for this one.
     """
+    remark = file.header.get("TYPE", "").partition(" ")[2]
+    if _SIDE_CONSTRAINT.search(plain_name(remark)) and not choices.ignores("TYPE"):
+        raise file.error(
+            f"TYPE {shown(remark)} is not supported; {_to_leave_out(['TYPE'])}", "TYPE"
+        )
     others = [
         key
         for key in (*file.header, *file.sections)
@@ -68,9 +78,7 @@ def review_keys(
     ]
     if refused := [key for key in others if key not in left_out]:
         first = refused[0]
-        reason = _REASONS.get(
-            first, f"without it, {problem} may be another problem than the file's"
-        )
+        reason = _REASONS.get(first, f"it may change the problem, and {problem} has no such data")
         cause = f"{first} is not supported: {reason}; {_to_leave_out(refused)}"
         if first in file.sections:
             raise file.sections[first].error(cause)
@@ -83,7 +91,7 @@ def _says_nothing(file: TsplibFile, key: str) -> bool:
     if _HARMLESS_KEY.fullmatch(key):
         return True
     if key in file.sections:
-        return file.sections[key].tokens in ([], ["-1"])
+        return key.endswith("_SECTION") and file.sections[key].tokens in ([], ["-1"])
     value = file.header[key]
     return not value or (key in _NEUTRAL and bool(re.fullmatch(rf"{_NEUTRAL[key]}(\.0*)?", value)))
 
@@ -110,19 +118,21 @@ def review_columns(records: Sequence[Record], choices: Choices) -> None:
         note(first.row.source, f"columns left out: {', '.join(map(shown, others))}")
 
 
-def review_remarks(rows: Sequence[Row]) -> None:
-    """Warn of lines such as `capacity: 8` around a table, which are passed over like titles."""
+def review_remarks(rows: Sequence[Row], choices: Choices) -> None:
+    """Lines around a table are passed over like titles, but not `capacity: 8` or a route limit."""
     width = max(len(row.cells) for row in rows)
     for row, following in zip(rows, [*rows[1:], rows[-1]], strict=True):
-        if len(row.cells) < min(width, _MOST_CELLS_OF_A_REMARK) and not looks_numeric(row.cells[0]):
-            text = " ".join(row.cells)
-            heads_numbers = len(following.cells) < width and looks_numeric(following.cells[0])
-            if (heads_numbers or re.search(r"\d", text)) and _SIDE_CONSTRAINT.search(
-                plain_name(text)
-            ):
-                warn(
-                    row.source, f"{row.place()}: {shown(text)} is taken for a remark, and not used"
-                )
+        if len(row.cells) >= min(width, _MOST_CELLS_OF_A_REMARK) or looks_numeric(row.cells[0]):
+            continue
+        text = " ".join(row.cells)
+        heads_numbers = len(following.cells) < width and looks_numeric(following.cells[0])
+        if limit := _STATED_LIMIT.match(plain_name(text)):
+            if not choices.ignores(limit[0]):
+                raise row.error(f"{shown(text)} is not supported; {_to_leave_out([limit[0]])}")
+        elif (heads_numbers or re.search(r"\d", text)) and _SIDE_CONSTRAINT.search(
+            plain_name(text)
+        ):
+            warn(row.source, f"{row.place()}: {shown(text)} is taken for a remark, and not used")
 
 
 def _to_leave_out(names: Sequence[str]) -> str:

@@ -16,7 +16,7 @@ from hullmark.errors import InputError
 from hullmark.problems.reading.arc_lists import ENDS, matrix_of_arcs, node_label
 from hullmark.problems.reading.arrays import is_frame, matrix_from
 from hullmark.problems.reading.choices import Choices, note
-from hullmark.problems.reading.doubts import doubt_placeholders
+from hullmark.problems.reading.doubts import doubt_labels, doubt_placeholders
 from hullmark.problems.reading.extras import review_remarks
 from hullmark.problems.reading.labels import is_numbering
 from hullmark.problems.reading.layout import matrix_of_rows
@@ -41,6 +41,8 @@ from hullmark.problems.reading.totals import names_total, without_total_row, wit
 _HEADERS = {"plane": (("x", "y"), PLANE), "globe": (("x", "y"), GLOBE), "arcs": (ENDS, {})}
 # Solomon's files separate both their columns and the words of a heading by spaces.
 _SOLOMON_HEADING = re.compile(r"(?i)CUST NO\.?|READY TIME|DUE DATE|SERVICE TIME|\S+")
+_SOLOMON_OPENING = 10
+_LIST_HEADINGS = frozenset({"id", "name", "node", "demand", "cost", "distance"})
 _SETTLE = "give --set form=arcs, form=edges or form=points"
 
 
@@ -65,9 +67,7 @@ class Network:
 
 def network_of_rows(rows: Sequence[Row], purpose: Purpose, choices: Choices) -> Network:
     """The network in a table of any form."""
-    rows = [_with_whole_headings(row) for row in rows]
-    if rows[0].cells[2:] == ("0",) and heads_arcs(rows[0]):  # pandas' name for stacked values
-        rows = [replace(rows[0], cells=(*rows[0].cells[:2], "value")), *rows[1:]]
+    rows = _tidied(rows)
     if choices.form in ("matrix", "labelled"):
         network = _of_matrix(rows, purpose, choices)
     elif kind := list_header(rows, choices):
@@ -84,7 +84,7 @@ def network_of_rows(rows: Sequence[Row], purpose: Purpose, choices: Choices) -> 
             if (form := _guessed_form(rows, body)) is None:
                 raise
             network = _without_header(body, form, purpose, choices)
-    review_remarks(rows)
+    review_remarks(rows, choices)
     return network
 
 
@@ -116,13 +116,24 @@ def _heads_matrix(header: Row, body: Sequence[Row]) -> bool:
         return bool(body)
     if len(body) > 2 and all(row.cells[0] in header.cells for row in body[:3]):
         return True
+    if not _LIST_HEADINGS.isdisjoint(map(str.casefold, header.cells)):
+        return False
     return len(body) == width and len({row.cell(k) for k, row in enumerate(body)}) == 1
 
 
-def _with_whole_headings(row: Row) -> Row:
-    if row.separator is None and row.unit == "line" and row.cells[0].upper() == "CUST":
-        return replace(row, cells=tuple(_SOLOMON_HEADING.findall(" ".join(row.cells))))
-    return row
+def _tidied(rows: Sequence[Row]) -> Sequence[Row]:
+    """The rows without the habits of some programs, which would hide a header or end a list."""
+    if rows[0].cells[2:] == ("0",) and heads_arcs(rows[0]):  # pandas' name for stacked values
+        rows = [replace(rows[0], cells=(*rows[0].cells[:2], "value")), *rows[1:]]
+    if len(rows) > 1 and rows[-1].cells == ("EOF",):
+        rows = rows[:-1]
+    for at, row in enumerate(rows[:_SOLOMON_OPENING]):
+        text = " ".join(row.cells).strip()
+        if row.separator in (None, "\t") and re.match(r"(?i)CUST\s+NO\.?\s+XCOORD", text):
+            header = replace(row, cells=tuple(_SOLOMON_HEADING.findall(text)))
+            body = [replace(r, cells=tuple(filter(None, r.cells))) for r in rows[at + 1 :]]
+            return [*rows[:at], header, *body]
+    return rows
 
 
 def _of_matrix(rows: Sequence[Row], purpose: Purpose, choices: Choices) -> Network:
@@ -130,6 +141,7 @@ def _of_matrix(rows: Sequence[Row], purpose: Purpose, choices: Choices) -> Netwo
     matrix = matrix_of_rows(rows, choices)
     if not purpose.flows:
         doubt_placeholders(matrix)
+    doubt_labels(matrix)
     return Network(matrix, demands=demands)
 
 

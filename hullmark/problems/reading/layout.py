@@ -80,11 +80,12 @@ def _table(rows: Sequence[Row], form: str | None) -> Matrix:
     if in_doubt and header and heads_arcs(header) and not _has_one_diagonal_value(body):
         raise header.error("this is a list of arcs, not a matrix")
     matrix = _matrix(header, body, labelled)
-    if in_doubt and matrix.labels is None:
-        if has_numbers_as_labels(matrix):
-            note(matrix.source, "the first row and column are read as labels")
-            return _matrix(body[0], body[1:], labelled=True)
-        doubt_a_list(matrix)
+    if in_doubt and matrix.labels is None and has_numbers_as_labels(matrix):
+        note(matrix.source, "the first row and column are read as labels")
+        return _matrix(body[0], body[1:], labelled=True)
+    headed = header is not None and len(header.cells) >= matrix.n
+    if form is None and not (headed and labelled):
+        doubt_a_list(matrix, labelled or matrix.labels is not None)
     return matrix
 
 

@@ -1,5 +1,6 @@
 """A list of points, and the distances between them."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -41,7 +42,9 @@ def with_point_columns(
     """The records with those of the `wanted` columns z, name and demand that the list has."""
     columns, others = dict(records[0].columns), dict(records[0].others)
     for name in wanted:
-        headings = {plain_name(h.split(" (")[0]): h for h in others if not choices.ignores(h)}
+        headings = {
+            plain_name(re.split(r"[(\[]", h)[0]): h for h in others if not choices.ignores(h)
+        }
         if found := [headings[alias] for alias in _OPTIONAL[name] if alias in headings]:
             columns[name] = others.pop(found[0])
     for heading, column in list(others.items()):

@@ -20,6 +20,7 @@ _COMMENTED_HEADER = re.compile(
     r"# (?:\w+(?:[,;\t]\w+)+|(?:(?:[a-z]|from|to|tail|head|value|cost)\b[, ]*){2,})\n", re.I
 )
 _CELL_END = re.compile(r"[,;|\t\n]|(?<=\d) ")
+_RULE = re.compile(r"[\s:]*---[\s:-]*")
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 
 
@@ -75,6 +76,8 @@ def read_rows(path: PathLike, sheet: str | None = None) -> list[Row]:
     else:
         lines, separator = _text_lines(decode(content, path), path)
         unit = "line"
+    if separator == "|":  # Markdown rules a line under the header.
+        lines = [(k, cells) for k, cells in lines if not _RULE.fullmatch("".join(cells))]
     lines = [(line, kept) for line, cells in lines if (kept := _trimmed(cells))]
     if not any(cell.strip(",;") for _, cells in lines for cell in cells):
         raise InputError.at(path, None, "the file is empty")

@@ -5,7 +5,7 @@ from bisect import bisect_right
 from dataclasses import dataclass, field
 
 from hullmark.errors import InputError
-from hullmark.problems.reading.choices import warn
+from hullmark.problems.reading.choices import note, warn
 from hullmark.problems.reading.numbers import Number, parse_number, shown
 
 _KEYS = (
@@ -14,14 +14,14 @@ _KEYS = (
 )
 _SECTION = re.compile(r"([A-Z]\w*_SECTION)\b\s*:?(.*)", re.IGNORECASE)
 _ENTRY = re.compile(rf"(?:({_KEYS})\b\s*[:=]?|([A-Z]\w*)\s*[:=])(.*)", re.IGNORECASE)
-# Keys as people improvise them, `Max distance: 55` or `SCALE 100`, and sections without the suffix.
+# Keys as people improvise them: `Max distance: 55 km`, `OPEN-ROUTES: yes` or `SCALE 100`.
+_WORDS = r"[A-Z][\w.-]*(?: [A-Z][\w.()-]*){0,4}"
 _LOOSE_ENTRY = re.compile(
-    r"(?i:(?!COMMENT|NAME)([A-Z][\w.-]*(?: [A-Z][\w.()-]*){0,4}) *[:=]\s*([-+]?[\d.]+))"
-    r"|(?!INFINITY|NULL|NONE|COMMENT|NAME)([A-Z]{4,}|[A-Za-z]+(?:_[A-Za-z]+)+)\s+([-+]?[\d.]+)"
+    rf"(?!(?i:COMMENT|NAME|INFINITY|NULL|NONE))(?:(?i:({_WORDS}) *[:=]\s*([-+.]?\d.*|yes|true))"
+    r"|([A-Z][A-Z_ -]*) *[:=](.*)|([A-Z]{4,}|[A-Za-z]+(?:_[A-Za-z]+)+)\s+([-+]?[\d.]+))"
 )
-_LOOSE_SECTION = re.compile(
-    r"([A-Z]+(?:[_ -][A-Z]+)*[_ -]SECTION|[A-Z]+(?:_[A-Z]+)+|[A-Z]{5,}S) *:?()"
-)
+# A keyword alone on its line: a section without the suffix, or a flag.
+_KEYWORD = re.compile(r"([A-Z]+(?:[_ -][A-Z]+)*[_ -]SECTION|[A-Z]+(?:_[A-Z]+)+|[A-Z]{5,}S)()")
 
 SIGNATURE = re.compile(
     r"^[ \t]*(?:DIMENSION[ \t]*[:=]|EDGE_WEIGHT_TYPE\b|(?:NODE_COORD|EDGE_WEIGHT|TOUR)_SECTION\b)",
@@ -75,20 +75,20 @@ def split_tsplib(
     header: dict[str, str] = {}
     lines: dict[str, int] = {}
     sections: dict[str, Section] = {}
-    current = None
+    current, key = None, None
     contents = [content.strip() for content in text.split("\n")]
     for line, content in enumerate(contents, 1):
         if not content or content[0] in "#%":
             continue
-        loose = _LOOSE_SECTION.fullmatch(content) if sections else None
-        if match := _SECTION.match(content) or loose:
+        keyword = _KEYWORD.fullmatch(content) if header or sections else None
+        if match := _SECTION.match(content) or keyword:
             name, content = _key(match[1]), match[2]
             if name in sections:
                 raise InputError.at(source, f"line {line}", f"{name} comes twice")
             current = sections[name] = Section(source, name, line)
         elif match := _LOOSE_ENTRY.fullmatch(content) or _ENTRY.match(content):
-            key, value = (group.strip() for group in match.groups() if group is not None)
-            key, current = _key(key), None
+            words, value = (group.strip() for group in match.groups() if group is not None)
+            key, current = _key(words), None
             if key == "COMMENT" and key in header:
                 value = f"{header[key]}\n{value}"
             elif header.get(key, value) != value:
@@ -101,9 +101,11 @@ def split_tsplib(
         if current is not None:
             current.extend(tokens[: len(tokens) - ended], line)
         elif len(tokens) > ended and (sections or not content[0].isalpha()):
-            # Words above the data are a title, or a comment that runs on.
             cause = f"{shown(content)} is neither `KEY: value` nor in a section"
             raise InputError.at(source, f"line {line}", cause)
+        elif len(tokens) > ended and key not in (None, "NAME", "COMMENT"):
+            # Elsewhere above the data, words are a title or a comment that runs on.
+            note(source, f"line {line}: {shown(content)} is taken for a comment")
         if ended:
             for later in contents[line:]:
                 if match := _SECTION.match(later) or _LOOSE_ENTRY.fullmatch(later):

@@ -23,6 +23,8 @@ from hullmark.problems.reading.sections import SIGNATURE, Section, split_tsplib
 from hullmark.problems.reading.text import instance_name, read_text
 
 MAX_COORDINATE = 10**12
+# Below this, rounding changes a distance by several percent.
+_COARSE_DISTANCE = 10
 
 # The sections that name nodes, with the numbers that follow each node; None for coordinates.
 _NODE_SECTIONS = {"NODE_COORD_SECTION": None, "DEMAND_SECTION": 1, "DISPLAY_DATA_SECTION": 2}
@@ -236,12 +238,14 @@ class TsplibFile:
 
 
 def doubt_rounding(source: str, points: np.ndarray, distances: np.ndarray) -> None:
-    """Warn where rounding has made different points coincide, as it does in the unit square."""
+    """Warn where rounding distorts the distances, as it does in the unit square."""
+    cure = "scale the coordinates, or give --set rounded=false"
     tails, heads = np.nonzero(np.triu(distances == 0, 1))
     if lost := int(np.any(points[tails] != points[heads], axis=1).sum()):
         pairs = len(points) * (len(points) - 1) // 2
-        cure = "scale the coordinates, or give --set rounded=false"
         warn(source, f"{lost} of {pairs} distances round to 0; {cure}")
+    elif distances.mean() < _COARSE_DISTANCE and np.any(points % 1):
+        warn(source, f"the distances are small, and are rounded to whole numbers; {cure}")
 
 
 def looks_like_tsplib(path: PathLike) -> bool:

@@ -38,7 +38,7 @@ def sheet_names(content: bytes, path: PathLike) -> list[str]:
 
 def _readable_sheets(content: bytes, path: PathLike) -> dict[str, _Lines]:
     try:
-        return _sheets(content, path)
+        return _sheets(content, str(path))
     except InputError:
         raise
     except Exception as error:  # openpyxl lets through whatever its zip and XML parsers raise.

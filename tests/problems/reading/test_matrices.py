@@ -46,6 +46,7 @@ LABELLED = {
     "columns-only": "A,B,C\n0,2.5,3\n4,0,6\n7,8,0\n",
     "rows-only": "A,0,2.5,3\nB,4,0,6\nC,7,8,0\n",
     "reordered": "Costs\ncity;c;a;b\nA;3;;2,5\nB;6;4;\nC;;7;8\n",
+    "markdown": "| |A|B|C|\n|---|--:|--:|--:|\n|A|0|2.5|3|\n|B|4|0|6|\n|C|7|8|0|\n",
     "no-corner": "  A B C\nA 0 2.5 3\nB 4 0 6\nC 7 8 0\n",
     "matlab-writetable": "Row,Var1,Var2,Var3\nA,0,2.5,3\nB,4,0,6\nC,7,8,0\n",
 }
