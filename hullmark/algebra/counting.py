@@ -14,6 +14,7 @@ from functools import cache
 from typing import Any
 
 import sympy
+from flint import fmpz
 from sympy.functions.combinatorial.numbers import stirling
 
 from hullmark.algebra.evaluation import Scope
@@ -26,6 +27,7 @@ from hullmark.algebra.tuples import Tuples
 
 _MEMBERS = sympy.Symbol("s", integer=True)  # The assumption sets it apart from a size named s.
 _FIRST_SAMPLE = 5
+_MOST_DIGITS = 100
 
 
 @dataclass(frozen=True)
@@ -54,7 +56,7 @@ class Count:
         """The count with the first size given, or some by name; the others stay symbols."""
         given = n if isinstance(n, Mapping) else dict.fromkeys(self.sizes[:1], n)
         values = {sympy.Symbol(name): value for name, value in given.items()}
-        return Count(self.formula.subs(values).doit(), self.exact, self.sizes)
+        return Count(_evaluated(self.formula, values), self.exact, self.sizes)
 
     def __format__(self, spec: str) -> str:
         if not (spec and self.formula.is_Integer):
@@ -97,8 +99,38 @@ def count_at(domain: Domain, data: Mapping[str, Any]) -> int:
     return int(counted) if counted.is_number else grid_cells(domain, scope)
 
 
+def _evaluated(formula: Any, values: Mapping[Any, int]) -> Any:
+    """The formula at these sizes. SymPy takes minutes for the large numbers of sets."""
+    known = {}
+    for partitions in formula.atoms(sympy.bell):
+        if (members := partitions.args[0].subs(values)).is_Integer and members > 0:
+            known[partitions] = sympy.Integer(int(fmpz.bell_number(int(members))))
+    for circuits in formula.atoms(sympy.Sum):
+        _, least, members = circuits.limits[0]
+        per_circuit = (circuits.function / _circuits_among(members)).subs(values)
+        if (members := members.subs(values)).is_Integer and per_circuit.free_symbols <= {_MEMBERS}:
+            known[circuits] = _over_circuits(int(least), int(members), per_circuit)
+    return formula.xreplace(known).subs(values).doit()
+
+
+def _circuits_among(members: Any) -> Any:
+    return sympy.binomial(members, _MEMBERS) * sympy.factorial(_MEMBERS - 1)
+
+
+def _over_circuits(least: int, members: int, per_circuit: Any) -> Any:
+    """There are m(m-1)...(m-s+1) / s circuits through s of m members."""
+    scale, weight = sympy.Poly(per_circuit, _MEMBERS).clear_denoms(convert=True)
+    total, ordered = 0, 1
+    for length in range(1, members + 1):
+        ordered *= members - length + 1
+        total += ordered // length * int(weight.eval(length)) if length >= least else 0
+    return sympy.Rational(total, scale)
+
+
 def _as_text(formula: Any) -> str:
-    return str(formula).replace("**", "^").replace("*", " ")
+    huge = [number for number in formula.atoms(sympy.Rational) if abs(number) >= 10**_MOST_DIGITS]
+    rounded = formula.xreplace({number: number.evalf(3) for number in huge})
+    return str(rounded).replace("**", "^").replace("*", " ")
 
 
 def _total(domains: Iterable[Domain], sizes: tuple[str, ...]) -> Count:
@@ -215,8 +247,8 @@ def _over_sets(binder: Binder, per_set: Any) -> Any:
     """Add `per_set`, a polynomial in the number of members, over all subsets or circuits."""
     m = _length(binder.range)
     if binder.kind == "circuit":
-        circuits = sympy.binomial(m, _MEMBERS) * sympy.factorial(_MEMBERS - 1)
-        return sympy.Sum(circuits * sympy.factor(per_set), (_MEMBERS, binder.at_least, m))
+        addend = _circuits_among(m) * sympy.factor(per_set)
+        return sympy.Sum(addend, (_MEMBERS, binder.at_least, m))
     # The falling power s(s-1)...(s-k+1), added over all subsets, is m(m-1)...(m-k+1) 2^(m-k).
     per_subset = sum(
         coefficient * stirling(power, k) * sympy.ff(m, k) / 2**k

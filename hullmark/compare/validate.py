@@ -96,6 +96,8 @@ def validate(
         trials = [[instance] for instance in given]
     if not trials:
         raise NotApplicableError(f"{tested.name} applies to none of the small instances")
+    for instance in (one for tried in trials for one in tried if len(pair) == 1):
+        _check_few_solutions(instance)  # Now, and not after hours on the smaller sizes.
     deadline, rows = Deadline(time_limit), []
     for done, tried in enumerate(trials):
         if progress is not None:
@@ -183,14 +185,17 @@ def data_remark(instance: Instance[Any], formulations: Sequence[Formulation]) ->
     return f" (instance {instance.name})" if read else ""
 
 
-def _fault(points: IntegerPoints, instance: Instance[Any]) -> str:
-    """What is wrong with one formulation on one instance, or nothing."""
-    solutions = list(islice(instance.solutions(), _MOST_SOLUTIONS + 1))
-    if len(solutions) > _MOST_SOLUTIONS:
+def _check_few_solutions(instance: Instance[Any]) -> None:
+    if any(True for _ in islice(instance.solutions(), _MOST_SOLUTIONS, None)):
         raise InputError(
             f"at {sizes_sentence(instance.sizes)} there are more than {_MOST_SOLUTIONS:,} "
             "solutions, too many to try one by one"
         )
+
+
+def _fault(points: IntegerPoints, instance: Instance[Any]) -> str:
+    """What is wrong with one formulation on one instance, or nothing."""
+    solutions = list(instance.solutions())
     vectors = [points.vector(instance.encode(solution)) for solution in solutions]
     for solution, vector in zip(solutions, vectors, strict=True):
         if vector not in points:

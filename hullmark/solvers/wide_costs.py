@@ -44,7 +44,8 @@ class Costs:
     def __init__(self, model: Model) -> None:
         self.model = model
         self.exact, self.constant = model.exact_objective()
-        self.floats = model.objective[0].copy()
+        self.floats = np.zeros(model.columns.count)
+        self._round()
         self.shifts: list[tuple[RowBlock, np.ndarray]] = []
         self.finest = finest_step(self.exact.values())
 
@@ -61,6 +62,9 @@ class Costs:
                 self.constant += dual * rhs
                 for column, value in terms.items():
                     self.exact[column] = self.exact.get(column, 0) - dual * value
+        self._round()
+
+    def _round(self) -> None:
         self.floats[list(self.exact)] = [float(cost) for cost in self.exact.values()]
 
     def resting(self) -> np.ndarray:
@@ -94,10 +98,14 @@ class Costs:
         return float(self.constant + Fraction(value)) if math.isfinite(value) else value
 
 
-def with_costs(model: Model, cost: np.ndarray, constant: float = 0.0) -> Model:
-    """A copy of the model for the solvers, which read its costs from `objective` alone."""
+def with_costs(model: Model, cost: np.ndarray) -> Model:
+    """A copy of the model with other costs, for the solvers alone: its declaration has the old."""
+
+    def exact_objective() -> tuple[dict[int, Fraction], Fraction]:
+        return {k: Fraction(cost[k]) for k in np.flatnonzero(cost).tolist()}, Fraction(0)
+
     changed = copy.copy(model)
-    vars(changed)["objective"] = cost, constant
+    vars(changed).update(objective=(cost, 0.0), exact_objective=exact_objective)
     return changed
 
 

@@ -1,6 +1,7 @@
 """hullmark as a guest in a process: signals, standard output, threads and memory caps."""
 
 import json
+import math
 import os
 import signal
 import subprocess
@@ -103,3 +104,13 @@ def test_the_caps_of_control_groups_are_found(tmp_path):
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(text)
     assert set(cgroup_caps(tmp_path, tmp_path / "member")) == {1000, 2000}
+
+
+def test_huge_sizes_get_an_answer_or_a_refusal(cli):
+    circuits = sum(math.comb(29, s) * math.factorial(s - 1) for s in range(2, 30))
+    assert hullmark.formulation("CP").size.rows.at(30).formula == circuits + 60
+    for form in ("text", "csv"):
+        assert "e+35651" in cli("show", "CP", "-n", 10_000, "--format", form).out
+    assert "MB" in cli("generate", "-n", 3700).err
+    for most in (12, 1000):
+        assert cli("validate", "MTZ", "--max-n", most).code == 2

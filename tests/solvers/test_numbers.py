@@ -1,5 +1,6 @@
 """Costs and rows of any size, against brute force and exact arithmetic."""
 
+from dataclasses import replace
 from fractions import Fraction
 from itertools import product
 from pathlib import Path
@@ -170,3 +171,22 @@ def test_a_time_limit_leaves_at_least_the_assignment_bound(options):
     result = solve_lp(GP1.instantiate(instance), Options(time_limit=1e-9, **options))
     assert result.status == "time-limit"
     assert result.value == pytest.approx(solve_lp(AP.instantiate(instance)).value)
+
+
+def test_the_staged_procedures_on_tiny_and_on_far_apart_costs():
+    farms = hullmark.generate(6, "two-period", 1)
+    for costs, status in (
+        (farms.network.costs * Fraction(1, 10**9), "optimal"),
+        (farms.network.costs + 10**12, "feasible"),
+    ):
+        instance = replace(farms, network=replace(farms.network, costs=costs))
+        result = hullmark.solve(instance, "IP-LOOP")
+        assert result.status == status
+        assert status == "feasible" or result.cost == min(map(instance.cost, instance.solutions()))
+
+
+def test_costs_that_cancel():
+    layout = hullmark.generate(6, "uclp")
+    instance = replace(layout, flows=layout.flows + 10**12)
+    best = min(map(instance.cost, instance.solutions()))
+    assert hullmark.solve(instance, "BR").cost == best

@@ -24,6 +24,7 @@ from hullmark.problems.two_period import Tours, TwoPeriodInstance
 from hullmark.solvers.backends import Program, open_backend
 from hullmark.solvers.ip import solve_ip
 from hullmark.solvers.options import Deadline, Options, Status
+from hullmark.solvers.scaling import is_wide, search_scale
 
 _SUBTOURS = (SUBTOUR, SIDE_TOUR)
 _COMB_ROUNDS = 20
@@ -107,6 +108,8 @@ class _Stages:
         for family in integer:
             flags[self.model.columns.families[family].span] = True
         program = Program.of(self.model, relax=True)
+        scale = search_scale(program.cost)
+        program = replace(program, cost=scale * program.cost, constant=scale * program.constant)
         backend = open_backend(
             replace(program, integer=flags if flags.any() else None), self.options
         )
@@ -123,7 +126,7 @@ class _Stages:
                 backend.add_rows(*stack(fresh, flags.size))
             solved = backend.solve(self.deadline.remaining)
             self.status, self.point = solved.status, solved.point
-            self.bound = max(self.bound, solved.bound)
+            self.bound = max(self.bound, solved.bound / scale)
             if self.status is not Status.OPTIMAL:
                 return
 
@@ -148,6 +151,9 @@ class _Stages:
             graph = Graph.of(self.instance)
             routes = Construction(graph).finish("arbitrary", self.random, self.deadline)
             tours = as_tours(routes) if graph.length(routes) < np.inf else None
+        if self.status is Status.OPTIMAL and is_wide(self.model.objective[0]):
+            # The stages keep no count of what the solver's tolerances hide among such costs.
+            return Outcome(Status.FEASIBLE, tours, details=details)
         bound = None if self.status is Status.INFEASIBLE else self.bound
         return Outcome(self.status, tours, bound, details=details)
 

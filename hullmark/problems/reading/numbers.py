@@ -111,6 +111,8 @@ def exact_number(value: Any) -> Number:
 
 def format_number(value: Any) -> str:
     """Text that `parse_number` takes back exactly: a decimal if a short one exists."""
+    if type(value) is int:
+        return str(value)
     number = exact_number(value)
     return repr(float(number)) if number.denominator > 1 and _is_float(number) else str(number)
 
