@@ -12,7 +12,7 @@ def compare(
         list[str] | None,
         typer.Argument(
             metavar="[A B ...]",
-            help="Names or file.py[:NAME]. One alone meets the catalogue; none means all.",
+            help="Names, file.py[:NAME], LP or MPS files. One name meets the catalogue; none, all.",
         ),
     ] = None,
     max_n: Annotated[
@@ -27,6 +27,7 @@ def compare(
         typer.Option("--instance", metavar="FILE", help="Also try this small instance's data."),
     ] = None,
     data: common.Data = None,
+    on: common.On = None,
     proof: Annotated[
         bool, typer.Option("--proof", help="Print each proof in full, as text or as LaTeX.")
     ] = False,
@@ -52,6 +53,7 @@ def compare(
     with common.progress_bar("compare") as progress:
         order = compare_formulations(
             given,
+            on=on,
             problem=problem,
             max_n=common.sizes_from(max_n, size),
             instances=instances,
@@ -64,6 +66,7 @@ def compare(
             fresh=fresh,
             progress=progress,
             settled=lambda sentence: common.tell(f"found: {sentence}"),
+            matched=common.tell,
         )
     table = order.table if out is not None else order.table.assign(certificate="")
     if form not in (common.Form.CSV, common.Form.JSON):

@@ -90,6 +90,13 @@ class ListedFormulation(Formulation):
         fresh = self.of(self.name, self.listing, shared, self.source)
         return replace(fresh, relaxed=self.relaxed, declared=self.declared)
 
+    def restricted(self, name: str, families: Iterable[Rows]) -> ListedFormulation:
+        """The shared variables alone, with some of the families of rows that hold no others."""
+        labels = (label for family in families for label in getattr(family, "labels", ()))
+        columns = {column: self.listing.columns[column] for column in self.shared.values()}
+        listing = Listing(columns, {label: self.listing.rows[label] for label in labels})
+        return self.of(name, listing, self.shared)
+
     @cached_property
     def variables(self) -> tuple[Variables, ...]:
         return _variables(len(self.shared), len(self.listing.columns))

@@ -44,6 +44,7 @@ _HEADINGS = {
 }
 _OPENINGS = {heading.split()[0] for heading in _HEADINGS}
 _GLPK_CONSTANT = re.compile(r"\\\* constant term = (\S+) \*\\\s*")
+_BEFORE_SIGN = re.compile("[+*<>=-]")
 _TURNED = {"<=": ">=", ">=": "<=", "==": "=="}
 
 
@@ -186,6 +187,10 @@ class LpReader:
         if token.text not in self._listing.columns:
             if is_infinity(token.text) or token.text.lower() == "nan":
                 raise Fault(f"expected a finite number or a variable, not {shown(token.text)}")
+            # Where spaces part the tokens, `3x` or `x+y` typed into the file would be a new name.
+            start = _BEFORE_SIGN.split(token.text)[0]
+            if token.text[0].isdigit() or (start != token.text and start in self._listing.columns):
+                raise Fault(f"{shown(token.text)} may be a name or a sum: Gurobi's LP needs spaces")
             self._listing.add_column(token.text)
         return token.text
 

@@ -4,6 +4,7 @@ If B has no auxiliary variables, A is within B just if no row of B can be violat
 duals then derive the row, or its optimum is a point that violates it. A row that A has too, up to a
 factor, needs no LP. Auxiliary variables of B are first tried as A's of the same name, which can
 only prove a containment, and then eliminated, which decides it if the work stays within a limit.
+Failing that, A's optimum is tried as a counterexample.
 """
 
 from __future__ import annotations
@@ -36,8 +37,8 @@ from hullmark.solvers.options import Deadline, Status
 
 Values = dict[str, str]
 
-# A few seconds of elimination, beyond the steps that it takes to read the rows.
-_ELIMINATION_STEPS, _STEPS_FOR_AN_ENTRY = 20_000_000, 100
+# Under a second of elimination, beyond the steps that it takes to read the rows.
+_ELIMINATION_STEPS, _STEPS_FOR_AN_ENTRY = 3_000_000, 100
 _NOISE = 1e-10
 
 
@@ -56,29 +57,32 @@ class RowByRow:
 
     case: dict[str, Any] | None = None
     counterexample: Counterexample | None = None
-    solves: int = field(default=0, compare=False)
 
 
 def by_rows(a: Relaxation, b: Relaxation, deadline: Deadline | None = None) -> RowByRow:
     """Raises `TooLargeError` when the deadline passes."""
     maximiser = Maximiser(a, deadline or Deadline(None))
     settle = cache(lambda left, rhs: maximiser.settle(dict(left), rhs))
+
+    def concluded(found: Settled) -> RowByRow:
+        if found.point is not None:
+            return RowByRow(counterexample=counterexample_at(found.point, b, maximiser.deadline))
+        nowhere: dict[str, Any] = {column_label(column): {} for column in _auxiliary(b)}
+        return RowByRow(_case(nowhere, [found.multipliers]))
+
     for images, goals in _attempts(a, b):
         derivations = []
         for left, rhs in sorted(goals.items(), key=lambda goal: (len(goal[0]), sorted(goal[0]))):
             found = settle(left, rhs)
-            if found.point is not None:
-                if (example := counterexample_at(found.point, b, maximiser.deadline)) is not None:
-                    return RowByRow(counterexample=example, solves=maximiser.solves)
+            if found.point is not None or found.empty:
+                if (result := concluded(found)) != RowByRow():
+                    return result
                 break
-            if found.empty:
-                nowhere: dict[str, Any] = {column_label(c): {} for c in _auxiliary(b)}
-                return RowByRow(_case(nowhere, [found.multipliers]), solves=maximiser.solves)
             derivations.append(found.multipliers)
         else:
             if images is not None:
-                return RowByRow(_case(images, derivations), solves=maximiser.solves)
-    return RowByRow(solves=maximiser.solves)
+                return RowByRow(_case(images, derivations))
+    return concluded(maximiser.optimum())
 
 
 def counterexample_at(point: Vector, b: Relaxation, deadline: Deadline) -> Counterexample | None:
@@ -137,19 +141,18 @@ class Maximiser:
     """Exact answers on inequalities over one relaxation, guided by a solver that stays warm."""
 
     def __init__(self, seen: Relaxation, deadline: Deadline) -> None:
-        self.deadline, self.solves, self._seen = deadline, 0, seen
+        self.deadline, self._seen = deadline, seen
 
     def settle(self, terms: Vector, rhs: Number) -> Settled:
         """Whether `terms <= rhs` holds throughout."""
-        self.solves += 1
         cost = {column: -value for column, value in terms.items()}
         if (duals := self._duals(cost, rhs)) is not None:
             derived = self._completed(reconstruct(duals.items()), cost, rhs)
             if derived is not None or (derived := self._from_support(duals, cost, rhs)) is not None:
                 return Settled(multipliers=derived)
-        solved = self._in_time(self._program.minimise(cost, self.deadline))
-        if solved.status is Status.INFEASIBLE:
-            return Settled(multipliers=self._program.multipliers(solved), empty=True)
+        solved, found = self._exactly(cost)
+        if found.empty:
+            return found
         row, point = Row(terms, rhs), solved.point
         if solved.status is Status.UNBOUNDED:
             steps = max(floor(Fraction(rhs - row.at(point)) / row.at(solved.ray)) + 1, 0)
@@ -158,6 +161,17 @@ class Maximiser:
         if row.at(point) > rhs:
             return Settled(point)
         return Settled(multipliers=self._program.multipliers(solved))
+
+    def optimum(self) -> Settled:
+        """The optimum of the model's own objective, where a difference matters most."""
+        costs, key = self._seen.model.exact_objective()[0], self._seen.model.columns.key
+        return self._exactly({key(k): value for k, value in costs.items()})[1]
+
+    def _exactly(self, cost: Vector) -> tuple[ExactSolution, Settled]:
+        solved = self._in_time(self._program.minimise(cost, self.deadline))
+        if solved.status is Status.INFEASIBLE:
+            return solved, Settled(multipliers=self._program.multipliers(solved), empty=True)
+        return solved, Settled(solved.point)
 
     @cached_property
     def _program(self) -> LabelledProgram:

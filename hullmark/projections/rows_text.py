@@ -1,4 +1,4 @@
-"""A containment between two models, to read: for each row of B, the rows of A that imply it."""
+"""A verdict on two models in their own words: which rows imply each row of B, or which fail."""
 
 from __future__ import annotations
 
@@ -8,15 +8,57 @@ from typing import Any
 
 from hullmark.algebra.notation import Notation
 from hullmark.certificates.checker.declaration import Declaration, Row
-from hullmark.certificates.checker.labels import column_label
+from hullmark.certificates.checker.labels import Column, column_label
 from hullmark.certificates.checker.strict import Number
 from hullmark.certificates.proofs import coprime_factor, listed, row_text
+from hullmark.certificates.violations import fails
 from hullmark.projections.containment_text import Writer
 
 Sum = Mapping[str, Number]
 """Multipliers by label."""
 
-_MOST_SHOWN = 500
+_MOST_SHOWN, _MOST_NAMED = 500, 20
+# A smaller violation, as a share of the row's largest term, may come from a writer's rounding.
+_HAIR = Fraction(1, 10**9)
+
+
+def violation(
+    b: Declaration, point: Mapping[Column, Number], multipliers: Mapping[str, str]
+) -> str:
+    """Such as `; it violates link[1] and link[2]`. The multipliers put the point outside B."""
+    failing = {
+        label: row
+        for label, row in b.rows()
+        if all(column[0] in b.own for column in row.terms) and fails(row, point)
+    }
+    clause = f"; it violates {listed(list(failing or multipliers), _MOST_NAMED)}"
+    clause += " taken together" * (not failing and len(multipliers) > 1)
+    gaps = []
+    for row in failing.values() or [b.add_up(dict(multipliers))]:
+        terms = (abs(value * point.get(column, 0)) for column, value in row.terms.items())
+        gaps.append((abs(row.at(point) - row.rhs), max([abs(row.rhs), *terms])))
+    if all(gap < _HAIR * size for gap, size in gaps):
+        widest = float(max(gap for gap, _ in gaps))
+        clause += f", but only by {widest:.1g}: the numbers may just be rounded differently"
+    return clause
+
+
+def method_by_rows(a: Declaration, b: Declaration, case: Mapping[str, Any]) -> str:
+    """How a case of a containment certificate proves it, in a few words."""
+    if _contradiction(a, case):
+        return "having no point at all"
+    auxiliary = sum(column[0] not in b.own for column in b.columns)
+    if len(case["map"]) < auxiliary:
+        return "elimination of auxiliary variables"
+    return "an affine map" if auxiliary else "multipliers"
+
+
+def _contradiction(a: Declaration, case: Mapping[str, Any]) -> Sum | None:
+    """The multipliers that show A to have no point. They are the only ones, if there are such."""
+    for used in case["derivations"][:1]:
+        if not (total := a.add_up(used)).terms and total.rhs < 0:
+            return _numbers(used)
+    return None
 
 
 def implications(
@@ -54,12 +96,10 @@ def proof_by_rows(
 ) -> str:
     """The proof in a case of a containment certificate."""
     out, (first, second) = Writer(notation), names
-    totals = [a.add_up(used) for used in case["derivations"]]
-    for used, total in zip(case["derivations"], totals, strict=True):
-        if not total.terms and total.rhs < 0:
-            out.say(f"{first} is within {second}, because it has no point. These rows contradict:")
-            out.display([("", _sum(out, _numbers(used)))])
-            return str(out)
+    if contradiction := _contradiction(a, case):
+        out.say(f"{first} is within {second}, because it has no point. These rows contradict:")
+        out.display([("", _sum(out, contradiction))])
+        return str(out)
     out.say(
         f"{first} is within {second}, for these two models. Below, a row's name stands for its "
         "smaller side less its larger one (for an equation, left less right), and lower: and "
@@ -80,13 +120,12 @@ def proof_by_rows(
         out.say(f"Eliminate {listed(eliminated)}, by the method of Fourier and Motzkin.")
     if auxiliary:
         out.say(f"The other rows of {second} then become rows of {first}, or these sums of them:")
-        sums = zip(totals, map(_numbers, case["derivations"]), strict=True)
-        shown = [(_sum(out, used), row_text(total, notation)) for total, used in sums]
         gives = r"\text{ gives }" if notation.latex else " gives "
-        out.display(
-            [("", left + gives + right) for left, right in shown[:_MOST_SHOWN]]
-            or [("", out.word("none"))]
-        )
+        sums = [
+            ("", _sum(out, _numbers(used)) + gives + row_text(a.add_up(used), notation))
+            for used in case["derivations"][:_MOST_SHOWN]
+        ]
+        out.display(sums or [("", out.word("none"))])
     return str(out)
 
 

@@ -15,6 +15,7 @@ from scipy import sparse
 
 from hullmark.algebra import Formulation
 from hullmark.certificates.exact.solve import ExactProgram, Row, solve_exactly
+from hullmark.models.formulation import ListedFormulation
 from hullmark.projections.float_oracle import FloatInequality, FloatOracle
 
 _CLEAR = 1e-4  # an excess that rounding cannot explain
@@ -27,6 +28,8 @@ def surroundings(b: Formulation) -> Formulation:
     """The equations of `b` in the own variables alone: rays that keep to them find facets."""
     own = {family.name for family in b.problem.variables}
     kept = [r for r in b.rows if r.sense == "==" and {v.name for v in r.variables} <= own]
+    if isinstance(b, ListedFormulation):
+        return b.restricted("surroundings", kept)
     return Formulation("surroundings", b.problem, kept)
 
 

@@ -67,6 +67,19 @@ def test_an_lp_file_as_people_type_it(read):
     }
 
 
+def test_an_lp_file_as_cplex_writes_it(read):
+    found = read(
+        "\\ENCODING=ISO-8859-1\n\\Problem name: \n\nMaximize\n obj1: y(1)#0 + 0.1 x(1,2)#1 + 2.5\n"
+        "Subject To\n r#1:  x(1,2)#1 - z#2 - Rgr#1  = 1\nBounds\n 0 <= y(1)#0 <= 1\n"
+        "      x(1,2)#1 Free\n -Inf <= z#2 <= -1\n 0 <= Rgr#1 <= 3\nBinaries\n y(1)#0 \nEnd\n"
+    )
+    assert found.rows == {"r#1": Row({"x(1,2)#1": 1, "z#2": -1, "Rgr#1": -1}, "==", 1)}
+    assert list(found.columns.values()) == [
+        *(Column(0, 1, True), Column(-INF, INF), Column(-INF, -1), Column(0, 3))
+    ]
+    assert (found.sense, found.constant) == ("max", Fraction(5, 2))
+
+
 def test_every_type_of_bound_and_range_in_mps(read):
     names = ["lo", "up", "fx", "fr", "mi", "pl", "bv", "li", "ui", "neg"]
     text = (
@@ -264,6 +277,8 @@ def test_a_highs_model_in_memory_is_the_listing_that_built_it():
         (lp("c: x y >= 1"), "lp", 4, "not 'y'"),
         (lp("c: x + 1.2.3 y >= 1"), "lp", 4, "not '.3'"),
         (lp("c: x + nan y >= 1"), "lp", 4, "finite number"),
+        ("\\ LP format - for model browsing\n" + lp("c: 3x + y >= 1"), "lp", 5, "needs spaces"),
+        ("\\ LP format - for model browsing\n" + lp("c: x-y >= 1"), "lp", 5, "needs spaces"),
         (lp("c: x >= y"), "lp", 4, "expected a number, not 'y'"),
         (lp("c: x >= 2 y\n + x <= 3"), "lp", 4, "variables stand on the left"),
         (lp("c: 1 <= x >= 2"), "lp", 4, "two comparisons"),

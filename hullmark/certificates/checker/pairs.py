@@ -79,11 +79,14 @@ def check_shared_rows(body: Any, audit: Audit) -> str:
     """A declares every variable and every row of B. `sample` only shows that both can be read."""
     first, second, sample = fields(body, "the certificate", "a", "b", "sample")
     a, b = read_formulation(first, audit), read_formulation(second, audit)
-    comparable([a, b], sample)
-    for family in unshared_rows(a.form, b.form, mapped=()):
+    declaration, _ = comparable([a, b], sample)
+    listed = is_listed(a.form)
+    require(not listed or fingerprint(a.form) == fingerprint(b.form), "the two models differ")
+    for family in () if listed else unshared_rows(a.form, b.form, mapped=()):
         require(False, f"the rows {shown(family['name'])} are not shared")
     audit.facts.append(Within.by_shared_rows(a.subject, b.subject, sample))
-    return f"For every n and all data, {within(a, b)}"
+    where = f"At {setting(declaration)}" if listed else "For every n and all data"
+    return f"{where}, {within(a, b)}"
 
 
 def unshared_rows(a: Any, b: Any, mapped: Collection[str]) -> list[Any]:

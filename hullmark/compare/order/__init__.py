@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -11,9 +11,10 @@ from typing import Any
 from hullmark.algebra import Formulation
 from hullmark.certificates.certificate import Certificate, CertificateError
 from hullmark.compare.methods import read_instances
+from hullmark.compare.models import matched_models
 from hullmark.compare.order import tasks
 from hullmark.compare.order.batches import Batches
-from hullmark.compare.order.cases import cases_for
+from hullmark.compare.order.cases import Case, cases_for
 from hullmark.compare.order.findings import FILE_NAME, Findings, shipped_path
 from hullmark.compare.order.network import Network
 from hullmark.compare.order.relations import Relations
@@ -24,6 +25,7 @@ from hullmark.compare.workers import Failure, Progress, Workers
 from hullmark.errors import InputError
 from hullmark.files import PathLike
 from hullmark.formulations import lookup
+from hullmark.models.sources import holds_models
 from hullmark.problems.base import ProblemKind
 from hullmark.problems.registry import ProblemLike, problem_kind
 from hullmark.problems.sizes import SizesLike
@@ -37,8 +39,9 @@ _LARGE_CATALOGUE = 8
 
 
 def compare_formulations(
-    formulations: lookup.Names = "all",
+    formulations: lookup.Names | Mapping[str, Any] | Sequence[Any] = "all",
     *,
+    on: str | Iterable[str] | None = None,
     problem: ProblemLike | None = None,
     max_n: SizesLike | None = None,
     instances: Any = None,
@@ -51,12 +54,15 @@ def compare_formulations(
     fresh: bool = False,
     progress: Progress | None = None,
     settled: Callable[[str], None] | None = None,
+    matched: Callable[[str], None] | None = None,
 ) -> StrengthOrder:
     """Decide for each ordered pair whether A is within B, at small sizes or for all sizes.
 
     Args:
         formulations: Formulations, their names, `file.py`, `file.py:NAME`, or `all`. One alone is
-            compared with its problem's catalogue, or with the others in its file.
+            compared with its problem's catalogue, or with the others in its file. Or models, as
+            `read_model` takes them, in a list or by name in a dict.
+        on: For models, the families of variables to compare in; by default all that they share.
         problem: Where the names do not say.
         max_n: The largest size to search and certify, or one for each size by name. By default
             it is 7, or 4 for each of two sizes.
@@ -70,6 +76,7 @@ def compare_formulations(
         fresh: Whether to do without the findings that ship with hullmark.
         progress: Hears of each stage.
         settled: Hears a sentence for each new result, as it is found.
+        matched: Hears which variables some models share, before the search.
 
     Raises:
         InputError: If a name or an option is wrong, or the shared variables differ.
@@ -82,23 +89,33 @@ def compare_formulations(
         raise InputError(f"--time-limit must be a positive number of seconds, not {time_limit}")
     if data is not None and instances is None:
         raise InputError("--data belongs to an instance: give one with --instance")
-    deadline, chosen = Deadline(time_limit), _chosen(formulations, problem)
-    kind = problem_kind(chosen)
-    given = (
-        [] if instances is None else read_instances(instances, kind, formulations=chosen, data=data)
-    )
-    cases = cases_for(kind, chosen, max_n, given)
-    catalogue = [] if kind.definition else _comparable(lookup.catalogue(kind), chosen[0])
+    deadline, matching, kind = Deadline(time_limit), None, None
+    chosen: Sequence[Formulation]
+    if holds_models(formulations):
+        at = {"problem": problem, "sizes": max_n, "instances": instances, "data": data}
+        chosen, matching = matched_models(formulations, on, **at)
+        cases, catalogue = [Case({}, ())], []
+        if matched is not None:
+            matched(str(matching))
+    elif on is not None:
+        raise InputError("--on is for LP and MPS files; a problem declares its own variables")
+    else:
+        chosen = _chosen(formulations, problem)
+        kind, given = problem_kind(chosen), []
+        if instances is not None:
+            given = read_instances(instances, kind, formulations=chosen, data=data)
+        cases = cases_for(kind, chosen, max_n, given)
+        catalogue = [] if kind.definition else _comparable(lookup.catalogue(kind), chosen[0])
     shipped = {formulation.fingerprint for formulation in catalogue}
     own = [at for at, formulation in enumerate(chosen) if formulation.fingerprint not in shipped]
     journal = None if out is None else Path(out) / FILE_NAME
     findings = Findings()
-    if catalogue and not fresh:
+    if kind and catalogue and not fresh:
         findings.load(shipped_path(kind.name))
     newcomers = own if findings.points and len(chosen) - len(own) >= _LARGE_CATALOGUE else []
     if journal is not None:
         findings.load(journal)
-    cautions = _cautions(chosen)
+    cautions = {} if matching else _cautions(chosen)
     for name, caution in cautions.items() if settled else ():
         settled(f"{name}: {caution}")  # type: ignore[misc]
     width = _TASKS_FOR_A_CLUSTER if scheduler else jobs if time_limit or jobs == 1 else 2 * jobs
@@ -109,8 +126,10 @@ def compare_formulations(
             network = Network(chosen, catalogue, findings)
             batches = Batches(findings, workers, width, deadline, journal, progress)
             complete = Search(network, cases, batches, _least(kind), seed, newcomers, settled).run()
-            relations = Relations(network, cases, seed, cautions, shipped)
+            relations = Relations(network, cases, seed, cautions, shipped, matching)
             rows = relations.build(partial(_check, workers, progress), check_all=out is not None)
+            if matching is not None:
+                return StrengthOrder(chosen, rows, complete, matching=str(matching))
             return StrengthOrder(chosen, rows, complete, cautions, [chosen[at].name for at in own])
 
         stored = findings.untrusted
@@ -129,7 +148,7 @@ def compare_formulations(
     return order
 
 
-def _chosen(names: lookup.Names, problem: ProblemLike | None) -> list[Formulation]:
+def _chosen(names: Any, problem: ProblemLike | None) -> list[Formulation]:
     given = lookup.split_names(names)
     chosen = lookup.formulations(given, problem)
     if len(chosen) == 1 and len(given) > 1:
@@ -156,8 +175,10 @@ def _cautions(chosen: Sequence[Formulation]) -> dict[str, str]:
     return found | {name: trial.warning for name, trial in screen(chosen).items() if trial.warning}
 
 
-def _least(kind: ProblemKind) -> dict[str, int] | None:
+def _least(kind: ProblemKind | None) -> dict[str, int] | None:
     """The sizes from which a proof for all sizes should hold; None if there are no sizes."""
+    if kind is None:
+        return None
     if kind.definition is None:
         return dict.fromkeys(kind.sizes, kind.compared_sizes.start) or None
     return {size: kind.size_limits[size][0] or 1 for size in kind.sizes} or None

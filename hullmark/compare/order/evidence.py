@@ -15,12 +15,13 @@ from hullmark.algebra import Formulation
 from hullmark.algebra.notation import LATEX, TEXT, Notation
 from hullmark.certificates import proofs
 from hullmark.certificates.certificate import Certificate
+from hullmark.certificates.checker.declaration import Declaration
 from hullmark.certificates.checker.labels import Column, column_label
 from hullmark.certificates.exact.solve import ExactProgram, solve_exactly
 from hullmark.certificates.support import SupportGraph
 from hullmark.compare.order.cases import Case
 from hullmark.problems.sizes import sizes_cell, sizes_sentence
-from hullmark.projections import containment_text
+from hullmark.projections import containment_text, rows_text
 from hullmark.projections.containment_text import Writer
 from hullmark.projections.relaxation import Relaxation, needed, relaxation
 
@@ -56,15 +57,33 @@ class Link:
 
     @cached_property
     def method(self) -> str:
+        if case := self._by_rows:
+            return rows_text.method_by_rows(*self._declarations, case)
         return containment_text.method_name(self.b, self._document)
 
     @cached_property
     def proof(self) -> str:
-        return containment_text.written_proof(self.a, self.b, self._document, TEXT)
+        return self._written(TEXT)
 
     @cached_property
     def latex(self) -> str:
-        return containment_text.written_proof(self.a, self.b, self._document, LATEX)
+        return self._written(LATEX)
+
+    def _written(self, notation: Notation) -> str:
+        if case := self._by_rows:
+            names = self.a.name, self.b.name
+            return rows_text.proof_by_rows(names, *self._declarations, case, notation)
+        return containment_text.written_proof(self.a, self.b, self._document, notation)
+
+    @property
+    def _by_rows(self) -> Mapping[str, Any] | None:
+        """The one case of two models, if it derives B's rows."""
+        cases = self.draft.body.get("cases", ()) if self.a.listed else ()
+        return next((case for case in cases if "derivations" in case), None)
+
+    @property
+    def _declarations(self) -> tuple[Declaration, Declaration]:
+        return relaxation(self.a, {}).declaration, relaxation(self.b, {}).declaration
 
     @property
     def _document(self) -> dict[str, Any]:
@@ -115,6 +134,11 @@ class Separation:
         return self._refutation.inequality
 
     @cached_property
+    def violation(self) -> str:
+        """For a model, a clause that names the rows of `b` that fail at the point."""
+        return rows_text.violation(self._relaxation.declaration, self.point, self.multipliers)
+
+    @cached_property
     def graph(self) -> SupportGraph | None:
         """The point's picture, with the inequality's arcs marked; None if it is not about arcs."""
         return SupportGraph.of(self._relaxation.model, self.point, self.inequality.terms)
@@ -159,7 +183,7 @@ class Separation:
             *map(notation.number, self.bounds),
         )
         outside = Writer(notation)
-        outside.say(f"It lies outside {self.b.name}.")
+        outside.say(f"It lies outside {self.b.name}{self.violation if self.b.listed else ''}.")
         point = (proofs.values_latex if latex else proofs.values_text)(self.point)
         refutation = self._refutation.latex() if latex else self._refutation.text()
         return "\n".join([str(opening), point, f"{outside} {refutation}", str(closing)])

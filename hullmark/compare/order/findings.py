@@ -38,6 +38,7 @@ class Method(StrEnum):
 
     QUICK = "quick"
     THOROUGH = "thorough"
+    ROWS = "rows"
     ALL_SIZES = "all-sizes"
     MAP = "map"
     ELIMINATION = "elimination"
@@ -112,7 +113,8 @@ class Findings:
     def add_point(self, point: PoolPoint) -> None:
         for known in self.points:
             if (known.values, known.case.parameters) == (point.values, point.case.parameters):
-                known.holds = point.holds | known.holds
+                exact = {t: v for t, v in point.holds.items() if t in point.proofs}
+                known.holds = point.holds | known.holds | exact
                 known.proofs = point.proofs | known.proofs
                 return
         self.points.append(point)

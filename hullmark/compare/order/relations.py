@@ -25,10 +25,12 @@ from hullmark.compare.order.evidence import Draft, Link, Relation, Separation
 from hullmark.compare.order.findings import Attempted, Method, PoolPoint
 from hullmark.compare.order.network import Network, Pair
 from hullmark.files import safe_file_name
+from hullmark.models.matching import Matching
 from hullmark.projections.relaxation import needed
 
 # Containments that fail later often hold by chance at smaller sizes, so those alone say nothing.
 _TELLING_SIZE = 6
+_LONGEST_STEP = 10**9
 
 Checker = Callable[[Sequence[Callable[[], Certificate]]], list[Certificate]]
 """Runs jobs that make certificates, and raises `CertificateError` if the checker refuses one."""
@@ -45,6 +47,7 @@ class Relations:
     """`warnings` go into the note of each row that names the formulation.
 
     `shipped` are the fingerprints of the formulations whose shipped findings need no check.
+    `matching` is that of the variables, if the formulations are models.
     """
 
     def __init__(
@@ -54,7 +57,9 @@ class Relations:
         seed: int,
         warnings: Mapping[str, str],
         shipped: set[str],
+        matching: Matching | None = None,
     ) -> None:
+        self.matching = matching
         self.network, self.cases, self.seed, self.warnings = network, cases, seed, warnings
         self.findings, self.names = network.findings, cases[0].names
         self.subjects = [subject_of(formulation) for formulation in network.nodes]
@@ -209,7 +214,10 @@ class Relations:
         grade = Chains([fact], cited=False).counterexample(fact.a, fact.b, self.names)
         kind = "an integer point" if point.denominator == 1 else "a point"
         note = f"{kind} with {len(point.values)} value{'s' * (len(point.values) != 1)}"
-        note += f" in steps of 1/{point.denominator}" * (point.denominator > 1)
+        if 1 < point.denominator <= _LONGEST_STEP:
+            note += f" in steps of 1/{point.denominator}"
+        if self.matching is not None:
+            note += separation.violation
         note += f", {grade.note}" * bool(grade.note)
         return self._relation(pair, grade, [note], (), separation)
 
@@ -240,7 +248,9 @@ class Relations:
             if through
             else methods and f"by {methods}"
         ]
-        if not a.has_objective_of(b):
+        if self.matching is not None:
+            notes.append(self.matching.objectives(a.name, b.name))
+        elif not a.has_objective_of(b):
             notes.append("their objectives differ, so their bounds need not follow")
         notes.append(grade.note)
         if grade.evidence == "certified" and unproved:

@@ -13,6 +13,8 @@ steps come first:
 5. Search for points at the larger sizes; then certify each case, and search again where that fails.
 6. As a last resort, lift every vertex.
 
+Models as they are have one case, and start with an exact LP for each row, which settles most pairs.
+
 Points are found and sorted in floating point. Those that the table will use are then made exact.
 """
 
@@ -40,6 +42,8 @@ from hullmark.solvers.options import Deadline
 _SMALL_MARGIN = 1
 # A newcomer to a catalogue gets so many failed proofs for all sizes beyond its nearest pairs.
 _FAR_FAILURES = 4
+# A search for a point starts with an LP for each shared variable of two models.
+_MOST_SHARED_TO_SEARCH = 2_000
 
 
 class Search:
@@ -87,11 +91,17 @@ class Search:
 
     def _stages(self) -> Iterator[tuple[str, Callable[[], None]]]:
         def at(what: str, case: Case, step: Callable[..., None], *how: Any) -> Any:
-            return f"{what} at {sizes_sentence(case.sizes)}", partial(step, case, *how)
+            return f"{what} at {sizes_sentence(case.sizes) or 'its size'}", partial(
+                step, case, *how
+            )
 
         by_rows = [Method.MAP, Method.ELIMINATION]
         small = [case for case in self.cases if case.total <= self._small]
         yield "known points", self._sort_points
+        if (first := self.network.chosen[0]).listed:
+            yield "row by row", partial(self._decide_by_rows, self.cases[0])
+            if len(relaxation(first, {}).own_columns) > _MOST_SHARED_TO_SEARCH:
+                return
         yield "earlier proofs", self._reuse_proofs
         yield from (at("points", case, self._separate, Method.QUICK) for case in small)
         yield "proofs for all sizes", self._prove
@@ -103,6 +113,31 @@ class Search:
             yield at("proofs", case, self._certify, by_rows)
             yield at("points", case, self._separate, Method.THOROUGH)
         yield from (at("vertices", case, self._certify, [Method.VERTICES]) for case in self.cases)
+
+    def _decide_by_rows(self, case: Case) -> None:
+        """First the pairs that this is sure to decide: those whose B has no auxiliary variables."""
+        network, findings = self.network, self.findings
+        extended = [relaxation(f, case.parameters).extended for f in network.chosen]
+
+        def attempt(pair: Pair) -> Attempted:
+            return Attempted(Method.ROWS, network.key(pair, case))
+
+        while pairs := self._open(case, network.refuted(), network.within_at(case)):
+            if not (due := [pair for pair in pairs if self._is_new(attempt(pair))]):
+                break
+            due = self._nearest_first(due, case, network.between())
+            wave = sorted(due, key=lambda pair: extended[pair[1]])[: self.batches.width]
+            jobs = [partial(tasks.decide_by_rows, *network.of(pair)) for pair in wave]
+            for at, found in self._run(jobs, [[attempt(pair)] for pair in wave]):
+                if found.case is not None:
+                    findings.at_case[network.key(wave[at], case)] = found.case
+                    self._tell_link(wave[at], case)
+                if (point := found.counterexample) is not None:
+                    a, b = (network.tags[end] for end in wave[at])
+                    proofs = {a: point.witness, b: point.multipliers}
+                    findings.add_point(PoolPoint(case, point.values, {a: True, b: False}, proofs))
+            self._sort_points()
+            self._confirm()
 
     def _separate(self, case: Case, method: Method) -> None:
         """Search until every pair at this case is refuted, implied, or searched in vain."""

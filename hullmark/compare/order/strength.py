@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import html
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
@@ -27,6 +28,7 @@ class StrengthOrder(Mapping[tuple[str, str], Relation]):
 
     `complete` is False if the time limit stopped the search. `warnings` says by name which
     formulations cut off a solution or have no point, and `own` names those that do not ship.
+    Of models, `matching` says which variables they share, and whether their objectives agree.
     """
 
     def __init__(
@@ -36,7 +38,9 @@ class StrengthOrder(Mapping[tuple[str, str], Relation]):
         complete: bool,
         warnings: Mapping[str, str] | None = None,
         own: Iterable[str] = (),
+        matching: str = "",
     ) -> None:
+        self.matching = matching
         self.warnings, self.own = dict(warnings or {}), set(own)
         self.formulations, self.complete = tuple(formulations), complete
         self._relations = {(found.a.name, found.b.name): found for found in relations}
@@ -92,8 +96,10 @@ class StrengthOrder(Mapping[tuple[str, str], Relation]):
     def __repr__(self) -> str:
         counts = self.table["evidence"].value_counts()
         grades = ", ".join(f"{count} {grade}" for grade, count in counts.items())
-        return f"<StrengthOrder of {len(self.formulations)} formulations: {grades}>"
+        head = f"<StrengthOrder of {len(self.formulations)} formulations: {grades}>"
+        return f"{head}\n{self.matching}".rstrip()
 
     def _repr_html_(self) -> str:
         table = self.table.drop(columns="certificate").to_html(index=False, max_rows=60)
-        return f"<div>{self.diagram.svg()}</div>{table}"
+        matching = self.matching and f"<pre>{html.escape(self.matching)}</pre>"
+        return f"{matching}<div>{self.diagram.svg()}</div>{table}"

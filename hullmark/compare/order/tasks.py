@@ -19,11 +19,13 @@ from hullmark.certificates.certificate import (
     numbers_json,
 )
 from hullmark.certificates.checker.facts import Within
+from hullmark.certificates.points import Point
 from hullmark.compare.order.cases import Case, tag
 from hullmark.compare.order.findings import Method, Proof, Values
 from hullmark.errors import HullmarkError, TooLargeError
 from hullmark.problems.registry import problem_kind
 from hullmark.projections.all_sizes import prove_for_all_sizes
+from hullmark.projections.by_rows import RowByRow, by_rows
 from hullmark.projections.containment import Attempt, by_elimination, by_map
 from hullmark.projections.float_oracle import FloatInequality
 from hullmark.projections.lifting import by_vertices
@@ -40,6 +42,8 @@ from hullmark.projections.separating import (
 # A quick search shoots so many rays. A thorough one shoots ten times as many, and also walks up to
 # so many steps among the fractional vertices of a model with 100 columns.
 _RAYS, _STEPS = 40, 3000
+# In more shared variables, an exact test costs less than the centre that a quick one needs.
+_FEW_SHARED = 100
 _METHODS = {Method.MAP: by_map, Method.ELIMINATION: by_elimination, Method.VERTICES: by_vertices}
 
 
@@ -88,6 +92,8 @@ def search(
 def _optima(a: Relaxation, *size_items: tuple[str, int]) -> list[np.ndarray]:
     """The LP optima on the problem's small instances, which its author chose for being awkward."""
     found, sizes = [], dict(size_items)
+    if a.formulation.listed:
+        return []
     with suppress(HullmarkError):
         for instance in problem_kind(a.formulation).small_at(sizes):
             with suppress(HullmarkError):
@@ -106,10 +112,13 @@ def _point_beyond(a: Relaxation, inequality: FloatInequality) -> tuple[Values, n
 
 
 def classify(case: Case, values: Values, formulations: Sequence[Formulation]) -> dict[str, bool]:
-    """Which formulations hold a point, in floating point."""
+    """Which formulations hold a point, in floating point where that is quicker."""
     holds = {}
     for formulation in formulations:
         seen = relaxation(formulation, case.parameters)
+        if formulation.listed and not (seen.extended and len(seen.own_columns) <= _FEW_SHARED):
+            holds[tag(formulation)] = confirm(case, values, [formulation])[tag(formulation)][0]
+            continue
         point = np.zeros(seen.model.own_columns)
         for label, value in values.items():
             point[seen.columns[seen.declaration.column(label)]] = Fraction(value)
@@ -126,10 +135,15 @@ def confirm(
         seen = relaxation(formulation, case.parameters)
         point = dict.fromkeys(seen.own_columns, Fraction(0))
         point |= {seen.declaration.column(label): Fraction(v) for label, v in values.items()}
-        decision = decide(seen.model, point)
+        decision = decide(seen.model, Point("point", point))
         proof = decision.witness if decision.member else decision.multipliers
         answers[tag(formulation)] = decision.member, numbers_json(proof)
     return answers
+
+
+def decide_by_rows(a: Formulation, b: Formulation) -> RowByRow:
+    """For two models, which have no parameters."""
+    return by_rows(relaxation(a, {}), relaxation(b, {}))
 
 
 def prove(a: Formulation, b: Formulation, least: dict[str, int]) -> Proof | None:

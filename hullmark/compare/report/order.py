@@ -27,6 +27,7 @@ def keep_order(folder: Path, order: StrengthOrder) -> Path:
         formulations=order.formulations,
         complete=order.complete,
         warnings=order.warnings,
+        matching=getattr(order, "matching", ""),
         own=getattr(order, "own", set()),
         diagram=Markup(order.diagram.svg()),  # it escapes the names itself
         kinds=KINDS,

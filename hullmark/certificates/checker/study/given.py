@@ -37,12 +37,13 @@ class Given:
                 self._files.append(file)
 
     def model_files(self, name: str, fingerprint: str) -> tuple[list[str], list[str]]:
-        """The files that hold a certificate's model; and if none does, those of its name."""
+        """The files that hold a certificate's model; and its namesakes, if none of those does."""
         same = [file for file, (_, known) in self._models.items() if known == fingerprint]
         namesakes = [file for file, (names, _) in self._models.items() if folded(name) in names]
-        for file in same or namesakes:
+        unlike = namesakes if set(same).isdisjoint(namesakes) else []
+        for file in same + unlike:
             self._unused.pop(file, None)
-        return same, [] if same else namesakes
+        return same, unlike
 
     def __call__(self, problem: str, label: str) -> Sequence[Marks]:
         found: list[Marks] = []
