@@ -27,7 +27,7 @@ _HOMES = {
     "projections.checking": ("check",),
     "projections.cut": ("separating_cut",),
     "projections.facets": ("project",),
-    "projections.gaps.ratio": ("gap",),
+    "compare.gap": ("gap",),
     "projections.gaps.result": ("WorstRatio",),
     "compare.bounds": ("bounds",),
     "compare.catalogue": ("catalogue_table",),

@@ -27,6 +27,7 @@ from hullmark.certificates.verification import verify as verify
 from hullmark.certificates.vipr import to_vipr as to_vipr
 from hullmark.compare.bounds import bounds as bounds
 from hullmark.compare.catalogue import catalogue_table as catalogue_table
+from hullmark.compare.gap import gap as gap
 from hullmark.compare.order import compare_formulations as compare_formulations
 from hullmark.compare.plots import plot_gap_against_time as plot_gap_against_time
 from hullmark.compare.plots import plot_gaps as plot_gaps
@@ -52,7 +53,6 @@ from hullmark.problems.loading import read_all as read_all
 from hullmark.projections.checking import check as check
 from hullmark.projections.cut import separating_cut as separating_cut
 from hullmark.projections.facets import project as project
-from hullmark.projections.gaps.ratio import gap as gap
 from hullmark.projections.gaps.result import WorstRatio as WorstRatio
 
 __version__: str

@@ -1,6 +1,6 @@
 """A user's point in the variables of one formulation."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from numbers import Integral
 from typing import Any
@@ -55,17 +55,23 @@ def model_for(point: Point, formulation: Formulation, at: Any = None) -> Model:
         at = dict.fromkeys(formulation.sizes[:1], at)
     if at is not None and not isinstance(at, Mapping):
         return formulation.instantiate(at)
-    known = {**_stated_with(point, formulation), **(at or {})}
-    if needed := sorted(formulation.row_parameters - {*known, *formulation.problem.sizes}):
+    known = {*_stated_with(point, formulation), *(at or ()), *formulation.problem.sizes}
+    if needed := sorted(formulation.row_parameters - known):
         raise MissingData(
             f"the rows of {formulation.name} depend on the instance ({', '.join(needed)}): "
             "give one, with --instance or --data"
         )
-    known = fitted(formulation.data, known)
-    for name in formulation.problem.sizes:
-        if name not in known:
-            known[name] = _size_from_subscripts(point, formulation, name)
-    return formulation.instantiate(known)
+    sizes = formulation.problem.sizes
+    return formulation.instantiate(parameters_for(point, formulation, at or {}, sizes))
+
+
+def parameters_for(
+    point: Point, formulation: Formulation, given: Mapping[str, Any], sizes: Iterable[str]
+) -> dict[str, Any]:
+    """The given parameters and the point's own, and those of the `sizes` that both leave open."""
+    known = fitted(formulation.data, {**_stated_with(point, formulation), **given})
+    missing = (name for name in sizes if name not in known)
+    return known | {name: _size_from_subscripts(point, formulation, name) for name in missing}
 
 
 def _stated_with(point: Point, formulation: Formulation) -> dict[str, Any]:

@@ -15,9 +15,11 @@ def check(
     n: Annotated[
         int | None, typer.Option("-n", metavar="N", help="The size, if not the largest subscript.")
     ] = None,
+    size: common.Size = None,
     instance: Annotated[
         str | None, typer.Option(metavar="FILE", help="The instance, where the rows read its data.")
     ] = None,
+    data: common.Data = None,
     proof: Annotated[
         bool, typer.Option("--proof", help="Print each proof in full, as text or as LaTeX.")
     ] = False,
@@ -31,6 +33,7 @@ def check(
     out: common.Out = None,
 ) -> None:
     """Decide whether a point lies in each formulation's projection, and prove it."""
+    from hullmark.certificates.placing import MissingData
     from hullmark.errors import InputError, NotApplicableError
     from hullmark.formulations.lookup import split_names
     from hullmark.projections.checking import check
@@ -45,6 +48,7 @@ def check(
         "point",
         "formulations",
         "instance",
+        "data",
         "time_limit",
         "out",
         "progress",
@@ -55,7 +59,8 @@ def check(
             point,
             names,
             problem=problem,
-            n=n,
+            n=common.sizes_from(n, size),
+            data=data,
             instance=instance,
             time_limit=time_limit,
             out=out,
@@ -76,11 +81,13 @@ def check(
         from hullmark.compare.report import keep_checks
 
         common.tell(f"report: {keep_checks(out, [result])}")
-    asked_for_all = "all" in map(str.casefold, map(str, names))
+    asked_for_all = any(
+        str(name).casefold() == "all" or str(name).endswith(".py") for name in names
+    )
     failures = [
         error
         for error in result.undecided.values()
-        if not (asked_for_all and isinstance(error, NotApplicableError))
+        if not (asked_for_all and isinstance(error, NotApplicableError | MissingData))
     ]
     for error in failures:
         common.tell(f"error: {error}")

@@ -1,6 +1,6 @@
 """`hullmark gap`."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -13,6 +13,7 @@ def gap(
         list[str], typer.Argument(metavar="NAME...", help="Formulations, or file.py:NAME.")
     ],
     n: Annotated[int | None, typer.Option("-n", "--n", metavar="N", help="The size.")] = None,
+    size: common.Size = None,
     against: Annotated[
         str | None, typer.Option(metavar="NAME", help="Take this one's bound for the optimum.")
     ] = None,
@@ -31,6 +32,7 @@ def gap(
     instance: Annotated[
         str | None, typer.Option(metavar="FILE", help="Take the size and the data from here.")
     ] = None,
+    data: common.Data = None,
     problem: common.Problem = None,
     vehicles: common.Vehicles = None,
     capacity: common.Capacity = None,
@@ -43,20 +45,20 @@ def gap(
     """Find the worst ratio of the optimum to a bound, over all admissible costs."""
     import pandas as pd
 
+    from hullmark.compare.gap import gap
     from hullmark.formulations import lookup
-    from hullmark.projections.gaps.ratio import gap
 
     keywords = common.settings_from(settings, vehicles=vehicles, capacity=capacity)
-    options = {"against": against, "optimum": optimum, "admissible": admissible}
-    options |= {"instance": instance, "exact": not search, "starts": starts}
+    options: dict[str, Any] = {"against": against, "optimum": optimum, "admissible": admissible}
+    options |= {"instance": instance, "data": data, "exact": not search, "starts": starts}
     options |= {"time_limit": time_limit, "seed": seed}
     for key in {*options, "formulation", "progress"} & set(keywords):
         raise InputError(f"{key} is not given with --set; see --help")
-    results = []
+    sizes, results = common.sizes_from(n, size), []
     chosen = lookup.formulations(names, problem)
     for formulation in chosen:
         with common.progress_bar(f"gap {formulation.name}") as progress:
-            results.append(gap(formulation, n, progress=progress, **options, **keywords))
+            results.append(gap(formulation, sizes, progress=progress, **options, **keywords))
         if out is not None:
             from hullmark.compare.report.gaps import keep_gaps
 

@@ -11,6 +11,7 @@ from hullmark.errors import InputError
 def project(
     name: common.Name,
     n: Annotated[int | None, typer.Option("-n", "--n", metavar="N", help="The size.")] = None,
+    size: common.Size = None,
     point: Annotated[
         str | None, typer.Option(metavar="FILE", help="Give only a cut that separates this point.")
     ] = None,
@@ -23,6 +24,7 @@ def project(
     instance: Annotated[
         str | None, typer.Option(metavar="FILE", help="Take the size and the data from here.")
     ] = None,
+    data: common.Data = None,
     problem: common.Problem = None,
     vehicles: common.Vehicles = None,
     capacity: common.Capacity = None,
@@ -36,7 +38,8 @@ def project(
     """List the facets of a formulation's projection, one for each symmetry class."""
     from hullmark.projections import cut, facets
 
-    shared: dict[str, Any] = {"problem": problem, "instance": instance}
+    shared: dict[str, Any] = {"problem": problem, "instance": instance, "data": data}
+    sizes = common.sizes_from(n, size)
     shared |= {"time_limit": time_limit, "seed": seed}
     keywords = common.settings_from(settings, vehicles=vehicles, capacity=capacity, costs=costs)
     reserved = {*shared, "formulation", "point", "method", "not_implied_by", "progress"}
@@ -46,11 +49,11 @@ def project(
     if point is None:
         with common.progress_bar("project") as progress:
             shared |= {"method": method, "not_implied_by": not_implied_by, "progress": progress}
-            found = facets.project(name, n, **shared, **keywords)
+            found = facets.project(name, sizes, **shared, **keywords)
     elif not_implied_by is not None or method != "oracle":
         raise InputError("--point goes with neither --not-implied-by nor --method")
     else:
-        found = cut.separating_cut(name, point, n, **shared, **keywords)
+        found = cut.separating_cut(name, point, sizes, **shared, **keywords)
 
     table = found.table.assign(certificate="")
     if out is not None:

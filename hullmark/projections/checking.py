@@ -3,22 +3,23 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from hullmark.algebra import Formulation
 from hullmark.certificates.certificate import SUFFIX
-from hullmark.certificates.checker.strict import MAX_N
+from hullmark.certificates.placing import MissingData
 from hullmark.certificates.points import read_point
 from hullmark.certificates.study import seal
 from hullmark.errors import HullmarkError, InputError, NotApplicableError, TooLargeError
 from hullmark.files import PathLike, safe_file_name, write_atomically
 from hullmark.formulations import lookup
 from hullmark.problems.loading import read
-from hullmark.problems.settings import as_int
+from hullmark.problems.registry import ProblemLike
+from hullmark.problems.sizes import SizesLike
 from hullmark.projections.membership import Membership, membership
+from hullmark.projections.setting import Given
 from hullmark.solvers.options import Deadline
 
 if TYPE_CHECKING:
@@ -122,11 +123,12 @@ class Checked(Mapping[str, Membership]):
 
 def check(
     point: Any,
-    formulations: str | Formulation | Iterable[str | Formulation] = "all",
+    formulations: lookup.Names = "all",
     *,
-    problem: str | None = None,
-    n: int | None = None,
+    problem: ProblemLike | None = None,
+    n: SizesLike | None = None,
     instance: Any = None,
+    data: Any = None,
     time_limit: float | None = None,
     out: PathLike | None = None,
     progress: Callable[[int, int, str], None] | None = None,
@@ -134,31 +136,40 @@ def check(
 ) -> Checked:
     """Whether a point lies in each formulation's relaxation, projected onto the point's variables.
 
-    `point` is a file, a shipped example's name, a dict, rows or an array. Its subscripts give the
-    size, unless `n` or an `instance` (read with `settings`) does. `time_limit` is for each
-    formulation. With `out`, certificates, proofs and support graphs are written there.
+    Args:
+        point: A file, a shipped example's name, a dict, rows or an array.
+        formulations: Names, `file.py`, `file.py:NAME`, or `Formulation`s.
+        problem: The problem, where nothing else says it.
+        n: The size, or several by name. By default the point's subscripts give them.
+        instance: Gives the sizes, and the data that the rows read.
+        data: Those data alone, as a file or a dict. A formulation that lacks its data is undecided.
+        time_limit: Seconds for each formulation.
+        out: A folder for certificates, proofs and support graphs.
+        progress: Called with the formulations done, their number, and the next one's name.
+        settings: For reading the instance.
+
+    Raises:
+        InputError: For a bad point, name, size or instance.
+        HullmarkError: The first formulation's error, if none of them is decided.
+
+    >>> check("dl-not-gp1", "DL,GP1").table["member"].tolist()
+    [True, False]
     """
-    given, at = read_point(point), None
+    given = read_point(point)
     if time_limit is not None and not time_limit > 0:
         raise InputError(f"the time limit must be positive, not {time_limit}")
-    if instance is not None:
-        at = read(instance, problem, **settings)
-        problem = at.problem
-        if n is not None and n != at.n:
-            raise InputError(f"n is {n}, but {at.name} has n = {at.n}")
-    elif settings:
-        raise InputError(f"{next(iter(settings))} is a setting of an instance, and none is given")
-    size = None if n is None else as_int("n", n, 1, MAX_N)
+    if instance is not None and lookup.kind_named(formulations, problem) is None:
+        instance, settings = read(instance, **settings), {}
+        problem = instance
     chosen = lookup.formulations(formulations, problem)
+    at = Given.of(chosen, n, instance, data, settings).at
     outcomes: dict[str, Membership | HullmarkError] = {}
     for done, formulation in enumerate(chosen):
         if progress is not None:
             progress(done, len(chosen), formulation.name)
         try:
-            outcomes[formulation.name] = membership(
-                formulation, given, at or size, Deadline(time_limit)
-            )
-        except (NotApplicableError, TooLargeError) as error:
+            outcomes[formulation.name] = membership(formulation, given, at, Deadline(time_limit))
+        except (MissingData, NotApplicableError, TooLargeError) as error:
             outcomes[formulation.name] = error
     result = Checked(given.name, outcomes)
     if not len(result):

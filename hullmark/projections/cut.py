@@ -14,13 +14,15 @@ from hullmark.certificates.certificate import SUFFIX, Certificate, declaration_o
 from hullmark.certificates.checker.declaration import Row
 from hullmark.certificates.checker.labels import Column
 from hullmark.certificates.checker.strict import Number
-from hullmark.certificates.placing import model_for
+from hullmark.certificates.placing import parameters_for
 from hullmark.certificates.points import read_point
 from hullmark.certificates.proofs import coprime_factor
 from hullmark.errors import NotApplicableError, TooLargeError
 from hullmark.files import safe_file_name
 from hullmark.formulations import lookup
+from hullmark.problems.registry import ProblemLike
 from hullmark.problems.settings import as_int
+from hullmark.problems.sizes import SizesLike
 from hullmark.projections import integers
 from hullmark.projections.cones import OutOfTime
 from hullmark.projections.exact_oracle import value_at
@@ -30,7 +32,7 @@ from hullmark.projections.facets import DEFAULT_SECONDS, deadline_for
 from hullmark.projections.membership import membership
 from hullmark.projections.projection import Findings, cells, data_frame
 from hullmark.projections.relaxation import Relaxation
-from hullmark.projections.setting import Place, Size, models_at
+from hullmark.projections.setting import Given, Place, models_at
 from hullmark.solvers.options import Deadline
 
 if TYPE_CHECKING:
@@ -85,10 +87,11 @@ class Cut(Findings):
 def separating_cut(
     formulation: str | Formulation,
     point: Any,
-    n: Size | None = None,
+    n: SizesLike | None = None,
     *,
-    problem: str | None = None,
+    problem: ProblemLike | None = None,
     instance: Any = None,
+    data: Any = None,
     time_limit: float | None = DEFAULT_SECONDS,
     seed: int = 0,
     **settings: Any,
@@ -96,19 +99,26 @@ def separating_cut(
     """A valid row in the problem's own variables that the point violates.
 
     `point` is a file, an example's name, a dict, a table or an array. Its values for auxiliary
-    variables are ignored. Without `n` or `instance`, its subscripts give the size.
+    variables are ignored. Without `n` or `instance`, its subscripts give the sizes. The other
+    arguments and the errors are those of `project`.
+
+    >>> str(separating_cut("MTZ", {(1, 2): 1, (2, 1): 1, (3, 4): 1, (4, 3): 1}).row)
+    '3 x[3,4] + 3 x[4,3] <= 4'
     """
     deadline, declared = deadline_for(time_limit), lookup.formulation(formulation, problem)
     seed, given = as_int("seed", seed, 0), read_point(point)
     own = [family.name for family in declared.problem.variables]
-    given = replace(given, values={c: v for c, v in given.values.items() if c[0] in ("", *own)})
+    kept = ("", *own, *declared.sizes)
+    given = replace(given, values={c: v for c, v in given.values.items() if c[0] in kept})
     if not given.values:
         raise given.error(None, f"it gives no value of {' or '.join(own)}")
-    if n is None and instance is None:
-        n = model_for(given, declared).scope.data["n"]
-    (model,) = models_at([declared], n, instance, settings)
-    found = membership(declared, given, model.instance or n, deadline)
-    cut = Cut(declared.name, Place.of([model]), found.point, found.certificate)
+    stated = Given.of([declared], n, instance, data, settings)
+    if isinstance(stated.at, dict):
+        sizes = [name for name in declared.problem.sizes if name in stated.kind.sizes]
+        stated = replace(stated, at=parameters_for(given, declared, stated.at, sizes))
+    (model,), place = models_at([declared], stated, seed)
+    found = membership(declared, given, model.instance or model.scope.data, deadline)
+    cut = Cut(declared.name, place, found.point, found.certificate)
     if found.member:
         return cut
     reason = "the point leaves some of the own variables open"

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from hullmark.algebra import Formulation, Rows
+from hullmark.algebra import Rows
 from hullmark.algebra.counting import count_at
 from hullmark.algebra.memory import grid_cells
 from hullmark.algebra.model import Model
@@ -66,11 +66,8 @@ def _surely_many(family: Rows, model: Model) -> bool:
 
 def _own_families(model: Model) -> Iterator[tuple[Rows, str]]:
     declared = model.formulation
-    shipped: tuple[Formulation, ...] = ()
-    with suppress(HullmarkError):  # a user's own problem has no catalogue
-        shipped = catalogue(declared.problem.name)
     own, seen = [family.to_json() for family in declared.problem.variables], set()
-    for holder in (*(entry for entry in shipped if not entry.caveat), declared):
+    for holder in (*(entry for entry in catalogue(declared) if not entry.caveat), declared):
         for family in holder.rows:
             if family.sense == "==" or family in seen:
                 continue

@@ -11,7 +11,9 @@ from hullmark.algebra import Formulation
 from hullmark.certificates.certificate import Certificate
 from hullmark.errors import InputError, TooLargeError
 from hullmark.formulations import lookup
+from hullmark.problems.registry import ProblemLike
 from hullmark.problems.settings import as_choice, as_int
+from hullmark.problems.sizes import SizesLike
 from hullmark.projections.cones import OutOfTime
 from hullmark.projections.exact_oracle import ExactOracle
 from hullmark.projections.faces import Faces
@@ -22,7 +24,7 @@ from hullmark.projections.integers import Vector
 from hullmark.projections.normal_form import awkwardness
 from hullmark.projections.projection import Projection
 from hullmark.projections.relaxation import Relaxation
-from hullmark.projections.setting import Place, Size, models_at
+from hullmark.projections.setting import Given, Place, models_at
 from hullmark.projections.symmetry import Symmetry
 from hullmark.projections.vertex_walk import Enclosure, VertexWalk
 from hullmark.solvers.options import Deadline
@@ -34,10 +36,11 @@ _CHECKER_STEPS_A_SECOND = 3_000_000
 
 def project(
     formulation: str | Formulation,
-    n: Size | None = None,
+    n: SizesLike | None = None,
     *,
-    problem: str | None = None,
+    problem: ProblemLike | None = None,
     instance: Any = None,
+    data: Any = None,
     method: str = "oracle",
     not_implied_by: str | Formulation | None = None,
     time_limit: float | None = DEFAULT_SECONDS,
@@ -47,15 +50,35 @@ def project(
 ) -> Projection:
     """The equations, and one facet of each symmetry class, each with a certificate.
 
-    Rows that read data take them from `instance`, or else from the problem's first small instance
-    of size `n`. When `time_limit` runs out, the result holds what was found and says so.
+    Args:
+        formulation: A name, `file.py:NAME`, or a `Formulation`.
+        n: The size, or several by name, as in `{"m": 2, "n": 3}`.
+        problem: The problem, where a name is in several catalogues.
+        instance: Gives the sizes, and the data that the rows read.
+        data: Those data alone, as a file or a dict. Without either they are drawn, or taken from a
+            shipped problem's first small instance, and the result says so.
+        method: "oracle" or "fourier-motzkin".
+        not_implied_by: List only the rows that this formulation does not imply.
+        time_limit: When these seconds run out, the result holds what was found and says so.
+        seed: Of the search, and of drawn data.
+        progress: Called with the steps done, their number, and a few words.
+        settings: For reading the instance.
+
+    Raises:
+        InputError: For an unknown name, a missing size or bad data.
+        NotApplicableError: If the relaxation has no point.
+        TooLargeError: Beyond the limits on variables, rows and renamings.
+
+    >>> [str(facet) for facet in project("MTZ", 4).facets][-1]
+    '3 x[2,3] + 3 x[3,2] <= 4'
     """
     method, seed = as_choice("method", method, METHODS), as_int("seed", seed, 0)
-    declared = lookup.formulation(formulation, problem)
-    others = [] if not_implied_by is None else [not_implied_by]
-    rivals = [lookup.formulation(other, declared.problem.name) for other in others]
-    ours, *theirs = map(Relaxation, models_at([declared, *rivals], n, instance, settings, seed))
-    return describe(ours, time_limit, method, *theirs, seed=seed, progress=progress)
+    chosen = [lookup.formulation(formulation, problem)]
+    if not_implied_by is not None:
+        chosen.append(lookup.formulation(not_implied_by, chosen[0]))
+    models, place = models_at(chosen, Given.of(chosen, n, instance, data, settings), seed)
+    ours, *theirs = map(Relaxation, models)
+    return describe(ours, time_limit, method, *theirs, seed=seed, progress=progress, place=place)
 
 
 def describe(
@@ -67,6 +90,7 @@ def describe(
     seed: int = 0,
     progress: Callable[[int, int, str], None] | None = None,
     symmetry: Symmetry | None = None,
+    place: Place | None = None,
 ) -> Projection:
     """`project`, for a relaxation that is at hand, and perhaps under a part of its symmetry."""
     search = _Search(relaxation, rival, deadline_for(time_limit), seed, progress)
@@ -78,7 +102,7 @@ def describe(
         if search.dimension is None:
             raise
         evidence, reason = "partial", str(error)
-    return search.result(evidence, reason)
+    return search.result(place or Place({}), evidence, reason)
 
 
 def deadline_for(time_limit: float | None) -> Deadline:
@@ -167,12 +191,12 @@ class _Search:
         facets.sort(key=lambda v: (awkwardness(v)[1:], [-abs(value) for value in v[1:]], v))
         return [vector for vector, row in self._rows.items() if row.equation] + facets
 
-    def result(self, evidence: str, reason: str) -> Projection:
+    def result(self, place: Place, evidence: str, reason: str) -> Projection:
         model, order = self._models[0], self._ordered()
         rows = [self._rows[vector] for vector in order]
         return Projection(
             formulation=model.formulation.name,
-            place=Place.of(self._models),
+            place=place,
             dimension=self.dimension,
             equations=tuple(row for row in rows if row.equation),
             facets=tuple(row for row in rows if not row.equation),

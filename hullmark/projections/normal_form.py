@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 
 import numpy as np
 from scipy import sparse
@@ -24,8 +24,10 @@ def awkwardness(inequality: Vector) -> tuple[int, ...]:
     return len(signs), len(terms), int(True in signs), sum(map(abs, terms))
 
 
-def normal_form(inequality: Vector, equations: np.ndarray, known: Iterable[Vector] = ()) -> Vector:
-    """The least awkward equivalent that a short search finds; a `known` one wins a tie.
+def normal_form(
+    inequality: Vector, equations: np.ndarray, known: Collection[Vector] = ()
+) -> Vector:
+    """The least awkward equivalent that a short search finds, or a `known` one as short.
 
     Floating point only proposes which terms to cancel, so the result is always equivalent. It does
     not depend on the way in which the inequality or the equations were written.
@@ -38,7 +40,9 @@ def normal_form(inequality: Vector, equations: np.ndarray, known: Iterable[Vecto
         reduced = integers.combined(equation[at], reduced, -reduced[0, at], equation[None, :])
     (start,) = integers.vectors(integers.primitive(reduced))
     found = [_cancelling(start, basis, zeros) for zeros in _sparse_patterns(start, basis)]
-    return min([*known, *filter(None, found), start], key=awkwardness)
+    best = min([*filter(None, found), start], key=awkwardness)
+    as_short = [row for row in known if awkwardness(row)[1] <= awkwardness(best)[1]]
+    return min(as_short or [*known, best], key=awkwardness)
 
 
 def _sparse_patterns(start: Vector, basis: np.ndarray) -> Iterator[tuple[int, ...]]:

@@ -17,7 +17,7 @@ from hullmark.algebra.model import Model
 from hullmark.certificates.certificate import checker_errors
 from hullmark.certificates.checker.containment import ONE
 from hullmark.certificates.checker.costs import Costs, Form
-from hullmark.certificates.checker.declaration import Declaration, Row
+from hullmark.certificates.checker.declaration import Declaration, Row, read_parameters
 from hullmark.certificates.checker.labels import Column
 from hullmark.certificates.checker.strict import Audit, Number, simplest
 from hullmark.certificates.exact.program import Vector
@@ -88,6 +88,10 @@ class CostSpace:
         """Rescaled costs by entry, zeros included."""
         return {entry: costs.get(at, 0) for at, entry in enumerate(self.entries) if entry != ONE}
 
+    def vector(self, named: Mapping[Column, Number]) -> np.ndarray:
+        """The inverse of `named`, in floating point; absent costs are 0."""
+        return np.array([named.get(entry, entry == ONE) for entry in self.entries], dtype=float)
+
     def instance(self, costs: Vector, model: Model) -> dict[str, Any]:
         """The sizes, the data and these costs, each array starting where its ranges do."""
         declared = {parameter.name: parameter for parameter in model.formulation.data}
@@ -102,7 +106,7 @@ class CostSpace:
             array = arrays.setdefault(name, np.zeros(list(map(len, ranges)), dtype=object))
             for place in [at, (at[1], at[0], *at[2:])] if known and known.unordered else [at]:
                 array[tuple(r.index(k) for r, k in zip(ranges, place, strict=True))] = cost
-        return {**self.parameters, **{name: array.tolist() for name, array in arrays.items()}}
+        return read_parameters(dict(self.parameters)) | {k: a.tolist() for k, a in arrays.items()}
 
     def kept_by(self, symmetry: Symmetry) -> Symmetry:
         """The classes of a group whose renamings keep the admissible costs admissible."""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
@@ -11,6 +10,8 @@ from math import inf
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from hullmark.algebra import Admissible
 from hullmark.algebra.notation import TEXT
 from hullmark.certificates.certificate import SUFFIX, Certificate
@@ -18,6 +19,7 @@ from hullmark.certificates.checker.labels import Column, column_label
 from hullmark.certificates.checker.strict import Number
 from hullmark.certificates.proofs import values_text
 from hullmark.files import PathLike, safe_file_name, write_atomically
+from hullmark.problems.own.files import to_json_text
 from hullmark.projections.setting import Place
 
 if TYPE_CHECKING:
@@ -41,7 +43,7 @@ class WorstRatio:
         reference: At those costs, the bound of `against`, or the optimum over the integer points
             of `optimum_of`.
         conditions: What admissible costs satisfy besides being non-negative.
-        instance: The sizes, the data and the costs, as a dict that `bounds` takes.
+        instance: The sizes, the data and the costs, as a dict of numbers and lists.
         certificate: The checked proof.
     """
 
@@ -59,6 +61,7 @@ class WorstRatio:
     conditions: tuple[Admissible, ...]
     instance: Mapping[str, Any]
     certificate: Certificate
+    shipped: bool = False
 
     @property
     def stem(self) -> str:
@@ -100,6 +103,7 @@ class WorstRatio:
         lines = [
             f"At {self.place}, the worst ratio of {pair} is {value}: {self.reason}.",
             f"Admissible: {self.admissible}." * bool(self.costs),
+            "The other data are fixed; different ones may do worse." * bool(self.place.instance),
             f"Solutions: the integer points of {self.optimum_of}." * bool(self.optimum_of),
             f"At these costs, and 0 elsewhere, {values}:" if self.costs else f"Here {values}.",
             values_text(positive),
@@ -107,11 +111,17 @@ class WorstRatio:
         return "\n".join(filter(None, lines))
 
     def save(self, folder: PathLike) -> list[Path]:
-        """Write the certificate into `certificates`, and the worst instance into `instances`."""
-        text = json.dumps(self.instance, default=str) + "\n"
+        """Write the certificate into `certificates`, and the worst instance into `instances`.
+
+        A shipped problem with nothing but a matrix of costs has it as CSV; any other is JSON.
+        """
+        arrays = [value for value in self.instance.values() if isinstance(value, list)]
+        text, suffix = to_json_text(self.instance), ".json"
+        if self.shipped and len(arrays) == 1 and np.ndim(arrays[0]) == 2:
+            text, suffix = "".join(",".join(map(str, row)) + "\n" for row in arrays[0]), ".csv"
         return [
             self.certificate.save(Path(folder) / "certificates" / f"{self.stem}{SUFFIX}"),
-            write_atomically(Path(folder) / "instances" / f"{self.stem}.json", text),
+            write_atomically(Path(folder) / "instances" / f"{self.stem}{suffix}", text),
         ]
 
     def __repr__(self) -> str:

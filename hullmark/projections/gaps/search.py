@@ -27,7 +27,7 @@ from hullmark.projections.relaxation import Relaxation
 from hullmark.projections.separating import fractional_vertices
 from hullmark.solvers.options import Deadline
 
-_ROUND = 20  # climbs, of which only the highest is repeated exactly
+_ROUND = 20  # climbs, of which the highest are repeated exactly
 _STEPS_A_START = 20  # of the walk among fractional vertices, which often meets one again
 _WHOLE = 10**6  # a direction times this is rounded to integers
 
@@ -42,14 +42,19 @@ class Worst(NamedTuple):
 
 
 class GapSearch:
-    """`worst` holds the worst costs found so far."""
+    """`worst` holds the worst costs found so far, and `solutions` those that bounded them."""
 
     def __init__(self, a: Relaxation, b: Relaxation, integer: bool, space: CostSpace) -> None:
         self._a, self._b, self._space = Minimiser(a), Minimiser(b, integer), space
         self._program = (OverSolutions if integer else OverRelaxation)(space, b)
-        self._program.add(self._b.minimise({}).point)
+        self.solutions: list[Vector] = []
+        self._add(self._b.minimise({}).point)
         self.worst: Worst | None = None
         self._settle(self._a.minimise({}).point)
+
+    def _add(self, solution: Vector) -> None:
+        self.solutions.append(solution)
+        self._program.add(solution)
 
     @property
     def ratio(self) -> Fraction | float:
@@ -68,9 +73,20 @@ class GapSearch:
             if self.ratio == inf or deadline.passed:
                 return
             tell(done)
-            peaks = filter(None, (self._peak(v) for v in islice(vertices, _ROUND)))
-            ratio, costs = max(peaks, key=lambda peak: peak[0], default=(0, None))
-            if costs is not None and ratio > self.ratio + TOLERANCE:
+            self._settle_highest(islice(vertices, min(_ROUND, starts - done)))
+
+    def climb_from(self, guesses: Iterable[np.ndarray]) -> None:
+        """From the best vertices for some costs."""
+        self._settle_highest(map(self._best_vertex, guesses))
+
+    def _best_vertex(self, costs: np.ndarray) -> np.ndarray | None:
+        return self._a.relaxation.floating.maximise(-self._space.matrix[1:] @ costs)
+
+    def _settle_highest(self, vertices: Iterable[np.ndarray | None]) -> None:
+        """New solutions may lower a peak, and then the next one may be the highest."""
+        peaks = sorted(filter(None, map(self._peak, vertices)), key=lambda peak: -peak[0])
+        for ratio, costs in peaks:
+            if ratio > self.ratio + TOLERANCE:
                 direction = self._space.matrix[1:] @ costs
                 whole = np.rint(direction * _WHOLE / (np.abs(direction).max() or 1)).astype(int)
                 self._settle(self._a.minimise(dict(enumerate(whole.tolist(), 1))).point)
@@ -81,7 +97,7 @@ class GapSearch:
             if peak is not None and found[0] < peak[0] + TOLERANCE:
                 break
             peak = found
-            vertex = self._a.relaxation.floating.maximise(-self._space.matrix[1:] @ found[1])
+            vertex = self._best_vertex(found[1])
         return peak
 
     def _settle(self, point: Vector) -> None:
@@ -92,7 +108,7 @@ class GapSearch:
             if reference.value > limit:  # rounding hid the best solution
                 reference = self._minimum(self._b, costs, prove=True)
             if reference.value < limit:
-                self._program.add(reference.point)
+                self._add(reference.point)
                 continue
             bound = self._minimum(self._a, costs, prove=True)
             ratio = ratio_of(bound.value, reference.value, self._space.sign)
@@ -109,7 +125,7 @@ class GapSearch:
             reference = self._minimum(self._b, worst.costs, prove=True)
             self.worst = worst._replace(reference=reference)
             if reference.value != worst.reference.value:
-                self._program.add(reference.point)
+                self._add(reference.point)
                 self.worst = None
                 self._settle(worst.bound.point)
         if worst is None:
