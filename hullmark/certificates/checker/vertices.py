@@ -6,9 +6,9 @@ rows that are tight on it. Shuffles permute a vector's entries, and map the rows
 """
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import partial
+from functools import partial, reduce
 from math import gcd
-from operator import mul
+from operator import and_, mul
 from typing import Any, NamedTuple, TypeAlias
 
 from .strict import Audit, require
@@ -55,17 +55,18 @@ def check_all_vertices(
     audit.spend(len(rows) * width * len(shuffles))
     moves = [partial(_moved, [place[_shuffled(s, row)] for row in rows]) for s in shuffles]
     known = _closure(tight_sets, moves, audit)
-    everyone = set(range(len(known)))
-    lying_on: list[set[int]] = [set() for _ in rows]
+    # For each row, a bit for each vertex that lies on it.
+    audit.spend(len(rows) * (1 + len(known) // 8))
+    marks = [bytearray(len(known) // 8 + 1) for _ in rows]
     for vertex, tight_set in enumerate(known):
+        byte, bit = vertex // 8, 1 << vertex % 8
         for at in tight_set:
-            lying_on[at].add(vertex)
+            marks[at][byte] |= bit
+    lying_on, everyone = [int.from_bytes(bits, "little") for bits in marks], 2 ** len(known) - 1
     for edge in edges:
-        fewest, *others = sorted([lying_on[at] for at in edge] or [everyone], key=len)
-        audit.spend(len(edge) + len(fewest) // 2)
-        require(
-            len(fewest.intersection(*others)) > 1, "an edge ends at a vertex that is not listed"
-        )
+        audit.spend((1 + len(edge)) * (1 + len(known) // 2048))
+        ends = reduce(and_, (lying_on[at] for at in edge), everyone)
+        require(ends.bit_count() > 1, "an edge ends at a vertex that is not listed")
 
 
 def _cut(cone: _Cone, rows: Sequence[Vector], audit: Audit) -> _Cone:
@@ -153,4 +154,4 @@ def _shuffled(shuffle: Vector, vector: Vector) -> Vector:
 
 
 def _moved(image: Sequence[int], members: frozenset[int]) -> frozenset[int]:
-    return frozenset(image[at] for at in members)
+    return frozenset(map(image.__getitem__, members))

@@ -4,6 +4,7 @@ A study is a folder with its `certificates` folder. Several may lie below the on
 """
 
 import os
+import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
@@ -14,7 +15,7 @@ from ..claims import quoted
 from ..facts import Bound
 from ..listed import PROBLEM
 from ..strict import Rejected
-from .files import SUFFIX, Checked, check_file
+from .files import SUFFIX, Checked, check_file, read
 from .given import Given
 from .records import differences
 from .tables import check_table, read_rows, table_for
@@ -150,21 +151,41 @@ def _check_files(files: list[Path], jobs: int, progress: Progress | None) -> dic
 
 def _verdicts(files: list[str], jobs: int) -> Iterator[Checked]:
     sizes = {file: os.path.getsize(file) if os.path.isfile(file) else 0 for file in files}
-    left = dict.fromkeys(sorted(files, key=sizes.__getitem__, reverse=True))
+    left = dict.fromkeys(files)
     if min(jobs, len(files)) > 1 and sum(sizes.values()) >= _WORTH_SHARING:
         from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
         from multiprocessing import get_context
 
+        batches: dict[object, list[str]] = defaultdict(list)
+        for file in files:
+            batches[_shared_work(file) or file].append(file)
+        ordered = sorted(batches.values(), key=lambda batch: -sum(map(sizes.__getitem__, batch)))
         # Where processes cannot be had, or one dies, this one does the rest.
         with suppress(BrokenExecutor, OSError, NotImplementedError):
-            pool = ProcessPoolExecutor(min(jobs, len(files)), get_context("spawn"))
+            pool = ProcessPoolExecutor(min(jobs, len(ordered)), get_context("spawn"))
             try:
-                for future in as_completed([pool.submit(check_file, file) for file in left]):
-                    del left[future.result().path]
-                    yield future.result()
+                for future in as_completed([pool.submit(_check_all, batch) for batch in ordered]):
+                    for verdict in future.result():
+                        del left[verdict.path]
+                        yield verdict
             finally:
                 pool.shutdown(wait=not left, cancel_futures=True)
     yield from map(check_file, left)
+
+
+def _check_all(files: list[str]) -> list[Checked]:
+    return list(map(check_file, files))
+
+
+def _shared_work(file: str) -> bytes | None:
+    """Equal for files that list one projection's vertices, which a process checks only once."""
+    with suppress(Rejected):
+        content = read(Path(file))
+        if b'"lifts"' in content and (
+            first := re.search(rb"#[0-9a-f]{16}(?=[0-9a-f]*\))", content)
+        ):
+            return first[0]
+    return None
 
 
 def cores() -> int:
