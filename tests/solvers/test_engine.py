@@ -9,17 +9,18 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.sparse.csgraph import minimum_spanning_tree
 
 from hullmark.algebra import Formulation, Rows, Sum, Variables, distinct, each, increasing
 from hullmark.algebra.model import stack
-from hullmark.formulations import atsp
-from hullmark.formulations.atsp import AP, arcs, c, cities, customers, i, j, k, n, x
+from hullmark.formulations import atsp, lookup
+from hullmark.formulations.atsp import AP, arcs, c, cities, customers, i, j, k, n, timed, x
 from hullmark.problems.atsp.generators import generate_atsp
 from hullmark.problems.atsp.instance import AtspInstance
-from hullmark.problems.loading import read
+from hullmark.problems.loading import generate, read
 from hullmark.solvers import lp
 from hullmark.solvers.backends import Program, open_backend
-from hullmark.solvers.engine import benders, cutting, driver, master, part
+from hullmark.solvers.engine import acyclic, benders, cutting, driver, master, part, paths
 from hullmark.solvers.engine.blocks import find_blocks
 from hullmark.solvers.engine.state import State
 from hullmark.solvers.lp import solve_lp
@@ -35,7 +36,9 @@ def forced(monkeypatch):
     monkeypatch.setattr(master, "_IDLE_ROUNDS", 1)
     monkeypatch.setattr(driver, "_COLUMNS_PER_ROW", 1)
     monkeypatch.setattr(driver, "_BLOCKS_FROM", 0)
+    monkeypatch.setattr(driver, "_PATHS_FROM", 0)
     monkeypatch.setattr(benders, "FLOWS_FROM", 0)
+    monkeypatch.setattr(acyclic, "_NODES_PER_SIDE_ROW", 1)
     monkeypatch.setattr(part, "_GRID_PAYS_FROM", 0)
 
 
@@ -132,7 +135,7 @@ def test_flow_blocks_as_lps(monkeypatch, name):
 def test_highs_interior_point_takes_over_from_a_long_simplex(monkeypatch, name):
     monkeypatch.setattr(master, "_MOST_PIVOTS", 5)
     model = getattr(atsp, name).instantiate(clustered(9, seed=3))
-    result = solved_by(None, model)
+    result = solved_by(driver.by_simplex, model)
     check(model, result)
     assert "interior point" in result.method
 
@@ -165,6 +168,90 @@ def test_a_users_flows_are_recognised_by_their_shape():
     assert "minimum cuts" in result.method
 
 
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("name", ["GP1", "GP4"])
+def test_propagation_finds_the_rows_of_precedence_chains(name, seed):
+    model = getattr(atsp, name).instantiate(clustered(11, seed))
+    result = solved_by(None, model)
+    check(model, result)
+    assert "propagation" in result.method
+
+
+def test_propagation_with_gains_other_than_1():
+    """Labels grow along the arcs by a factor and a cost, so chains and circuits both conflict."""
+    u = Variables("u", over=customers, lower=1, upper=4)
+    grows = 2 * u[j] >= 3 * u[i] - 12 * (1 - x[i, j]) - x[j, k]
+    model = AP.extend(Rows("grow", grows, distinct(i, j, k, among=customers))).instantiate(
+        clustered(9, seed=3)
+    )
+    result = solved_by(None, model)
+    check(model, result)
+    assert "propagation" in result.method
+    assert result.value > solve_lp(AP.instantiate(clustered(9, seed=3))).value + 0.1
+
+
+def test_labels_that_are_not_monotone_are_left_to_row_generation():
+    u = Variables("u", over=customers, upper=1)
+    rows = Rows("cover", u[i] + u[k] >= 2 * x[i, j] + x[j, k], distinct(i, j, k, among=customers))
+    model = AP.extend(rows).instantiate(clustered(8, seed=3))
+    check(model, solved_by(None, model))
+
+
+@pytest.mark.parametrize(
+    ("problem", "name"), [("atsp", "PQ"), ("tdtsp", "PQ"), ("cvrp", "LAY-L"), ("cvrp", "LAY1-L")]
+)
+@pytest.mark.parametrize("seed", range(2))
+def test_paths_of_layered_networks(monkeypatch, problem, name, seed):
+    monkeypatch.setattr(paths, "_KEPT_PER_ROW", 1)
+    model = lookup.formulation(name, problem).instantiate(generate(10, seed=seed, problem=problem))
+    result = solved_by(None, model)
+    check(model, result)
+    assert result.method == "path generation"
+
+
+def test_a_bound_on_arcs_that_is_not_implied_sends_paths_to_simplex():
+    half = Variables("y", over=timed.timed_arcs, upper=Fraction(1, 4))
+    t = timed.t
+    passing = Sum(half[j, i, t], j) == Sum(half[i, j, t + 1], j)
+    model = AP.extend(
+        Rows("time", x[i, j] == Sum(half[i, j, t], t), over=arcs),
+        Rows("go_on", passing, over=each(i, among=customers) & timed.but_last),
+    ).instantiate(clustered(8, seed=2))
+    result = solve_lp(model)
+    check(model, result)
+    assert result.method.startswith("path generation, pricing")
+
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+
+
+@pytest.mark.parametrize(
+    ("name", "says"),
+    [
+        ("spanning_tree.py:MCF", "minimum cuts"),
+        ("spanning_tree.py:SUBTOUR", "row generation"),
+        ("spanning_tree.py:DICUT", "row generation"),
+    ],
+)
+def test_a_users_spanning_trees_against_kruskal(name, says):
+    """At 18 nodes the subsets cannot be listed, so their cuts come from the declaration."""
+    costs = np.triu(clustered(18, seed=1).costs, 1)
+    model = lookup.formulation(str(EXAMPLES / name)).instantiate({"c": costs + costs.T})
+    result = solved_by(None, model)
+    assert result.value == pytest.approx(minimum_spanning_tree(costs).sum())
+    assert proved(model, result) == pytest.approx(result.value)
+    assert says in result.method
+
+
+def test_a_users_facility_location():
+    random = np.random.default_rng(0)
+    data = {"f": random.integers(40, 90, 12), "c": random.integers(0, 60, (12, 30)), "d": [1] * 30}
+    model = lookup.formulation(str(EXAMPLES / "facility.py:STRONG")).instantiate(data)
+    result = solved_by(None, model)
+    check(model, result)
+    assert "pricing" in result.method
+
+
 def test_pairs_with_costs_uneven_weights_and_a_constant():
     before = Variables("before", over=arcs, upper=1)
     ordering = AP.extend(
@@ -182,7 +269,7 @@ def test_pairs_with_costs_uneven_weights_and_a_constant():
     assert "substitution" in result.method
 
 
-NAMES = ["DFJ", "GG", "NEW4", "CLAUS", "NEW5"]
+NAMES = ["DFJ", "GG", "NEW4", "CLAUS", "NEW5", "GP2", "PQ"]
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -219,7 +306,7 @@ def test_a_few_small_costs_among_zeros_and_prohibitive_ones(method):
         assert solve_lp(model, Options(method=method)).value == pytest.approx(2, abs=1e-6)
 
 
-@pytest.mark.parametrize("name", [*NAMES, "GGP"])
+@pytest.mark.parametrize("name", ["DFJ", "GG", "NEW4", "CLAUS", "NEW5", "PQ", "GGP"])
 def test_two_islands_are_infeasible(name):
     side = np.arange(6) < 3
     islands = AtspInstance("islands", np.where(side[:, None] == side[None, :], 1.0, np.inf))
@@ -251,7 +338,7 @@ def test_no_rows_at_all():
     assert solve_lp(model).value == np.minimum(model.objective[0], 0).sum()
 
 
-@pytest.mark.parametrize("name", ["DFJ", "SD", "GP4", "CLAUS", "GP7", "SST"])
+@pytest.mark.parametrize("name", ["DFJ", "SD", "GP4", "CLAUS", "GP7", "SST", "PQ"])
 def test_a_stopped_solve_gives_a_valid_bound_whenever_it_stops(name):
     model = getattr(atsp, name).instantiate(clustered(8, seed=10))
     optimum = solve_lp(model, Options(method="full")).value

@@ -9,7 +9,7 @@ columns meets the point's cost. `driver` chooses a method and checks that; start
 | `master`, `cutting` | row and column generation around the simplex method |
 | `propagation` | label correcting, for auxiliary columns in monotone two-variable rows |
 | `blocks`, `benders`, `flows`, `block_lp`, `cuts` | Benders' decomposition |
-| `acyclic`, `paths` | Dantzig-Wolfe decomposition of an acyclic network into paths |
+| `acyclic`, `paths`, `shortest` | Dantzig-Wolfe decomposition of an acyclic network into paths |
 | `interior`, `barrier`, `ordering`, `cholesky` | an interior-point method for linked blocks |
 
 They share `state` (the clock and the best bound), `part` (some variable families and their rows),

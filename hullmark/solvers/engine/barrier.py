@@ -1,7 +1,13 @@
 """A primal-dual interior-point method: Mehrotra's (1992), with Gondzio's (1996) correctors.
 
-It solves for the columns and the equations only, so inequalities, however many, cost little. Both
-sides are regularised, since these LPs have dependent equations and no interior.
+The LP is `Conic`. With slacks s, its optimum satisfies
+
+    below @ w + s == limit,   equal @ w == target,   cost + z @ below + y @ equal == 0,   s * z == 0
+
+with s and z not negative. Each iteration takes a Newton step towards `s * z == goal`, a number that
+falls to 0. s and z are eliminated, so inequalities, however many, add no unknowns. Both sides are
+regularised (Altman and Gondzio, 1999), since these LPs have dependent equations and no interior.
+HiGHS's own method takes no hint about blocks, and gives no iterates to price with.
 """
 
 from __future__ import annotations
@@ -16,11 +22,25 @@ from hullmark.solvers.engine.cholesky import Factors, Plan
 from hullmark.solvers.engine.state import State
 
 _MOST_STEPS = 150
-_CORRECTORS = 3
-_REFINEMENTS = 2
+_SHORTEST_STEP = 1e-6
 _TO_BOUNDARY = 0.99
-# Added to Newton's matrix only, so they damp a step and do not move the optimum.
+
+_FIRST_Z = 0.02
+"""With costs near 1. Inequalities far outnumber costs, so a start at 1 is far from feasible."""
+
+_CORRECTORS = 6
+_LONG_ENOUGH, _STRETCH, _LEAST_GAIN = 0.9, 0.25, 1.01
+"""A corrector aims at a step longer by `_STRETCH`, and must lengthen it by the factor given."""
+
+_CENTRED = 10
+"""A product `s * z` within this factor of the goal needs no correction."""
+
+_REFINEMENTS = 2
+_RESIDUAL, _LEAST_RESIDUAL = 1e-4, 1e-10
+"""What Newton's equations may fail by: so much of the duality gap, but no less than the second."""
+
 _COLUMN_SHIFT, _EQUATION_SHIFT, _INEQUALITY_SHIFT = 1e-8, 1e-9, 1e-10
+"""Added to Newton's matrix only, so they damp a step and do not move the optimum."""
 
 
 @dataclass(frozen=True)
@@ -71,10 +91,11 @@ class Iterate:
 def iterates(lp: Conic, plan: Plan, state: State) -> Iterator[Iterate]:
     """Points along the central path, until the caller has seen enough or no step is possible."""
     ones = np.ones(lp.limit.size)
-    at = Iterate(np.zeros(lp.cost.size), ones, ones, np.zeros(lp.target.size))
+    at = Iterate(np.zeros(lp.cost.size), ones, _FIRST_Z * ones, np.zeros(lp.target.size))
     for _ in range(_MOST_STEPS):
         newton = _Newton(lp, at, plan, state)
         product = at.s * at.z
+        # The predictor aims at 0; how far it gets sets the goal, and its error is corrected.
         step = newton.step(-product)
         ahead = at.moved(step, *at.room(step))
         goal = product.mean() * min(1.0, (ahead.s @ ahead.z) / product.sum()) ** 3
@@ -82,25 +103,27 @@ def iterates(lp: Conic, plan: Plan, state: State) -> Iterator[Iterate]:
         step = newton.step(wanted)
         primal, dual = at.room(step)
         for _ in range(_CORRECTORS):
-            if min(primal, dual) > 0.9:
+            if min(primal, dual) > _LONG_ENOUGH:
                 break
-            ahead = at.moved(step, min(1.0, primal + 0.25), min(1.0, dual + 0.25))
+            ahead = at.moved(step, min(1.0, primal + _STRETCH), min(1.0, dual + _STRETCH))
             reached = ahead.s * ahead.z
-            wanted = wanted + np.maximum(
-                np.clip(reached, goal / 10, goal * 10) - reached, -10 * goal
-            )
+            centred = np.clip(reached, goal / _CENTRED, goal * _CENTRED)
+            wanted = wanted + np.maximum(centred - reached, -_CENTRED * goal)
             other = newton.step(wanted)
-            if sum(at.room(other)) < 1.01 * (primal + dual):
+            if sum(at.room(other)) < _LEAST_GAIN * (primal + dual):
                 break
             step, (primal, dual) = other, at.room(other)
-        if not max(primal, dual) > 1e-6:
+        if not max(primal, dual) > _SHORTEST_STEP:
             return
         at = at.moved(step, _TO_BOUNDARY * primal, _TO_BOUNDARY * dual)
         yield at
 
 
 class _Newton:
-    """Newton's equations at one iterate, factorised once for several right sides."""
+    """Newton's equations at one iterate, factorised once for several right sides.
+
+    `over`, `off` and `reduced` are the errors in the inequalities, the equations and the costs.
+    """
 
     def __init__(self, lp: Conic, at: Iterate, plan: Plan, state: State) -> None:
         self.lp, self.at, self.order, self.state = lp, at, plan.order, state
@@ -110,7 +133,7 @@ class _Newton:
         self.factors = Factors(self.matrix, plan, state)
         self.over = lp.below @ at.w + at.s - lp.limit
         self.off = lp.equal @ at.w - lp.target
-        self._tolerance = max(1e-10, 1e-4 * min(1.0, at.s @ at.z))
+        self._tolerance = max(_LEAST_RESIDUAL, _RESIDUAL * min(1.0, at.s @ at.z))
         self.reduced = lp.cost + at.z @ lp.below + at.y @ lp.equal
 
     def step(self, change: np.ndarray) -> Iterate:

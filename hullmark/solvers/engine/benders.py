@@ -154,17 +154,12 @@ class Benders:
         point[support.columns[networks.columns]] = flow
         found, short = [], False
         for shortfall in shortfalls:
-            failing = np.flatnonzero(shortfall.amount > SHORT)
-            if not failing.size:
+            at = shortfall.worst_of_each(equations.block, SHORT, self._state.random)
+            short |= bool(shortfall.amount.max(initial=0) > SHORT)
+            if not at.size:
                 continue
-            # Networks of one block may share bounding rows, so each block gives one: its worst.
-            worst_first = failing[np.argsort(-shortfall.amount[failing], kind="stable")]
-            first = np.unique(equations.block[worst_first], return_index=True)[1]
-            chosen = np.isin(networks.component, networks.component[worst_first[first]])
-            at = np.flatnonzero(shortfall.multipliers * chosen)
             rows, block, duals = equations.rows[at], equations.block[at], shortfall.multipliers[at]
             found += self._cuts.cuts(rows, block, duals, support.outer, relaxed=True)
-            short = True
         return None if short and not found else found
 
     @cached_property

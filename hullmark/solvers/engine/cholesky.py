@@ -1,9 +1,15 @@
 """Factorising the symmetric systems of the interior-point method, in an order that suits blocks.
 
-The matrix is positive definite on some nodes and negative definite on the others, so any order of
-pivots works. First come `stages` of nodes that do not touch each other, by sparse products; then
-`groups`, each as one dense front (the multifrontal method of Duff and Reid, 1983). The last stage
-fills the matrix most, so its product is never formed: it goes straight into the fronts.
+The matrix is quasi-definite, positive on some nodes and negative on the others, so any order of
+pivots works (Vanderbei, 1995). First come `stages` of nodes that do not touch each other, by sparse
+products; then `groups`, each as one dense front (the multifrontal method of Duff and Reid, 1983).
+The last stage fills the matrix most, so its product is never formed: it goes into the fronts.
+
+A front with pivots P and later nodes Q is `head` (P by P), `side` (Q by P) and `update` (Q by Q).
+`across @ scaled` is what the last stage subtracts from the nodes after it.
+
+Nearly all the work is in dense LAPACK. QDLDL, the sparse LDL library with wheels, has no dense
+kernels and is many times slower on these matrices; CHOLMOD's Python package has no wheels.
 """
 
 from dataclasses import dataclass
@@ -16,6 +22,9 @@ from scipy.linalg import blas, lapack
 from hullmark.solvers.engine.state import State, Unsettled
 
 _ROUNDING = 1e-14
+"""The least pivot, relative to the entries that it was computed from."""
+
+_SHIFTS = _ROUNDING * 100.0 ** np.arange(5)
 
 Front = tuple[np.ndarray, np.ndarray, np.ndarray]
 """The lower triangle of a front: its pivots, the part below them, and the update."""
@@ -50,6 +59,7 @@ class Plan:
         return 8 * (sum(p * (p + q) for p, q in sizes) + 2 * max((p + q) ** 2 for p, q in sizes))
 
     def parent(self, group: int) -> int:
+        """The group whose front receives this one's update."""
         return int(np.searchsorted(self.starts, self.reach[group][0], side="right")) - 1
 
 
@@ -94,6 +104,7 @@ class Factors:
             self._groups.append((head, side))
 
     def solve(self, right: np.ndarray) -> np.ndarray:
+        """Forward through the stages and the groups, and then backward."""
         plan, solution = self._plan, right.copy()
         rest, parts = solution, []
         for pivots, scaled in self._stages:
@@ -130,7 +141,7 @@ class Factors:
 def _cholesky(matrix: np.ndarray, sizes: np.ndarray) -> np.ndarray:
     """The factor, after the least shift of the diagonal that makes up for rounding."""
     diagonal = np.abs(matrix.diagonal())
-    for shift in _ROUNDING * 100.0 ** np.arange(5):
+    for shift in _SHIFTS:
         np.fill_diagonal(matrix, diagonal + shift * np.maximum(diagonal, sizes))
         factor, failed = lapack.dpotrf(matrix, lower=1, clean=0)
         if not failed:
@@ -180,6 +191,7 @@ def _add_row(
 def _extend(
     child: np.ndarray, places: np.ndarray, head: np.ndarray, side: np.ndarray, update: np.ndarray
 ) -> None:
+    """Add a child's update, whose nodes stand at `places`, to its parent's front."""
     size = len(head)
     own = np.searchsorted(places, size)
     for j in range(own):

@@ -12,6 +12,7 @@ import numpy as np
 
 from hullmark.algebra.model import Model
 from hullmark.errors import SolverError, TooLargeError
+from hullmark.solvers.engine.acyclic import Layers, find_layers
 from hullmark.solvers.engine.benders import Benders
 from hullmark.solvers.engine.blocks import Blocks, find_blocks
 from hullmark.solvers.engine.cutting import optimise
@@ -27,6 +28,9 @@ _COLUMNS_PER_ROW = 8
 
 _BLOCKS_FROM = 3_000
 """With fewer columns, decomposition saves less than it costs."""
+
+_PATHS_FROM = 15_000
+"""With fewer columns, simplex takes less time than loading Numba does."""
 
 _FIRST_BOUND_FROM = 200_000
 """With more columns, an interior-point method is slow to prove its first useful bound."""
@@ -52,6 +56,8 @@ def methods_for(whole: Part) -> Iterator[Method]:
         if blocks.small_master and not blocks.linking:
             yield partial(by_benders, blocks)
         yield partial(by_interior_point, blocks)
+    if whole.cost.size >= _PATHS_FROM and (layers := find_layers(whole)) is not None:
+        yield partial(by_paths, layers)
     yield partial(by_simplex, whole)
 
 
@@ -92,6 +98,13 @@ def by_simplex(whole: Part) -> np.ndarray:
         # A quick first bound, whose reduced costs choose the columns better than the costs do.
         optimise(Part(whole.state, without=whole.families_in(whole.structure.child)))
     return optimise(whole)
+
+
+def by_paths(layers: Layers) -> np.ndarray:
+    """Generate the paths of an acyclic network."""
+    from hullmark.solvers.engine.paths import solve_by_paths  # It loads Numba.
+
+    return solve_by_paths(layers)
 
 
 def by_benders(blocks: Blocks, rough: bool = False) -> np.ndarray:

@@ -58,6 +58,9 @@ class Grid:
             if missing.any():
                 model.rows(family, self.indices(np.flatnonzero(missing)[:1]))  # This raises.
             self._terms.append(addends)
+        # In the order of the columns, most rows need no sorting.
+        self._terms.sort(key=lambda term: term.columns.max(initial=0))
+        self._width = sum(term.counted.shape[-1] for term in self._terms)
 
     @staticmethod
     def suits(family: Rows) -> bool:
@@ -95,24 +98,29 @@ class Grid:
 
     def rows(self, cells: np.ndarray, ids: np.ndarray) -> Batch:
         """The rows in these cells, under these numbers."""
-        return self._batch(
-            [self._entries(slice(None), np.unravel_index(cells, self.mask.shape))], ids
-        )
+        at = np.unravel_index(cells, self.mask.shape)
+        return self._batch(ids, *self._entries(slice(None), at))
 
     def all_rows(self, first_id: int) -> Batch:
         """Every row, in the order of the cells, numbered from `first_id`."""
-        width = sum(term.counted.shape[-1] for term in self._terms)
-        parts = [self._entries(some, self.mask[some]) for some in self._slices(width)]
-        return self._batch(parts, np.arange(first_id, first_id + np.count_nonzero(self.mask)))
+        count = np.count_nonzero(self.mask)
+        starts, rhs = np.zeros(count + 1, dtype=np.int32), np.empty(count)
+        columns, values = np.empty(count * self._width, np.int32), np.empty(count * self._width)
+        row = 0
+        for some in self._slices(self._width):
+            matrix, sides = self._entries(some, self.mask[some])
+            entries = slice(starts[row], starts[row] + matrix.nnz)
+            columns[entries], values[entries] = matrix.indices, matrix.data
+            starts[row : row + sides.size + 1] = entries.start + matrix.indptr
+            rhs[row : row + sides.size] = sides
+            row += sides.size
+        stored = values[: starts[-1]], columns[: starts[-1]], starts
+        matrix = sparse.csr_array(stored, shape=(count, self.model.columns.count))
+        return self._batch(np.arange(first_id, first_id + count), matrix, rhs)
 
-    def _batch(self, parts: list[tuple[sparse.csr_array, np.ndarray]], ids: np.ndarray) -> Batch:
-        if not parts:
-            return Batch.empty(self.model.columns.count)
-        matrices, sides = zip(*parts, strict=True)
-        matrix = sparse.vstack(matrices, format="csr") if len(parts) > 1 else matrices[0]
-        rhs, sense = np.concatenate(sides), self.family.sense
-        lower = np.broadcast_to(-np.inf, rhs.shape) if sense == "<=" else rhs
-        upper = np.broadcast_to(np.inf, rhs.shape) if sense == ">=" else rhs
+    def _batch(self, ids: np.ndarray, matrix: sparse.csr_array, rhs: np.ndarray) -> Batch:
+        lower = np.broadcast_to(-np.inf, rhs.shape) if self.family.sense == "<=" else rhs
+        upper = np.broadcast_to(np.inf, rhs.shape) if self.family.sense == ">=" else rhs
         return Batch(ids, matrix, lower, upper)
 
     def _entries(
@@ -120,20 +128,25 @@ class Grid:
     ) -> tuple[sparse.csr_array, np.ndarray]:
         """The matrix and right side at the cells that `at` selects from a slice of the grid."""
         shape = self.mask[some].shape
+        count = np.count_nonzero(at) if isinstance(at, np.ndarray) else at[0].size
 
         def picked(array: np.ndarray) -> np.ndarray:
             if array.size == array.shape[-1]:
                 return array.ravel()
             array = _sliced(array, some)
+            if isinstance(at, tuple):
+                return array[
+                    tuple(k if n > 1 else 0 for k, n in zip(at, array.shape, strict=False))
+                ]
             if array.shape[-1] == 1:
                 return np.broadcast_to(array[..., 0], shape)[at][:, None]
             return np.broadcast_to(array, (*shape, array.shape[-1]))[at]
 
-        rhs = 0.0 - np.broadcast_to(_sliced(self._constant, some), shape)[at]
+        rhs = np.zeros(count) - picked(self._constant[..., None]).ravel()
         ends = np.cumsum([0, *(term.counted.shape[-1] for term in self._terms)])
         columns, values = np.empty((rhs.size, ends[-1]), np.int32), np.empty((rhs.size, ends[-1]))
         for term, start, stop in zip(self._terms, ends, ends[1:], strict=False):
-            columns[:, start:stop] = picked(term.columns)
+            columns[:, start:stop] = picked(term.columns)  # Where that is -1, the value is 0.
             values[:, start:stop] = picked(term.coefficients) * picked(term.counted)
         starts = np.arange(rhs.size + 1, dtype=np.int32) * np.int32(ends[-1])
         entries = values.ravel(), columns.ravel(), starts

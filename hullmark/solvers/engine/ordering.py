@@ -1,4 +1,9 @@
-"""Choosing the order of elimination for `cholesky`, by counting the work of a few candidates."""
+"""Choosing the order of elimination for `cholesky`, by counting the work of a few candidates.
+
+This is symbolic factorisation on a quotient graph (George and Liu, 1981). A *node* is a row and
+column of the matrix. Eliminating one joins its neighbours, which is kept as a clique, not as edges.
+The candidates come from the model's blocks, which a minimum-degree ordering does not see.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -11,9 +16,16 @@ from scipy.sparse.csgraph import connected_components
 from hullmark.solvers.engine.cholesky import Plan
 from hullmark.solvers.engine.rows import entry_rows
 
-_PASSES = 3
-_MOST_FILL = 2e8
-_MOST_LAST_FILL = 2e9
+_STAGES_PER_TIER = 3
+_LEAST_SHARE = 0.05
+"""A stage that takes less of its tier than this is not worth its sparse product."""
+
+_MOST_FILL, _MOST_LAST_FILL = 2e8, 2e9
+"""Entries that a stage may add: in memory for the next stage, or only passed to the fronts."""
+
+_MOST_NODES_IN_FRONTS = 200_000
+_MOST_GROUPS, _LEAST_GROUP = 1000, 4
+"""Each front costs some Python, so a group of a few nodes waits for the last one."""
 
 
 @dataclass(frozen=True)
@@ -67,19 +79,19 @@ def best_plan(
     graph = _Graph(pattern, pattern[:0])
     plans: list[Plan] = []
     for tier in tiers:
-        for _ in range(_PASSES):
-            # A further stage would need the product of this one.
-            if graph.fill > _MOST_FILL:
+        for _ in range(_STAGES_PER_TIER):
+            if graph.fill > _MOST_FILL or not tier[nodes].any():
                 break
             stage = _independent(graph.pattern, tier[nodes])
-            if not stage.any() or stage.all():
+            if stage.sum() < _LEAST_SHARE * tier[nodes].sum() or stage.all():
                 break
             rest = graph.without(stage)
             if rest.fill > _MOST_LAST_FILL:
                 break
             done.append(nodes[stage])
             graph, nodes = rest, nodes[~stage]
-        if nodes.size < 200_000 and not (plans and len(plans[-1].stages) == len(done)):
+        tried = bool(plans) and len(plans[-1].stages) == len(done)
+        if nodes.size < _MOST_NODES_IN_FRONTS and not tried:
             for group in _groupings(graph, positive[nodes], [label[nodes] for label in labels]):
                 plans.append(_plan(graph, nodes, done, group, positive[nodes]))
     return min(plans, key=lambda plan: plan.work, default=None)
@@ -96,15 +108,15 @@ def _independent(pattern: sparse.csr_array, candidates: np.ndarray) -> np.ndarra
 def _groupings(
     graph: _Graph, positive: np.ndarray, labels: Sequence[np.ndarray]
 ) -> Iterator[np.ndarray]:
+    """Ways to give each node a group. The positive nodes form one, before the unlabelled."""
     negative = np.flatnonzero(~positive)
     parts = np.full(positive.size, -1)
     parts[negative] = graph.parts(negative)
-    # A front costs some Python, so a part of a few nodes waits for the end.
-    parts[negative[np.bincount(parts[negative])[parts[negative]] < 4]] = -1
+    parts[negative[np.bincount(parts[negative])[parts[negative]] < _LEAST_GROUP]] = -1
     for label in (parts, *labels):
         last = label.max(initial=0) + 1
         group = np.where(positive, last, np.where(label < 0, last + 1, label))
-        if np.unique(group).size <= 1000:
+        if np.unique(group).size <= _MOST_GROUPS:
             yield group
 
 
@@ -115,6 +127,7 @@ def _plan(
     group: np.ndarray,
     positive: np.ndarray,
 ) -> Plan:
+    """Eliminate the groups in order; each passes the nodes that it reaches on to its parent."""
     order = np.argsort(group, kind="stable")
     place = np.argsort(order)
     starts = np.append(np.unique(group[order], return_index=True)[1], order.size)

@@ -76,6 +76,8 @@ class BoundingRows:
         family: Rows, rows: Batch, parents: np.ndarray, orphans: np.ndarray
     ) -> BoundingRows | None:
         """The rows with one of the masked `parents` on one side and only `orphans` on the other."""
+        if (uniform := BoundingRows._all_alike(family, rows, parents, orphans)) is not None:
+            return uniform
         matrix, owner = rows.matrix, entry_rows(rows.matrix)
         is_parent = parents[matrix.indices]
         of_parent, of_child = np.flatnonzero(is_parent), np.flatnonzero(~is_parent)
@@ -103,6 +105,26 @@ class BoundingRows:
         children = sparse.csr_array((values, columns, starts), shape=matrix.shape)
         found = BoundingRows(family, rows.ids, sign, parent, np.abs(weight), children)
         return found if good.all() else found[np.flatnonzero(good)] if good.any() else None
+
+    @staticmethod
+    def _all_alike(
+        family: Rows, rows: Batch, parents: np.ndarray, orphans: np.ndarray
+    ) -> BoundingRows | None:
+        """`among` without its temporary arrays, for millions of rows that all read `f <= x`."""
+        matrix = rows.matrix
+        if not len(rows) or np.any(np.diff(matrix.indptr) != 2) or family.sense == "==":
+            return None
+        sign = 1 if family.sense == "<=" else -1
+        parent, child = matrix.indices.reshape(-1, 2).T.copy()
+        weight, values = -sign * matrix.data[::2], sign * matrix.data[1::2]
+        if (rows.upper if sign > 0 else rows.lower).any() or min(weight.min(), values.min()) <= 0:
+            return None
+        if not (np.all(child[1:] > child[:-1]) and parents[parent].all() and orphans[child].all()):
+            return None
+        starts = np.arange(len(rows) + 1, dtype=np.int32)
+        children = sparse.csr_array((values, child, starts), shape=matrix.shape)
+        signs = np.broadcast_to(sign, len(rows))
+        return BoundingRows(family, rows.ids, signs, parent, weight, children)
 
 
 @dataclass(frozen=True)
