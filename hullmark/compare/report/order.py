@@ -28,7 +28,7 @@ def keep_order(folder: Path, order: StrengthOrder) -> Path:
         complete=order.complete,
         warnings=order.warnings,
         matching=getattr(order, "matching", ""),
-        own=getattr(order, "own", set()),
+        own=order.own,
         diagram=Markup(order.diagram.svg()),  # it escapes the names itself
         kinds=KINDS,
         matrix=[
