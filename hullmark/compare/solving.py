@@ -2,6 +2,7 @@
 
 import math
 import time
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
@@ -14,14 +15,17 @@ from hullmark.algorithms.base import Method, Outcome
 from hullmark.compare.cells import Cell, Job, plain_details
 from hullmark.compare.integer_points import exact_values
 from hullmark.compare.worker import tell_parent
-from hullmark.errors import NotASolutionError, SolverError, TooLargeError
+from hullmark.errors import HullmarkError, NotASolutionError, SolverError, TooLargeError
+from hullmark.formulations.lookup import catalogue
 from hullmark.problems.base import Instance
+from hullmark.problems.registry import problem_kind
 from hullmark.solvers.ip import solve_ip
 from hullmark.solvers.lp import LpResult, solve_lp
 from hullmark.solvers.options import Deadline, Options, Status
 
 NOT_A_SOLUTION, NONE_FOUND = "not-a-solution", "none-found"
 
+_SECONDS_FOR_ANY_BOUND = 0.5
 _SHARE_FOR_THE_ROOT = 0.2
 """Of the time limit, and on top of it, for a relaxation that is solved only to be reported."""
 _SECONDS_TO_COMPLETE = 2.0  # even after a search that took all its time
@@ -75,6 +79,9 @@ def solve_job(job: Job, with_root: bool = False) -> Result:
     else:
         outcome, note = _by_formulation(instance, approach, job.options, root)
     seconds, cpu_seconds = time.perf_counter() - start, time.process_time() - cpu_start
+    stopped = isinstance(approach, Method) and outcome.status is Status.TIME_LIMIT
+    if with_root and stopped and (outcome.bound is None or math.isinf(outcome.bound)):
+        outcome = replace(outcome, bound=_any_bound(instance))
     details = plain_details(outcome.details)
     result = Result(
         instance,
@@ -143,6 +150,16 @@ def _root(instance: Instance[Any], formulation: Formulation, options: Options) -
         return solve_lp(formulation.instantiate(instance), Options(time_limit=limit))
     except (SolverError, TooLargeError):
         return None
+
+
+def _any_bound(instance: Instance[Any]) -> float | None:
+    """For a search that stopped before it had a bound: a quick one from the catalogue."""
+    for formulation in catalogue(problem_kind(instance)):
+        if not formulation.caveat and formulation.objective is None:
+            with suppress(HullmarkError):
+                model = formulation.instantiate(instance)
+                return solve_lp(model, Options(time_limit=_SECONDS_FOR_ANY_BOUND)).value
+    return None
 
 
 def _by_formulation(

@@ -2,13 +2,14 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from hullmark.algebra.model import Model
 from hullmark.errors import SolverError
 from hullmark.solvers.digits import solve_by_digits
-from hullmark.solvers.lp import LpResult, solve_lp
+from hullmark.solvers.lp import LpResult, solve_as_given, solve_lp
 from hullmark.solvers.options import Deadline, Options, Status
 from hullmark.solvers.scaled_rows import with_scaled_rows
 from hullmark.solvers.scaling import is_wide
@@ -54,5 +55,5 @@ def _shifted(model: Model, options: Options, deadline: Deadline) -> Costs:
     costs = Costs(model)
     if is_wide(costs.floats[~model.integer]):
         with suppress(SolverError):
-            solve_wide(costs, options, lambda m, given: solve_lp(m, deadline.limit(given)))
+            solve_wide(costs, options, partial(solve_as_given, deadline=deadline))
     return costs

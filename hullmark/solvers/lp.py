@@ -14,13 +14,13 @@ from hullmark.solvers.engine.driver import solve_large
 from hullmark.solvers.engine.state import Unsettled
 from hullmark.solvers.generation import listing_work, violated_rows
 from hullmark.solvers.options import Deadline, Options, Status
-from hullmark.solvers.plain import solve_plain
+from hullmark.solvers.plain import box_bound, solve_plain
 from hullmark.solvers.result import LpResult
 from hullmark.solvers.scaled_rows import UnevenModel, in_declared_rows, with_scaled_rows
 from hullmark.solvers.scaling import cheap_cost, is_wide
 from hullmark.solvers.wide_costs import HEADROOM, Costs, solve_wide
 
-__all__ = ["LpResult", "solve_lp", "violated_rows"]
+__all__ = ["LpResult", "solve_as_given", "solve_lp", "violated_rows"]
 
 SMALL = 6_500
 """Up to about this many rows and columns together, the solver alone is as quick as any method."""
@@ -35,19 +35,22 @@ def solve_lp(model: Model, options: Options | None = None) -> LpResult:
     options = options or Options()
     deadline = Deadline(options.time_limit)
     scaled, first = with_scaled_rows(model), -np.inf
-    if options.time_limit is not None and (rough := _first_rows(scaled)) is not None:
-        first = _first_bound(rough, options)
-        tell = options.on_bound
+    if options.time_limit is not None and not model.formulation.listed:
+        # Before the long solve, so that it outlives a kill.
+        first, tell = _first_bound(scaled, on_costly_columns=True), options.on_bound
         tell(first)
         options = replace(options, on_bound=lambda bound: tell(max(bound, first)))
     result = _for_any_costs(scaled, options, deadline)
-    if result.status is Status.TIME_LIMIT and result.value < first:
-        return LpResult(result.status, first, "its smallest row families")
+    if result.status is Status.TIME_LIMIT and not model.formulation.listed:
+        if max(first, result.value) <= box_bound(model):
+            first = _first_bound(scaled, on_costly_columns=False)
+        if result.value < first:
+            return LpResult(result.status, first, "its smallest row families")
     return result if scaled is model else in_declared_rows(result, model)
 
 
 def _for_any_costs(model: Model, options: Options, deadline: Deadline) -> LpResult:
-    solve = partial(_by_best_method, deadline=deadline)
+    solve = partial(solve_as_given, deadline=deadline)
     if model.squares is not None:
         return solve(model, options)
     cost = model.objective[0]
@@ -61,33 +64,34 @@ def _for_any_costs(model: Model, options: Options, deadline: Deadline) -> LpResu
     return solve_wide(Costs(model), options, solve)
 
 
-def _first_rows(model: Model) -> Model | None:
-    """A relaxation that takes next to no time: the small families on the columns that cost."""
+def _first_bound(model: Model, on_costly_columns: bool) -> float:
+    """The bound of the small families: of all, or of a part that needs no auxiliary column.
+
+    It gets a moment even if the time has gone, so that no cell ends with nothing.
+    """
     formulation, scope = model.formulation, model.scope
     costly = {term.variables.name for term in formulation.goal.terms if term.variables}
-    small = [
+    rows = [
         family
         for family in formulation.rows
         if not family.exponential and memory.grid_cells(family.over, scope) <= _FEW_ROWS
+        if not on_costly_columns or {variables.name for variables in family.variables} <= costly
     ]
-    rows = [family for family in small if {v.name for v in family.variables} <= costly]
-    if not rows or len(rows) == len(formulation.rows):
-        return None
-    rough = Model(replace(formulation, rows=rows), model.instance or scope.data)
-    return rough if rough.columns.count <= _MOST_FIRST_COLUMNS else None
-
-
-def _first_bound(rough: Model, options: Options) -> float:
-    """It gets a moment even if the time has gone, so that no cell ends with nothing."""
-    plain = Options(seed=options.seed, time_limit=_SECONDS_FOR_A_FIRST_BOUND)
+    if not rows or (on_costly_columns and len(rows) == len(formulation.rows)):
+        return -np.inf
+    relaxation = replace(formulation, rows=rows)
+    if sum(memory.grid_cells(v.over, scope) for v in relaxation.variables) > _MOST_FIRST_COLUMNS:
+        return -np.inf
     try:
-        value = _for_any_costs(rough, plain, Deadline(plain.time_limit)).value
+        rough = with_scaled_rows(relaxation.instantiate(model.instance or scope.data))
+        value = _for_any_costs(rough, Options(), Deadline(_SECONDS_FOR_A_FIRST_BOUND)).value
     except (SolverError, TooLargeError):
         return -np.inf
     return value if value < np.inf else -np.inf
 
 
-def _by_best_method(model: Model, options: Options, deadline: Deadline) -> LpResult:
+def solve_as_given(model: Model, options: Options, deadline: Deadline) -> LpResult:
+    """By the method that suits the model, with its numbers as they are."""
     families = model.formulation.rows
     if model.formulation.listed:  # The other methods read the structure of declared rows.
         return solve_plain(model, replace(options, method="full"), deadline, [])

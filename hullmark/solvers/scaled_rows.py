@@ -46,6 +46,8 @@ class UnevenModel(Model):
 
 def with_scaled_rows(model: Model) -> Model:
     """The model itself if its rows need no scaling, and otherwise a copy with the same columns."""
+    if isinstance(model, UnevenModel):
+        return model
     families, uneven, known = [], set(), dict[str, tuple[float, float]]()
     for family in model.formulation.rows:
         if model.formulation.listed:  # There are no terms, but the rows are at hand.

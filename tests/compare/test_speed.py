@@ -1,6 +1,7 @@
 """Integer solves compared by time, and resumed."""
 
 import json
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -100,3 +101,24 @@ def test_a_time_out_keeps_the_bound_of_a_relaxation():
     result = hullmark.solve(instance, "GP1", time_limit=1e-6)
     assert result.status == "time-limit"
     assert result.bound >= hullmark.bounds(instance, "AP")["bound"][0] - 1e-6
+
+
+def test_a_search_that_stops_at_once_still_has_a_bound():
+    instance = hullmark.generate(12, "two-period")
+    result = hullmark.solve(instance, "IP-LOOP", time_limit=1e-6)
+    assert result.status == "time-limit" and 0 < result.bound <= result.cost
+
+
+def test_a_maximum_of_ones_own_problem(tmp_path):
+    examples = Path(__file__).parents[2] / "examples"
+    files = examples / "data" / "stable-set.json", f"{examples / 'stable_set.py'}:EDGE"
+    first, stored = (hullmark.solve_table(*files, out=tmp_path) for _ in range(2))
+    assert first[["cost", "bound", "root_bound"]].iloc[0].tolist() == [23, 23, 27]
+    assert first["status"][0] == "optimal" and stored.equals(first)
+
+
+def test_an_objective_of_its_own_gives_no_bound_on_the_cost():
+    variants = Path(__file__).parents[1] / "solvers" / "faults" / "variants.py"
+    result = hullmark.solve("seven", f"{variants}:CONSTANT")
+    assert (result.status, result.cost, result.bound) == ("feasible", 264, None)
+    assert "364" in result.note

@@ -173,6 +173,12 @@ def test_a_time_limit_leaves_at_least_the_assignment_bound(options):
     assert result.value == pytest.approx(solve_lp(AP.instantiate(instance)).value)
 
 
+def test_a_time_limit_leaves_a_bound_where_all_rows_have_auxiliary_columns():
+    model = hullmark.formulation("PQ", "tdtsp").instantiate(hullmark.generate(8, "tdtsp"))
+    early = solve_lp(model, Options(time_limit=1e-9, method="full"))
+    assert early.status == "time-limit" and 0 < early.value <= solve_lp(model).value + 1e-6
+
+
 def test_the_staged_procedures_on_tiny_and_on_far_apart_costs():
     farms = hullmark.generate(6, "two-period", 1)
     for costs, status in (
