@@ -19,8 +19,8 @@ from hullmark.certificates.certificate import (
     numbers_json,
     parameters_json,
 )
-from hullmark.certificates.checker.bound import linearised, objective_at
 from hullmark.certificates.checker.declaration import Declaration, Row
+from hullmark.certificates.checker.rules import linearised, objective_at
 from hullmark.certificates.checker.strict import MAX_NAME, BeyondLimit, Number
 from hullmark.certificates.exact.program import Vector
 from hullmark.certificates.exact.solve import ExactProgram, ExactSolution, solve_exactly

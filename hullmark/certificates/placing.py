@@ -10,7 +10,7 @@ from hullmark.algebra.data import fitted, whole_size
 from hullmark.algebra.model import Model
 from hullmark.algebra.scalars import Scalar
 from hullmark.certificates.certificate import numbers_json
-from hullmark.certificates.checker import membership as checked
+from hullmark.certificates.checker import rules as checked
 from hullmark.certificates.checker.declaration import Declaration
 from hullmark.certificates.checker.labels import Column, column_label
 from hullmark.certificates.checker.strict import MAX_N, Number

@@ -30,7 +30,7 @@ from hullmark.certificates.certificate import (
     numbers_json,
     parameters_json,
 )
-from hullmark.certificates.checker import membership as checked
+from hullmark.certificates.checker import rules as checked
 from hullmark.certificates.checker.declaration import Declaration, Row
 from hullmark.certificates.checker.labels import Column, bound_label
 from hullmark.certificates.checker.strict import MAX_STEPS, Number

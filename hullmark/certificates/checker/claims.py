@@ -11,7 +11,9 @@ from typing import Any, NamedTuple
 from . import strict
 from .declaration import Declaration
 from .facts import Subject, size_names
+from .labels import column_label
 from .listed import Listed, declaration_from, identity, is_listed
+from .rules import Point
 from .strict import Audit
 
 _MARK_DIGITS = 32
@@ -75,6 +77,12 @@ def _description(form: dict[str, Any], audit: Audit) -> str:
     if is_listed(form) and (own := form.get("own")) is not None:
         onto = f", onto the {len(strict.sequence(own, '`own`'))} variables {mark(own)}"
     return f"{quoted(problem)} #{identity(form)[:_MARK_DIGITS]}{at}{onto}"
+
+
+def point_title(point: Point) -> str:
+    """What a claim calls a point: `the point #3fa2... in x`."""
+    values = {column_label(column): str(value) for column, value in point.values.items()}
+    return f"the point {mark(values)} in {', '.join(point.families)}"
 
 
 def setting(declaration: Declaration) -> str:

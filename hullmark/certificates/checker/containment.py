@@ -22,9 +22,9 @@ from .declaration import Declaration, Row
 from .elimination import Sum, eliminate
 from .facts import Within
 from .labels import Column, column_label
-from .membership import Point, check_inside
 from .pairs import comparable, within
 from .projection import check_projection
+from .rules import Point, check_inside
 from .strict import Audit, Number, Rejected, fields, mapping, require, sequence, shown
 
 ONE: Column = ("1", ())

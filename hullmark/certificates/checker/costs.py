@@ -11,8 +11,9 @@ from typing import Any, TypeAlias
 
 from . import strict
 from .containment import ONE, Renaming
-from .declaration import ONCE, Declaration
+from .declaration import Declaration
 from .labels import Column, column_label
+from .rows import ONCE
 from .strict import Number, Rejected, fields, identifier, require, sequence, shown
 from .terms import Domain, Env, Scope, new_env
 

@@ -1,59 +1,14 @@
-"""Row families, and the pass that tests every row of one at a point."""
+"""The pass that tests every row of a family at a point, without building the rows."""
 
 from collections.abc import Callable, Iterator, Mapping
 from operator import add, itemgetter
-from typing import Any, NamedTuple
+from typing import Any
 
-from .labels import column_label, row_label
-from .strict import Number, Rejected, shown
-from .terms import Code, Domain, Env, new_env
+from .rows import Family, Term, absent
+from .strict import Number, Rejected
+from .terms import Env, new_env
 
 _MOST_KEPT = 5_000_000
-
-
-class Term(NamedTuple):
-    """`times * variable[at]`, summed over a domain. A constant's variable is ""."""
-
-    over: Domain | None
-    times: Code
-    variable: str
-    at: Code
-    form: dict[str, Any]
-
-    @property
-    def cost(self) -> int:
-        return self.times.cost + self.at.cost
-
-    @property
-    def reads(self) -> frozenset[int]:
-        tests = self.over.conditions if self.over else []
-        return self.times.reads.union(self.at.reads, *(test.reads for test in tests))
-
-
-class Family(NamedTuple):
-    """For each tuple of `over`, the sum of the terms compared with 0 by `sense`."""
-
-    name: str
-    over: Domain
-    terms: list[Term]
-    sense: str
-
-    def label(self, key: tuple[Any, ...]) -> str:
-        return row_label(self.name, [binder.kind for binder in self.over.binders], key)
-
-    @property
-    def cost(self) -> int:
-        """The steps for one row, without its sums, which pay for themselves."""
-        return sum(term.cost for term in self.terms)
-
-    @property
-    def full_cost(self) -> int:
-        return self.cost + sum(term.over.steps(term.cost) for term in self.terms if term.over)
-
-    @property
-    def listable(self) -> bool:
-        """Whether listing the rows is the first choice."""
-        return not self.over.exponential or self.over.steps(self.full_cost) <= 3_000_000
 
 
 def failing(family: Family, point: Mapping[str, Any]) -> Iterator[str]:
@@ -156,8 +111,3 @@ def _doubtful(family: Family, terms: list[Callable[[Env], Number]], env: Env) ->
             env[last.slot] = last.members[k]
             if over.admits_last(env):
                 yield
-
-
-def absent(family: Family, variable: str, at: tuple[Any, ...]) -> Rejected:
-    label = shown(column_label((variable, at)))
-    return Rejected(f"{family.name} refers to {label}, which does not exist")

@@ -21,8 +21,8 @@ from .declaration import Declaration, Row
 from .facts import Ratio, size_names
 from .labels import Column, column_label
 from .listed import is_listed
-from .membership import check_feasible
 from .pairs import comparable
+from .rules import check_feasible
 from .strict import Audit, Number, fields, mapping, require, sequence
 
 Box = dict[tuple[str, Column], Number]

@@ -19,8 +19,9 @@ from math import lcm
 from typing import Any, NamedTuple
 
 from . import strict
-from .declaration import Declaration, Row, Variables
+from .declaration import Declaration, Row
 from .labels import Column, bound_label, column_label
+from .rows import Variables
 from .spelling import name_parts
 from .strict import Audit, Number, Rejected, fields, mapping, require, sequence, shown
 

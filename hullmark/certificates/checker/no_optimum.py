@@ -9,7 +9,7 @@ from typing import Any
 from .claims import Named, quoted, read_formulation, setting
 from .declaration import Declaration
 from .facts import NoOptimum
-from .membership import check_feasible
+from .rules import check_feasible
 from .strict import Audit, fields, require, sequence, shown
 
 _SHARED_FIELDS = "instance", "formulation", "parameters", "forbidden"

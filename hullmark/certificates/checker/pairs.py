@@ -7,11 +7,11 @@ from collections.abc import Collection
 from itertools import product
 from typing import Any
 
-from .claims import Named, read_formulation, setting
+from .claims import Named, point_title, read_formulation, setting
 from .declaration import Declaration
 from .facts import NotWithin, Within, setting_of
 from .listed import is_listed
-from .membership import check_inside, check_outside, read_point
+from .rules import check_inside, check_outside, read_point
 from .strict import Audit, fields, fingerprint, require, sequence, shown
 
 
@@ -69,7 +69,7 @@ def check_counterexample(body: Any, audit: Audit) -> str:
         audit.facts.append(NotWithin(a, b, settings[a] | settings[b]))
     titles = [named.title for named in formulations]
     return (
-        f"At {setting(declarations[0])}, {point.title} lies in the projected relaxation of "
+        f"At {setting(declarations[0])}, {point_title(point)} lies in the projected relaxation of "
         f"{' and of '.join(titles[: len(inside)])}, and outside that of "
         f"{' and of '.join(titles[len(inside) :])}."
     )

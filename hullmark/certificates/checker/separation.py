@@ -3,18 +3,21 @@
 For each value of the other indices, the excess of a row is a polynomial in what the set holds.
 Over subsets its maximum is a minimum cut, if it is quadratic and no product has a negative
 coefficient. Over circuits it is a longest closed walk, if it is linear. Conditions on the set, and
-its least size, are met by splitting into cases.
+its least size, are met by splitting into cases. `searches` finds the flows and the potentials, and
+they are checked here.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from itertools import product
 from math import prod
 from typing import Any
 
 from .binders import Binder
-from .families import Family, Term, absent
 from .polynomials import ONE, Expander, Expansion, Polynomial, Split, Undecided, fixed, negated
-from .strict import Audit, Rejected
+from .rows import Family, Term, absent
+from .searches import SINK, SOURCE, longest_walks, maximum_flow
+from .strict import Audit, Rejected, require
 from .terms import Env, Scope, new_env
 
 _CASES_PER_MEMBER = 8
@@ -128,20 +131,16 @@ def _over_subsets(
 
 
 def _maximise(excess: Polynomial, decided: dict[int, bool], audit: Audit) -> tuple[Any, set[int]]:
-    """The maximum over the undecided members, and those that are in the set there.
+    """A bound on the maximum over the undecided members, and those that seem to attain it.
 
-    For i < j, `b s[i] s[j]` is `b s[i]`, less `b` if the arc (i, j) leaves the set.
+    For i < j, `b s[i] s[j]` is `b s[i]`, less `b` if the arc (i, j) leaves the set. So the excess
+    is `most` less the capacity of a cut, and no cut has less capacity than a flow's value.
     """
     audit.spend(20 * len(excess))
     outside = {member for member, side in decided.items() if not side}
     most: Any = 0
     gains: dict[int, Any] = {}
-    room: dict[Any, dict[Any, Any]] = {"source": {}, "sink": {}}
-
-    def join(tail: Any, head: Any, capacity: Any) -> None:
-        room.setdefault(head, {}).setdefault(tail, 0)
-        room.setdefault(tail, {})[head] = capacity
-
+    capacities: dict[tuple[Any, Any], Any] = {}
     for monomial, value in excess.items():
         if outside.isdisjoint(monomial):
             ends = sorted(monomial.difference(decided))
@@ -150,39 +149,29 @@ def _maximise(excess: Polynomial, decided: dict[int, bool], audit: Audit) -> tup
                 continue
             gains[ends[0]] = gains.get(ends[0], 0) + value
             if len(ends) == 2:
-                join(ends[0], ends[1], value)
+                capacities[ends[0], ends[1]] = value
     for member, gain in gains.items():
-        join(*(("source", member, gain) if gain > 0 else (member, "sink", -gain)))
+        capacities[(SOURCE, member) if gain > 0 else (member, SINK)] = abs(gain)
         most += max(gain, 0)
-    while most > 0:
-        before: dict[Any, Any] = {"source": None}
-        reached = ["source"]
-        for tail in reached:
-            audit.spend(2 + len(room[tail]))
-            for head, left in room[tail].items():
-                if left and head not in before:
-                    before[head] = tail
-                    reached.append(head)
-            if "sink" in before:
-                break
-        else:
-            return most, {member for member in before if member != "source"}
-        path, head = [], "sink"
-        while head != "source":
-            path.append((before[head], head))
-            head = before[head]
-        flow = min(room[tail][head] for tail, head in path)
-        for tail, head in path:
-            room[tail][head] -= flow
-            room[head][tail] += flow
-        most -= flow
-    return most, set()  # Only an upper bound, but not a positive one.
+    flow, reached = maximum_flow(capacities, most, audit)
+    inflow: dict[Any, Any] = defaultdict(int)
+    for (tail, head), value in flow.items():
+        require(0 <= value <= capacities[tail, head], "a flow exceeds a capacity")
+        inflow[head] += value
+        inflow[tail] -= value
+    conserved = all(node in (SOURCE, SINK) or not value for node, value in inflow.items())
+    require(conserved, "a flow is not conserved")
+    return most - inflow[SINK], reached - decided.keys()
 
 
 def _over_circuits(
     excess: Polynomial, binder: Binder, decided: dict[int, bool], audit: Audit
 ) -> Any:
-    """A circuit at which the excess may be positive, or None."""
+    """A circuit at which the excess may be positive, or None.
+
+    Take potentials d that are 0 where a circuit leaves i, and rise along each arc by at least its
+    length. Then d[i], on the return, is at least the length of every circuit through i.
+    """
     nodes = [member for member in binder.members if decided.get(member, True)]
     audit.spend(3 * len(nodes) ** 3 + 10 * len(excess))
     length: dict[int, dict[int, Any]] = {
@@ -194,21 +183,19 @@ def _over_circuits(
             length[arcs[0][0]][arcs[0][1]] += value
         elif len(monomial) > 1:
             raise Undecided
-    # Floyd and Warshall. With no positive circuit, length[i][i] ends as the longest through i.
-    path: dict[int, Any] = {i: dict.fromkeys(length[i], (i,)) for i in nodes}
-    for k in nodes:
-        for i in nodes:
-            if i != k:
-                from_i, to_k = length[i], length[i][k]
-                for j, onward in length[k].items():
-                    if j not in from_i or to_k + onward > from_i[j]:
-                        from_i[j], path[i][j] = to_k + onward, path[i][k] + path[k][j]
-                if from_i[i] > 0:
-                    return _from_least(path[i][i])
+    if len(nodes) < 2:
+        return None
+    potentials, walks, positive = longest_walks(length)
+    if positive is not None:
+        return _from_least(positive)
     forced = [member for member in nodes if decided.get(member)]
     for i in forced[:1] or nodes:
-        if i in length[i] and length[i][i] + excess.get(ONE, 0) > 0:
-            return _from_least(path[i][i])
+        d = potentials[i]
+        for k, arcs_out in length.items():
+            start = 0 if k == i else d[k]
+            require(all(d[j] >= start + w for j, w in arcs_out.items()), "a potential is too low")
+        if d[i] + excess.get(ONE, 0) > 0:
+            return _from_least(walks[i][i])
     return None
 
 

@@ -17,8 +17,9 @@ from hullmark.algebra.model import Model
 from hullmark.certificates.certificate import checker_errors
 from hullmark.certificates.checker.containment import ONE
 from hullmark.certificates.checker.costs import Costs, Form
-from hullmark.certificates.checker.declaration import Declaration, Row, read_parameters
+from hullmark.certificates.checker.declaration import Declaration, Row
 from hullmark.certificates.checker.labels import Column
+from hullmark.certificates.checker.rows import read_parameters
 from hullmark.certificates.checker.strict import Audit, Number, simplest
 from hullmark.certificates.exact.program import Vector
 from hullmark.projections import integers
