@@ -12,16 +12,19 @@ point an upper one.
 
 import copy
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 
 from hullmark.algebra.model import Model, RowBlock, stack
+from hullmark.algebra.rows import Rows
 from hullmark.errors import SolverError
 from hullmark.solvers.options import Options, Status
 from hullmark.solvers.result import LpResult
+from hullmark.solvers.scaled_rows import UnevenModel
 from hullmark.solvers.scaling import RESOLVED, cheap_cost, finest_step
 
 Solve = Callable[[Model, Options], LpResult]
@@ -33,6 +36,7 @@ AGREED = 1e-6
 """The relative gap between a point's cost and its duals' bound that counts as closed."""
 
 _ROUNDS = 8
+_FEW_COLUMNS = 3_000
 _FAINT = 2.0**-30
 _ROUNDING = 2.0**-50
 """The relative error of a sum of products of floats, each of them rounded once or twice."""
@@ -49,12 +53,10 @@ class Costs:
         self.shifts: list[tuple[RowBlock, np.ndarray]] = []
         self.finest = finest_step(self.exact.values())
 
-    def shift(self, result: LpResult) -> None:
-        """Subtract the equations, weighted by their duals."""
-        assert result.duals is not None
-        ends = np.cumsum([len(block) for block in result.rows])
-        for block, duals in zip(result.rows, np.split(result.duals, ends), strict=False):
-            if block.family.sense != "==" or not (at := np.flatnonzero(duals)).size:
+    def shift(self, weighted: Iterable[tuple[RowBlock, np.ndarray]]) -> None:
+        """Subtract equations, each times its weight."""
+        for block, duals in weighted:
+            if not (at := np.flatnonzero(duals)).size:
                 continue
             self.shifts.append((block[at], duals[at]))
             rows = self.model.exact_rows(block.family, block.tuples[at])
@@ -141,6 +143,7 @@ def holds_up(model: Model, result: LpResult) -> bool:
 def solve_wide(costs: Costs, options: Options, solve: Solve) -> LpResult:
     """Solve the relaxation by rounds of `solve`. `costs` is left shifted."""
     model, best, bound = costs.model, None, -np.inf
+    equations = _shift_by_own_equations(costs, options, solve)
     cap, last_doubt = HEADROOM * cheap_cost(costs.floats), np.inf
     for _ in range(_ROUNDS):
         cost, constant = costs.for_solver(cap)
@@ -180,7 +183,7 @@ def solve_wide(costs: Costs, options: Options, solve: Solve) -> LpResult:
             cap = HEADROOM * paid
         elif doubt < last_doubt / 2:
             last_doubt = doubt
-            costs.shift(result)
+            costs.shift(pair for pair in _with_duals(result) if pair[0].family in equations)
             cap = HEADROOM * max(costs.paid(point), min(doubt, cap), costs.finest)
         else:
             break
@@ -190,6 +193,34 @@ def solve_wide(costs: Costs, options: Options, solve: Solve) -> LpResult:
         )
     settled = best.doubt <= AGREED * abs(best.value)
     return best if settled else replace(best, status=Status.BOUND, value=bound)
+
+
+def _shift_by_own_equations(costs: Costs, options: Options, solve: Solve) -> list[Rows]:
+    """Take out offsets by a small LP, and return the families that further shifts may use.
+
+    A shift by other equations gives costs to auxiliary columns, and a large model then no longer
+    falls into blocks.
+    """
+    model, formulation = costs.model, costs.model.formulation
+    equations = [family for family in formulation.rows if family.sense == "=="]
+    costly = {term.variables.name for term in formulation.goal.terms if term.variables}
+    own = [f for f in equations if not f.exponential and {v.name for v in f.variables} <= costly]
+    if model.columns.count <= _FEW_COLUMNS or not own or len(own) == len(formulation.rows):
+        return equations
+    if not formulation.listed and not isinstance(model, UnevenModel):
+        small = Costs(
+            replace(formulation, rows=own).instantiate(model.instance or model.scope.data)
+        )
+        with suppress(SolverError):
+            solve_wide(small, options, solve)
+        costs.shift(small.shifts)
+    return equations if formulation.listed else own
+
+
+def _with_duals(result: LpResult) -> Iterable[tuple[RowBlock, np.ndarray]]:
+    assert result.duals is not None
+    ends = np.cumsum([len(block) for block in result.rows])
+    return zip(result.rows, np.split(result.duals, ends), strict=False)
 
 
 def _just_below(value: float, constant: float) -> float:
