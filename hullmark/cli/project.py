@@ -12,6 +12,7 @@ def project(
     name: common.Name,
     n: Annotated[int | None, typer.Option("-n", "--n", metavar="N", help="The size.")] = None,
     size: common.Size = None,
+    on: common.On = None,
     point: Annotated[
         str | None, typer.Option(metavar="FILE", help="Give only a cut that separates this point.")
     ] = None,
@@ -42,16 +43,17 @@ def project(
     sizes = common.sizes_from(n, size)
     shared |= {"time_limit": time_limit, "seed": seed}
     keywords = common.settings_from(settings, vehicles=vehicles, capacity=capacity, costs=costs)
-    reserved = {*shared, "formulation", "point", "method", "not_implied_by", "progress"}
+    reserved = {*shared, "formulation", "point", "method", "not_implied_by", "progress", "on"}
     for key in reserved & set(keywords):
         raise InputError(f"{key} is not given with --set; see --help")
     found: facets.Projection | cut.Cut
     if point is None:
         with common.progress_bar("project") as progress:
             shared |= {"method": method, "not_implied_by": not_implied_by, "progress": progress}
+            shared["on"] = on
             found = facets.project(name, sizes, **shared, **keywords)
-    elif not_implied_by is not None or method != "oracle":
-        raise InputError("--point goes with neither --not-implied-by nor --method")
+    elif not_implied_by is not None or method != "oracle" or on:
+        raise InputError("--point goes with neither --not-implied-by nor --method nor --on")
     else:
         found = cut.separating_cut(name, point, sizes, **shared, **keywords)
 

@@ -9,9 +9,8 @@ from hullmark.algorithms.base import Method, default_method, methods
 from hullmark.errors import InputError
 from hullmark.formulations import lookup
 from hullmark.formulations.lookup import Names
-from hullmark.models.formulation import ListedFormulation
 from hullmark.models.instance import ModelInstance
-from hullmark.models.sources import holds_models, named_sources
+from hullmark.models.sources import holds_models, only_models
 from hullmark.problems.base import Instance
 from hullmark.problems.loading import read_all
 from hullmark.problems.own.supplying import supplied, with_data
@@ -50,13 +49,8 @@ def _models(
     sources: Any, names: Names | None, problem: ProblemLike | None, settings: Mapping[str, Any]
 ) -> tuple[list[Instance[Any]], list[Approach]]:
     """Each model is an instance, and its own formulation."""
-    models = named_sources(sources)
-    for name, model in models.items():
-        if not isinstance(model, ListedFormulation):
-            raise InputError(f"{name} is no LP or MPS file: a table holds models or instances")
-    named = names is not None and lookup.split_names(names) != ["all"]
-    if named or problem is not None or any(value is not None for value in settings.values()):
-        raise InputError("a model is its own formulation and data: name no other, and no setting")
+    named = None if names is None or lookup.split_names(names) == ["all"] else names
+    models = only_models(sources, **{**settings, "formulation": named, "problem": problem})
     return [ModelInstance(*entry) for entry in models.items()], list(models.values())
 
 

@@ -13,8 +13,8 @@ from hullmark.errors import InputError
 from hullmark.formulations import lookup
 from hullmark.models.formulation import ListedFormulation, listing_of_model
 from hullmark.models.libraries import listing_of
-from hullmark.models.matching import Matching, match
-from hullmark.models.sources import named_sources
+from hullmark.models.matching import Matching
+from hullmark.models.sources import in_shared_variables, named_sources
 from hullmark.problems.registry import ProblemLike, problem_kind
 from hullmark.problems.sizes import SizesLike, as_sizes
 
@@ -53,13 +53,7 @@ def matched_models(
         raise InputError(f"name another model to compare {first.name} with")
     if not any(model.declared for model in models.values()) and (instances or sizes):
         raise InputError("a model has its own size and data: give no others")
-    matching = match({name: model.listing for name, model in models.items()}, on)
-    return [
-        replace(model, listing=matching.listings[name]).projected(
-            {label: names[name] for label, names in matching.shared.items()}
-        )
-        for name, model in models.items()
-    ], matching
+    return in_shared_variables(models, on)
 
 
 def _written_out(name: str, model: Model[Formulation]) -> ListedFormulation:

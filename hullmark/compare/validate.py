@@ -21,7 +21,7 @@ from hullmark.compare.workers import Progress
 from hullmark.errors import InputError, NotApplicableError, NotASolutionError
 from hullmark.formulations import lookup
 from hullmark.models.matching import Matching
-from hullmark.models.sources import holds_models
+from hullmark.models.sources import holds_models, refuse_on
 from hullmark.problems.base import Instance, ProblemKind
 from hullmark.problems.own.supplying import with_drawn_data
 from hullmark.problems.registry import ProblemLike, problem_kind
@@ -78,8 +78,7 @@ def validate(
             raise InputError("name a model with the right integer points: --against FILE")
         at = {"problem": problem, "sizes": max_n, "instances": instances}
         return _of_models(*matched_models([formulation, against], on, **at, **settings), options)
-    if on is not None:
-        raise InputError("--on is for LP and MPS files; a problem declares its own variables")
+    refuse_on(on)
     tested = lookup.formulation(formulation, problem)
     kind = problem_kind(tested)
     if against is None and kind.definition is not None:

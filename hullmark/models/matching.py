@@ -102,7 +102,7 @@ def match(listings: Mapping[str, Listing], on: str | Iterable[str] | None = None
     common = {parts: names for parts, names in spellings.items() if len(names) == len(listings)}
     if wanted is not None:
         common = _of_families(common, wanted)
-    else:
+    elif len(listings) > 1:
         common, numbered = _really_named(common, listings)
         remarks += numbered
     shared = {label: names for parts in common for label, names in _paired(parts, common[parts])}

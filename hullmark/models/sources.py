@@ -11,6 +11,7 @@ from hullmark.errors import InputError
 from hullmark.models.files import is_model_file, model_name, read_listing
 from hullmark.models.formulation import ListedFormulation
 from hullmark.models.libraries import is_library_model, listing_of
+from hullmark.models.matching import Matching, match
 
 
 def read_model(source: Any, name: str | None = None) -> Formulation:
@@ -66,6 +67,37 @@ def named_sources(given: Any) -> dict[str, Any]:
             name = f"{name} {position + 1}"
         named[name] = read_model(source, name) if is_model(source) else source
     return named
+
+
+def only_models(given: Any, **others: Any) -> dict[str, ListedFormulation]:
+    """`named_sources`, where all must be models, and none of the `others` may be given."""
+    models = named_sources(given)
+    for name, model in models.items():
+        if not isinstance(model, ListedFormulation):
+            raise InputError(f"{name} is no LP or MPS file, and cannot stand beside one here")
+    for name, value in others.items():
+        if value is not None:
+            raise InputError(f"a model is its own formulation, size and data: give no `{name}`")
+    return models
+
+
+def refuse_on(on: object) -> None:
+    """For a command that was given no model."""
+    if on is not None:
+        raise InputError("--on is for LP and MPS files; a problem declares its own variables")
+
+
+def in_shared_variables(
+    models: Mapping[str, ListedFormulation], on: str | Iterable[str] | None
+) -> tuple[list[ListedFormulation], Matching]:
+    """Each model projected onto the families `on`, or else onto the variables that all have."""
+    matching = match({name: model.listing for name, model in models.items()}, on)
+    return [
+        replace(model, listing=matching.listings[name]).projected(
+            {label: names[name] for label, names in matching.shared.items()}
+        )
+        for name, model in models.items()
+    ], matching
 
 
 def _entries(given: Any) -> list[tuple[str | None, Any]]:

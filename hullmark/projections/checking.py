@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from hullmark.algebra import Formulation
 from hullmark.certificates.certificate import SUFFIX
 from hullmark.certificates.placing import MissingData
 from hullmark.certificates.points import read_point
@@ -15,10 +16,13 @@ from hullmark.certificates.study import seal
 from hullmark.errors import HullmarkError, InputError, NotApplicableError, TooLargeError
 from hullmark.files import PathLike, safe_file_name, write_atomically
 from hullmark.formulations import lookup
+from hullmark.models.formulation import ListedFormulation
+from hullmark.models.sources import holds_models, only_models
 from hullmark.problems.loading import read
 from hullmark.problems.registry import ProblemLike
 from hullmark.problems.sizes import SizesLike
 from hullmark.projections.membership import Membership, membership
+from hullmark.projections.model_points import in_model, read_named_point
 from hullmark.projections.setting import Given
 from hullmark.solvers.options import Deadline
 
@@ -123,7 +127,7 @@ class Checked(Mapping[str, Membership]):
 
 def check(
     point: Any,
-    formulations: lookup.Names = "all",
+    formulations: lookup.Names | Any = "all",
     *,
     problem: ProblemLike | None = None,
     n: SizesLike | None = None,
@@ -138,7 +142,8 @@ def check(
 
     Args:
         point: A file, a shipped example's name, a dict, rows or an array.
-        formulations: Names, `file.py`, `file.py:NAME`, or `Formulation`s.
+        formulations: Names, `file.py`, `file.py:NAME`, or `Formulation`s; or models, as
+            `read_model` takes them, in a list or by name in a dict.
         problem: The problem, where nothing else says it.
         n: The size, or several by name. By default the point's subscripts give them.
         instance: Gives the sizes, and the data that the rows read.
@@ -155,20 +160,28 @@ def check(
     >>> check("dl-not-gp1", "DL,GP1").table["member"].tolist()
     [True, False]
     """
-    given = read_point(point)
+    of_models = holds_models(formulations)
+    given = read_named_point(point) if of_models else read_point(point)
     if time_limit is not None and not time_limit > 0:
         raise InputError(f"the time limit must be positive, not {time_limit}")
-    if instance is not None and lookup.kind_named(formulations, problem) is None:
-        instance, settings = read(instance, **settings), {}
-        problem = instance
-    chosen = lookup.formulations(formulations, problem)
-    at = Given.of(chosen, n, instance, data, settings).at
+    chosen: Sequence[Formulation]
+    if of_models:
+        others = {"problem": problem, "n": n, "instance": instance, "data": data}
+        chosen, at = list(only_models(formulations, **others, **settings).values()), None
+    else:
+        if instance is not None and lookup.kind_named(formulations, problem) is None:
+            instance, settings = read(instance, **settings), {}
+            problem = instance
+        chosen = lookup.formulations(formulations, problem)
+        at = Given.of(chosen, n, instance, data, settings).at
     outcomes: dict[str, Membership | HullmarkError] = {}
     for done, formulation in enumerate(chosen):
         if progress is not None:
             progress(done, len(chosen), formulation.name)
         try:
-            outcomes[formulation.name] = membership(formulation, given, at, Deadline(time_limit))
+            listed = isinstance(formulation, ListedFormulation) and in_model(given, formulation)
+            placed = listed or (formulation, given)
+            outcomes[formulation.name] = membership(*placed, at, Deadline(time_limit))
         except (MissingData, NotApplicableError, TooLargeError) as error:
             outcomes[formulation.name] = error
     result = Checked(given.name, outcomes)

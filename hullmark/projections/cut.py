@@ -15,11 +15,12 @@ from hullmark.certificates.checker.declaration import Row
 from hullmark.certificates.checker.labels import Column
 from hullmark.certificates.checker.strict import Number
 from hullmark.certificates.placing import parameters_for
-from hullmark.certificates.points import read_point
+from hullmark.certificates.points import Point, read_point
 from hullmark.certificates.proofs import coprime_factor
 from hullmark.errors import NotApplicableError, TooLargeError
 from hullmark.files import safe_file_name
 from hullmark.formulations import lookup
+from hullmark.models.sources import holds_models, only_models
 from hullmark.problems.registry import ProblemLike
 from hullmark.problems.settings import as_int
 from hullmark.problems.sizes import SizesLike
@@ -30,6 +31,7 @@ from hullmark.projections.faces import Faces
 from hullmark.projections.facet_classes import Describer, ValidRow, derived_row, proved_row
 from hullmark.projections.facets import DEFAULT_SECONDS, deadline_for
 from hullmark.projections.membership import membership
+from hullmark.projections.model_points import in_model, read_named_point
 from hullmark.projections.projection import Findings, cells, data_frame
 from hullmark.projections.relaxation import Relaxation
 from hullmark.projections.setting import Given, Place, models_at
@@ -85,7 +87,7 @@ class Cut(Findings):
 
 
 def separating_cut(
-    formulation: str | Formulation,
+    formulation: str | Formulation | Any,
     point: Any,
     n: SizesLike | None = None,
     *,
@@ -100,13 +102,19 @@ def separating_cut(
 
     `point` is a file, an example's name, a dict, a table or an array. Its values for auxiliary
     variables are ignored. Without `n` or `instance`, its subscripts give the sizes. The other
-    arguments and the errors are those of `project`.
+    arguments and the errors are those of `project`. A model is projected onto the families that
+    the point mentions.
 
     >>> str(separating_cut("MTZ", {(1, 2): 1, (2, 1): 1, (3, 4): 1, (4, 3): 1}).row)
     '3 x[3,4] + 3 x[4,3] <= 4'
     """
-    deadline, declared = deadline_for(time_limit), lookup.formulation(formulation, problem)
-    seed, given = as_int("seed", seed, 0), read_point(point)
+    deadline, seed = deadline_for(time_limit), as_int("seed", seed, 0)
+    if holds_models([formulation]):
+        others = {"problem": problem, "n": n, "instance": instance, "data": data}
+        whole, *_ = only_models([formulation], **others, **settings).values()
+        listed, given = in_model(read_named_point(point), whole)
+        return _cut(listed.instantiate({}), Place({}), given, deadline, seed)
+    declared, given = lookup.formulation(formulation, problem), read_point(point)
     own = [family.name for family in declared.problem.variables]
     kept = ("", *own, *declared.sizes)
     given = replace(given, values={c: v for c, v in given.values.items() if c[0] in kept})
@@ -117,6 +125,12 @@ def separating_cut(
         sizes = [name for name in declared.problem.sizes if name in stated.kind.sizes]
         stated = replace(stated, at=parameters_for(given, declared, stated.at, sizes))
     (model,), place = models_at([declared], stated, seed)
+    return _cut(model, place, given, deadline, seed)
+
+
+def _cut(model: Model, place: Place, given: Point, deadline: Deadline, seed: int) -> Cut:
+    declared = model.formulation
+    own = [family.name for family in declared.problem.variables]
     found = membership(declared, given, model.instance or model.scope.data, deadline)
     cut = Cut(declared.name, place, found.point, found.certificate)
     if found.member:

@@ -33,6 +33,10 @@ class KnownRows:
         self._matches: dict[Vector, dict[str, Vector]] = {}
         oracle = faces.oracle
         own = oracle.own_rows(equations=False)
+        if oracle.model.formulation.listed:  # Each row has a name of its own.
+            for row, label in own.items():
+                self._note(label, [row])
+            return
         self._note("bound", [row for row, label in own.items() if ":" in label])
         for family, holder in _own_families(oracle.model):
             check_time(oracle.deadline)

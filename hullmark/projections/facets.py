@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from hullmark.algebra import Formulation
 from hullmark.certificates.certificate import Certificate
 from hullmark.errors import InputError, TooLargeError
 from hullmark.formulations import lookup
+from hullmark.models.sources import holds_models, only_models, refuse_on
 from hullmark.problems.registry import ProblemLike
 from hullmark.problems.settings import as_choice, as_int
 from hullmark.problems.sizes import SizesLike
@@ -24,7 +25,7 @@ from hullmark.projections.integers import Vector
 from hullmark.projections.normal_form import awkwardness
 from hullmark.projections.projection import Projection
 from hullmark.projections.relaxation import Relaxation
-from hullmark.projections.setting import Given, Place, models_at
+from hullmark.projections.setting import Given, Place, listed_models, models_at
 from hullmark.projections.symmetry import Symmetry
 from hullmark.projections.vertex_walk import Enclosure, VertexWalk
 from hullmark.solvers.options import Deadline
@@ -35,14 +36,15 @@ _CHECKER_STEPS_A_SECOND = 3_000_000
 
 
 def project(
-    formulation: str | Formulation,
+    formulation: str | Formulation | Any,
     n: SizesLike | None = None,
     *,
+    on: str | Iterable[str] | None = None,
     problem: ProblemLike | None = None,
     instance: Any = None,
     data: Any = None,
     method: str = "oracle",
-    not_implied_by: str | Formulation | None = None,
+    not_implied_by: str | Formulation | Any = None,
     time_limit: float | None = DEFAULT_SECONDS,
     seed: int = 0,
     progress: Callable[[int, int, str], None] | None = None,
@@ -51,8 +53,9 @@ def project(
     """The equations, and one facet of each symmetry class, each with a certificate.
 
     Args:
-        formulation: A name, `file.py:NAME`, or a `Formulation`.
+        formulation: A name, `file.py:NAME`, a `Formulation`, or a model as `read_model` takes it.
         n: The size, or several by name, as in `{"m": 2, "n": 3}`.
+        on: For a model, the families of variables to project onto; by default all.
         problem: The problem, where a name is in several catalogues.
         instance: Gives the sizes, and the data that the rows read.
         data: Those data alone, as a file or a dict. Without either they are drawn, or taken from a
@@ -73,10 +76,15 @@ def project(
     '3 x[2,3] + 3 x[3,2] <= 4'
     """
     method, seed = as_choice("method", method, METHODS), as_int("seed", seed, 0)
-    chosen = [lookup.formulation(formulation, problem)]
-    if not_implied_by is not None:
-        chosen.append(lookup.formulation(not_implied_by, chosen[0]))
-    models, place = models_at(chosen, Given.of(chosen, n, instance, data, settings), seed)
+    named = [formulation] if not_implied_by is None else [formulation, not_implied_by]
+    if holds_models(named):
+        others = {"problem": problem, "n": n, "instance": instance, "data": data}
+        models, place = listed_models(only_models(named, **others, **settings), on)
+    else:
+        refuse_on(on)
+        chosen = [lookup.formulation(formulation, problem)]
+        chosen += [lookup.formulation(rival, chosen[0]) for rival in named[1:]]
+        models, place = models_at(chosen, Given.of(chosen, n, instance, data, settings), seed)
     ours, *theirs = map(Relaxation, models)
     return describe(ours, time_limit, method, *theirs, seed=seed, progress=progress, place=place)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,8 +12,12 @@ from hullmark.algebra import Formulation
 from hullmark.algebra.data import fitted, whole_size
 from hullmark.algebra.model import Model
 from hullmark.certificates.certificate import forbidden_json
+from hullmark.certificates.proofs import listed
 from hullmark.errors import InputError, NotApplicableError
 from hullmark.files import safe_file_name
+from hullmark.models.formulation import ListedFormulation
+from hullmark.models.matching import family_of
+from hullmark.models.sources import in_shared_variables
 from hullmark.problems.base import Instance, ProblemKind
 from hullmark.problems.loading import read
 from hullmark.problems.own.files import read_parameters
@@ -131,6 +135,17 @@ def models_at(
     sizes = {name: int(known[name]) for name in kind.sizes if name in known}
     matters = needed - set(sizes) or forbidden_json(models[0])
     return models, Place(sizes, label if matters else "")
+
+
+def listed_models(
+    models: Mapping[str, ListedFormulation], on: str | Iterable[str] | None
+) -> tuple[list[Model], Place]:
+    """Models as they are, projected onto the families `on`, or onto all that they share."""
+    chosen, matching = in_shared_variables(models, on)
+    whole = not any(map(matching.auxiliary, models))
+    families = listed(list(dict.fromkeys(map(family_of, matching.shared))))
+    place = Place({}, "" if whole else f"in {families}")
+    return [formulation.instantiate({}) for formulation in chosen], place
 
 
 def _completed(

@@ -1,4 +1,4 @@
-"""`bounds`, `solve`, `validate` and `verify` on models."""
+"""`bounds`, `solve`, `validate`, `check`, `project` and `verify` on models."""
 
 import copy
 import csv
@@ -97,13 +97,62 @@ def test_validate_finds_an_integer_point_that_one_model_lacks(cli, tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        (
+            "p.json",
+            '{"y[1]": 0.25, "y_2": 1, "y(3)": 1, "x": {"1,1": 1, "2,2": 1, "3,3": 1, "3,4": 1}}',
+        ),
+        ("p.json", '{"y": [0.25, 1, 1], "x": [[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 1]]}'),
+        ("p.sol", "# value\ny[1] 0.25\ny[2] 1\ny[3] 1\nx[1,1] 1\nx[2,2] 1\nx[3,3] 1\nx[3,4] 1\n"),
+        ("p.csv", "variable,value\ny_1,1/4\ny_2,1\ny_3,1\nx_1_1,1\nx_2_2,1\nx_3_3,1\nx_3_4,1\n"),
+    ],
+)
+def test_check_takes_a_point_in_any_spelling(tmp_path, name, text):
+    (tmp_path / name).write_text(text)
+    found = hullmark.check(tmp_path / name, [FILES / "weak-pulp.lp", FILES / "strong-pyomo.mps"])
+    assert found.table["member"].tolist() == [True, False]
+    assert found["strong-pyomo"].violated == ("c_u_link(1_1)_",)
+
+
+def test_check_leaves_open_what_the_point_does_not_mention():
+    assert hullmark.check({"y[1]": "1/2", "y[2]": "1/2"}, WEAK)["weak-gurobi"].member
+    assert not hullmark.check({"y[1]": "1/2", "y[2]": "1/3"}, WEAK)["weak-gurobi"].member
+    with pytest.raises(hullmark.InputError, match=r"has no variable 'y\[4\]'"):
+        hullmark.check({"y[4]": 1}, WEAK)
+
+
+def test_project_lists_facets_under_the_models_names(tmp_path):
+    facets = hullmark.project(WEAK, on="y").facets
+    assert len(facets) == 7 and "y[1] + y[2] + y[3] >= 1" in map(str, facets)
+    old, new = written(
+        tmp_path,
+        old="min\n y\nst\n link: a + b - 2 y <= 0\nbinary\n a b y\nend",
+        new="min\n y\nst\n first: a - y <= 0\n second: b - y <= 0\nbinary\n a b y\nend",
+    )
+    table = hullmark.project(new, not_implied_by=old).table
+    assert sorted(table["family"]) == ["first", "second"]
+    cut = hullmark.separating_cut(new, {"a": 1, "b": 0, "y": "1/2"})
+    assert (str(cut.row), cut.facet) == ("a - y <= 0", True)
+
+
+def test_a_name_cannot_pose_as_a_part_of_a_claim(tmp_path):
+    (tmp_path / "m.mps").write_text("ROWS\n N o\nCOLUMNS\n 2+x o 1\nBOUNDS\n UP B 2+x 1\nENDATA")
+    claims = [facet.certificate.claim for facet in hullmark.project(tmp_path / "m.mps").facets]
+    assert any('"2+x" <= 1 holds' in claim for claim in claims)
+
+
+@pytest.mark.parametrize(
     ("arguments", "cause"),
     [
         (["bounds", WEAK, "-f", "MTZ"], "its own formulation"),
-        (["bounds", WEAK, "seven"], "models or instances"),
+        (["bounds", WEAK, "seven"], "cannot stand beside one"),
         (["bounds", "seven", "-f", WEAK], "a model file is for"),
         (["bounds", "absent.lp"], "absent.lp: cannot read"),
         (["validate", WEAK], "--against"),
+        (["project", WEAK, "-n", "3"], "give no `n`"),
+        (["project", WEAK, "--not-implied-by", "MTZ"], "cannot stand beside one"),
+        (["gap", WEAK, "-n", "4"], "a model file is for"),
         (["validate", "MTZ", "--on", "x"], "--on is for"),
     ],
 )

@@ -11,12 +11,13 @@ from typing import Any, NamedTuple
 from . import strict
 from .declaration import Declaration
 from .facts import Subject, size_names
-from .labels import column_label
+from .labels import Column, column_label
 from .listed import Listed, declaration_from, identity, is_listed
 from .rules import Point
 from .strict import Audit
 
 _MARK_DIGITS = 32
+_PLAIN_VARIABLE = re.compile(r"[A-Za-z_][A-Za-z0-9_,.#()\[\]]*")
 _PLAIN = re.compile(r"[A-Za-z0-9][A-Za-z0-9_+-]*")
 _QUOTED_OR_MARK = re.compile(r'"(?:[^"\\]|\\.)*"|(#[0-9a-f]{16})[0-9a-f]{16}')
 
@@ -24,6 +25,12 @@ _QUOTED_OR_MARK = re.compile(r'"(?:[^"\\]|\\.)*"|(#[0-9a-f]{16})[0-9a-f]{16}')
 def quoted(name: Any) -> str:
     """A name as it may stand in a claim: one word, or else in quotes with ASCII escapes."""
     return name if _PLAIN.fullmatch(strict.text(name, "a name")) else json.dumps(name)
+
+
+def variable_name(column: Column) -> str:
+    """A column as it may stand in a claim. A listed model may call it anything."""
+    label = column_label(column)
+    return label if _PLAIN_VARIABLE.fullmatch(label) else json.dumps(label)
 
 
 def mark(content: Any) -> str:

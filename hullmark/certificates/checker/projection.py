@@ -13,7 +13,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from . import strict
-from .claims import Named, mark, read_formulation, setting
+from .claims import Named, mark, read_formulation, setting, variable_name
 from .declaration import Declaration, Row
 from .labels import Column, column_label
 from .strict import Audit, Number, fields, require, sequence
@@ -135,6 +135,6 @@ def _spelled(row: Row) -> str:
     left = ""
     for column, value in sorted(row.terms.items()):
         left += " - " if turn * value < 0 else " + "
-        left += ("" if abs(value) == 1 else f"{abs(value)} ") + column_label(column)
+        left += ("" if abs(value) == 1 else f"{abs(value)} ") + variable_name(column)
     sense = "=" if row.equation else "<=" if turn > 0 else ">="
     return f"{left.removeprefix(' + ').strip() or 0} {sense} {turn * row.rhs}"

@@ -25,7 +25,7 @@ from hullmark.compare.workers import Failure, Progress, Workers
 from hullmark.errors import InputError
 from hullmark.files import PathLike
 from hullmark.formulations import lookup
-from hullmark.models.sources import holds_models
+from hullmark.models.sources import holds_models, refuse_on
 from hullmark.problems.base import ProblemKind
 from hullmark.problems.registry import ProblemLike, problem_kind
 from hullmark.problems.sizes import SizesLike
@@ -97,9 +97,8 @@ def compare_formulations(
         cases, catalogue = [Case({}, ())], []
         if matched is not None:
             matched(str(matching))
-    elif on is not None:
-        raise InputError("--on is for LP and MPS files; a problem declares its own variables")
     else:
+        refuse_on(on)
         chosen = _chosen(formulations, problem)
         kind, given = problem_kind(chosen), []
         if instances is not None:
