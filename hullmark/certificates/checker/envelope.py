@@ -33,6 +33,7 @@ KINDS = {
     "shared-rows": ("pairs", "check_shared_rows"),
     "containment": ("containment", "check_containment"),
     "containment-for-all-n": ("all_sizes", "check_all_sizes"),
+    "containment-for-all-sizes": ("derivations", "check_derivations"),
     "inequality": ("projection", "check_inequality"),
     "projection": ("projection", "check_projection"),
     "gap": ("gap", "check_gap"),

@@ -120,6 +120,10 @@ def _from_zero(name: str, steps: Mapping[str, Step]) -> Value:
 def summed(value: Value, position: str, zone: Zone, audit: Audit) -> Iterator[tuple[Value, Zone]]:
     """The sum over all values of a position, on each of some disjoint zones without it."""
     require(position not in Quotient.of(value).divisor_symbols, "a divisor depends on a position")
+    for (above, below), most in zone.most.items():
+        if above == position and zone.gap(below, above) == -most:
+            yield substituted(value, {position: symbol(below, most)}), zone.without(position)
+            return
     waiting = [zone]
     while waiting:
         zone = waiting.pop()
