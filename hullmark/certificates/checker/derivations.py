@@ -71,7 +71,7 @@ class Deriver:
     def check(self, goal: Goal) -> None:
         goal = goal._replace(family=self.unordered(goal.family))
         for case, env in self.rows_of(goal.family):
-            self._check_cases(goal, goal.cases, env, env, case)
+            self._check_cases(goal, env, case)
 
     def unordered(self, family: Any) -> Any:
         return self._unordering.family(family)[0]
@@ -108,18 +108,14 @@ class Deriver:
             if possible and (possible := possible.given(symbol(SET_SIZE, arcs - 2 * len(case.in_set)))):
                 yield possible
 
-    def _check_cases(self, goal: Goal, cases: Any, row: Env, env: Env, whole: Case) -> None:
-        """`row` binds the indices of the row itself, and `env` those of the cases too."""
+    def _check_cases(self, goal: Goal, env: Env, whole: Case) -> None:
         uncovered = [whole]
-        for form in cases:
+        for form in goal.cases:
             parts = [p for case in uncovered for p in self.reader.branches(case, lambda c: self.named(form, env, c))]
             uncovered = [case for case, choices in parts if not choices]
             for named, values in (choice for _, choices in parts for choice in choices):
                 for case in self.with_neighbours(named):
-                    if "cases" in form:
-                        self._check_cases(goal, form["cases"], row, values, case)
-                        continue
-                    pieces = [*self.mapped(goal.family["terms"], row, case, goal.sign)]
+                    pieces = [*self.mapped(goal.family["terms"], env, case, goal.sign)]
                     for term in form["terms"]:
                         pieces += self.subtracted(term, values, case, goal.exact)
                     vanishes = self.known.vanishes(self.known.parts(pieces, case), case)
@@ -157,7 +153,7 @@ class Deriver:
         family = self.rows[term["row"]] if "row" in term else None
         equation = family is not None and family["sense"] == "=="
         require(equation or not exact, "one derivation gives both sides only from equations")
-        for case, values, row in self.uses(term, env, whole):
+        for case, values, row in self.uses(term, family, env, whole):
             for part, weight in self.reader.branches(case, lambda c: self.reader.number(term["times"], values, c)):
                 occurs = part.populated()
                 signed = equation or not occurs or self.reader.positive(weight, occurs)
@@ -170,19 +166,19 @@ class Deriver:
             return iter([(case, CONSTANT, weight)])
         return self.known.pieces(family["terms"], row, case, weight if family["sense"] == ">=" else -weight)
 
-    def uses(self, term: Any, env: Env, whole: Case) -> Iterator[tuple[Case, Env, Env]]:
+    def uses(self, term: Any, family: Any, env: Env, whole: Case) -> Iterator[tuple[Case, Env, Env]]:
         """The cases of a term in which its row exists, with the term's indices and the row's."""
         for case, values in self.reader.walk(term.get("sum", EVERYWHERE), env, whole):
-            if "row" not in term:
+            if family is None:
                 yield case, values, {}
                 continue
-            for part, row in self.reader.branches(case, lambda c: self._row(term, values, c)):
+            for part, row in self.reader.branches(case, lambda c: self._row(family["over"], term["at"], values, c)):
                 if row is not None:
                     yield part, values, row
 
-    def _row(self, term: Any, env: Env, case: Case) -> Env | None:
-        over, row = self.rows[term["row"]]["over"], {}
-        for binder, node in zip(over["for"], term["at"], strict=True):
+    def _row(self, over: Any, at: Any, env: Env, case: Case) -> Env | None:
+        row = {}
+        for binder, node in zip(over["for"], at, strict=True):
             value: Any
             if binder["kind"] == "member":
                 value = self.reader.value(node, env, case)

@@ -6,8 +6,8 @@ A's, written with the indices of B's declaration; the others must be A's own.
 
 `derivations` has a list of cases for each family to be derived, and under `-name` for the other side
 of an equation, unless the first uses equations alone. A case may name members (`for`) that meet
-conditions (`where`), and the first case that can do so applies. It has further `cases`, or `terms`.
-A term is `times` a `row` of A `at` some values, added up over `sum`; without a row it stands for
+conditions (`where`), and the first case that can do so applies. Each of its `terms`
+is `times` a `row` of A `at` some values, added up over `sum`; without a row it stands for
 `-1 <= 0`. The value of a set index is `["set", index, condition]`, or `["circuit", C or null, path]`.
 """
 
@@ -61,7 +61,9 @@ class Proof:
         parameters = self.sample(self.least)
         own = comparable([self.a, self.b], parameters)[0].own
         inputs = self.a.subject.inputs | self.b.subject.inputs
-        require(len({key.name for key in inputs}) == len(inputs), "the data are declared in two ways")
+        marks = {name: strict.fingerprint(declared) for name, declared in self._declared.items()}
+        alike = all(key.declared == marks.get(key.name, "") for key in inputs)
+        require(alike, "the data are declared in two ways")
         self.data = {key.name: self._declared.get(key.name) for key in inputs if key.name not in least}
         sizes = {key.name for key in inputs} - self.data.keys()
         require(sizes == least.keys(), "`from` names a size that neither formulation reads")

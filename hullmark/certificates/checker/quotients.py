@@ -106,8 +106,12 @@ def numerators(value: Value, zone: Zone, audit: Audit) -> Iterator[Terms]:
         return
     for steps in cones(zone, audit):
         audit.spend(200 * sum(3 ** min(len(monomial), 8) for monomial in top))
-        values = {name: _from_zero(name, steps) for name in steps}
-        yield Quotient.of(substituted(Quotient(top), values)).top
+        yield Quotient.of(substituted(Quotient(top), coordinates(steps))).top
+
+
+def coordinates(cone: Mapping[str, Step]) -> dict[str, Value]:
+    """Each symbol of a cone, in symbols of the same names that run from 0 on."""
+    return {name: _from_zero(name, cone) for name in cone}
 
 
 def _from_zero(name: str, steps: Mapping[str, Step]) -> Value:

@@ -42,7 +42,6 @@ class _Term(NamedTuple):
 
 class _Case(NamedTuple):
     naming: Domain
-    cases: "list[_Case] | None"
     terms: list[_Term]
 
 
@@ -104,10 +103,8 @@ class Expansion:
         return self._images[column]
 
     def _used(self, cases: list[_Case], env: Env) -> dict[str, Number]:
-        for naming, further, terms in cases:
+        for naming, terms in cases:
             for _ in naming.walk(env):
-                if further is not None:
-                    return self._used(further, env)
                 used: dict[str, Number] = defaultdict(int)
                 for over, times, label in terms:
                     for _ in over.walk(env, 20 + times.cost):
@@ -119,14 +116,9 @@ class Expansion:
     def _cases(self, forms: Any, scope: Scope) -> list[_Case]:
         cases = []
         for form in sequence(forms, "the cases"):
-            then = "cases" if "cases" in mapping(form, "a case") else "terms"
-            binders, conditions, parts = fields(form, "a case", "for", "where", then)
+            binders, conditions, terms = fields(form, "a case", "for", "where", "terms")
             naming = _members({"for": binders, "where": conditions}, scope)
-            if then == "cases":
-                cases.append(_Case(naming, self._cases(parts, naming.scope), []))
-            else:
-                terms = [self._term(term, naming.scope) for term in sequence(parts, "`terms`")]
-                cases.append(_Case(naming, None, terms))
+            cases.append(_Case(naming, [self._term(t, naming.scope) for t in sequence(terms, "`terms`")]))
         return cases
 
     def _term(self, form: Any, scope: Scope) -> _Term:

@@ -1,0 +1,244 @@
+"""Finding the derivations of some row families, case by case, once the map is known.
+
+A case is first tried at one large size, which costs little and rules out most attempts. If the
+multipliers then fail only at the edge of its zone, that edge becomes a case of its own.
+"""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from itertools import combinations_with_replacement, product
+from typing import Any, NamedTuple
+
+from hullmark.certificates.checker.cases import Case
+from hullmark.certificates.checker.derivations import Deriver
+from hullmark.certificates.checker.pools import Env
+from hullmark.certificates.checker.quotients import Value
+from hullmark.certificates.checker.sums import SLOT, Part
+from hullmark.certificates.checker.trees import bound_in, renamed
+from hullmark.certificates.checker.zones import ZERO, Limit, Zone, cells
+from hullmark.projections.all_sizes import spelling
+from hullmark.projections.all_sizes.candidates import (
+    Candidate,
+    Candidates,
+    Reach,
+    products,
+    slacks_of,
+)
+from hullmark.projections.all_sizes.identities import SCALE, Identity, Program, far_point
+
+REACHES = (Reach(0, 0, 0), Reach(0, 0, 1), Reach(2, 2, 1), Reach(2, 2, 2))
+# The degree of the multipliers, and how far the sides of the zone move inwards.
+_EFFORTS = ((1, 0), (0, 1), (1, 1), (2, 0), (2, 1), (1, 2), (3, 0), (2, 2), (3, 1))
+_PICKS = ((), (True,), (True, True), (True, True, False))  # Members to name: inside the set?
+_MOST_EDGES = 5
+
+
+class NoProof(Exception):
+    """`least` has larger least sizes if it was a small size that failed."""
+
+    def __init__(self, least: Mapping[str, int] | None = None) -> None:
+        self.least = least
+
+
+class _Found(NamedTuple):
+    """Terms for a zone, in the case `named`, which may have more members than the row."""
+
+    zone: Zone
+    named: Case
+    terms: list[dict[str, Any]]
+
+
+def cost_of(candidate: Candidate) -> float:
+    """A reader minds the number of terms; bounds and a spare constant cost next to nothing."""
+    name = candidate.term.get("row")
+    conditions = len(candidate.term["sum"]["where"]) if name else 0
+    return (0.01 if name is None else 0.1 if ":" in name else 1) * 2**candidate.degree * (1 + conditions / 100)
+
+
+def collected(solution: Mapping[Any, Value], terms: Mapping[Any, tuple[Any, Value]], entries: Any) -> list[Any]:
+    """The terms that a solution uses, given with their factors, each once with its multiplier."""
+    totals: dict[str, Value] = {}
+    for unknown, (term, factor) in terms.items():
+        if unknown in solution:
+            totals[json.dumps(term)] = totals.get(json.dumps(term), 0) + solution[unknown] * factor
+    return [
+        {"times": spelling.quotient_tree(total, solution[SCALE], entries), **json.loads(term)}
+        for term, total in totals.items()
+        if total
+    ]
+
+
+def by_position(case: Case, parts: list[Part], deriver: Deriver) -> list[Case]:
+    """The case, cut wherever the terms change with a position that it names."""
+    if not case.positions:
+        return [case]
+    zones = dict.fromkeys(zone for _, zone, _ in parts)
+    for name in sorted({name for zone in zones for name in zone.symbols if name.startswith(SLOT)}):
+        zones = dict.fromkeys(zone.without(name) for zone in zones)
+    return [case._replace(zone=cell) for cell, _ in cells(case.zone, list(zones), deriver.reader.audit)]
+
+
+class _Attempt:
+    """One side of a row, in one case, with one choice of candidates."""
+
+    def __init__(self, search: Derivations, case: Case, goal: list[Part], candidates: list[Candidate]):
+        self.case, self._goal, self._candidates, self._reader = case, goal, candidates, search.reader
+
+    @cached_property
+    def _identity(self) -> Identity:
+        summands = [(SCALE, self._goal), *enumerate(c.parts for c in self._candidates)]
+        return Identity(self.case, summands, self._reader.audit)
+
+    @cached_property
+    def plausible(self) -> bool:
+        return self._solution(far_point(self.case.zone, self._reader.sizes), 0) is not None
+
+    def found(self, zone: Zone, degree: int) -> _Found | None:
+        solution = self._solution(zone, degree)
+        if solution is None:
+            return None
+        terms = {k: (c.term, c.factor) for k, c in enumerate(self._candidates)}
+        return _Found(zone, self.case, collected(solution, terms, self._reader.entries))
+
+    def _solution(self, zone: Zone, degree: int) -> dict[Any, Value] | None:
+        slacks = slacks_of(zone, spelling.defining_limits(zone))
+        if degree and not slacks:
+            return None
+        basis = products(slacks, degree)
+        program = Program(basis, self._reader.audit)
+        for k, candidate in enumerate(self._candidates):
+            program.declare(k, basis, candidate.equation, cost_of(candidate))
+        program.add(self._identity.equations(zone))
+        return program.solve()
+
+
+class Derivations:
+    """`taken` are names that no index should get."""
+
+    def __init__(self, deriver: Deriver, candidates: Candidates, taken: set[str]) -> None:
+        self.deriver, self.reader, self.candidates, self.taken = deriver, deriver.reader, candidates, taken
+
+    def of(self, families: list[Any]) -> dict[str, Any]:
+        """A certificate's `derivations`. Raises `NoProof`."""
+        found = {}
+        for family in map(self.deriver.unordered, families):
+            name, sense = family["name"], family["sense"]
+            if sense == "==":
+                try:
+                    found[name] = self._side(family, 1, exact=True)
+                    continue
+                except NoProof:
+                    found[f"-{name}"] = self._side(family, -1)
+            found[name] = self._side(family, -1 if sense == ">=" else 1)
+        return found
+
+    def _side(self, family: Any, sign: int, exact: bool = False) -> list[dict[str, Any]]:
+        rows = list(self.deriver.rows_of(family))
+        marks = [self.conditions(family["over"], env, case, rows) for case, env in rows]
+        cases = []
+        for (case, env), own in zip(rows, marks, strict=True):
+            goal = _Goal(family["terms"], env, sign, exact)
+            for part in by_position(case, self._parts(goal, case), self.deriver):
+                for found in self._cover(goal, part, _MOST_EDGES):
+                    telling = [c for c in own if not all(c in others for others in marks)]
+                    cases.append(self._written(found, case, env, telling))
+        return cases
+
+    def conditions(self, over: Any, env: Env, case: Case, rows: list[tuple[Case, Env]]) -> list[Any]:
+        """Those that tell one of the cases of a domain from the others."""
+        pooled = [binder for binder in over["for"] if binder["sort"] in case.pools]
+        numbers = {binder["index"]: self.reader.range_of(binder, case)[0] for binder in pooled}
+        conditions = spelling.pattern_conditions(over, env, case, numbers)
+        alike = [c for c, e in rows if spelling.pattern_conditions(over, e, c, numbers) == conditions]
+        if len(alike) > 1:
+            conditions += spelling.zone_conditions(case.zone, self.deriver.everywhere.zone)
+        return renamed(conditions, spelling.own_names(env))
+
+    def _written(self, found: _Found, case: Case, env: Env, conditions: list[Any]) -> dict[str, Any]:
+        picked = found.named.members[len(case.members) :]
+        domain = spelling.naming(found.named, picked, self.candidates.pools)
+        domain["where"][:0] = conditions + spelling.zone_conditions(found.zone, case.zone)
+        taken = self.taken | set(env)
+        wished = dict.fromkeys(binder["index"] for binder in domain["for"])
+        domain, names = spelling.with_names(domain, wished, spelling.own_names(env), taken)
+        terms = sorted(found.terms, key=lambda term: ("row" not in term, ":" in term.get("row", "")))
+        return domain | {"terms": [self.named_term(term, names, taken) for term in terms]}
+
+    def named_term(self, term: Any, names: Mapping[str, str], taken: set[str], over: Any = None) -> Any:
+        """Its new indices are called as in its row, or in `over`, where they can be."""
+        if "row" not in term and "variable" not in term:
+            return renamed(term, names)
+        binders = (over or self.deriver.rows[term["row"]]["over"])["for"]
+        own = {at[1]: b["index"] for b, at in zip(binders, term["at"], strict=True) if type(at) is list and at[0] == "index"}
+        wished = {name: own.get(name) for name in sorted(bound_in(term["sum"]))}
+        if sets := [at for at in term["at"] if type(at) is list and at[0] == "set"]:
+            wished[sets[0][1]] = None
+        term, names = spelling.with_names(term, wished, names, taken)
+        term["at"] = [[at[0], names[at[1]], at[2]] if type(at) is list and at[0] == "set" else at for at in term["at"]]
+        return {key: part for key, part in term.items() if key != "sum" or any(part.values())}
+
+    def _parts(self, goal: _Goal, case: Case) -> list[Part]:
+        pieces = self.deriver.mapped(goal.terms, goal.env, case, goal.sign)
+        return list(self.deriver.known.parts(pieces, case))
+
+    def _cover(self, goal: _Goal, case: Case, edges: int) -> list[_Found]:
+        """Terms for zones that together cover a case."""
+        tried: set[tuple[Any, ...]] = set()
+        for reach in REACHES if edges else ():
+            attempts = []
+            for named in self._namings(case):
+                candidates = [c for c in self.candidates.within(named, reach) if c.equation or not goal.exact]
+                if (key := (named.members, len(candidates))) in tried:
+                    continue
+                tried.add(key)
+                attempt = _Attempt(self, named, self._parts(goal, named), candidates)
+                if found := attempt.found(named.zone, 0):
+                    return self._with_edges(found, goal, case, edges)
+                attempts += [attempt] * attempt.plausible
+                if len(attempts) > 1:
+                    break
+            for (degree, width), attempt in product(_EFFORTS, attempts):
+                for zone in _interiors(attempt.case.zone, width):
+                    if found := attempt.found(zone, degree):
+                        return self._with_edges(found, goal, case, edges)
+        largest = {name: case.zone.gap(name, ZERO) for name in self.reader.sizes}
+        raise NoProof({name: int(most) + 1 for name, most in largest.items() if most < float("inf")})
+
+    def _with_edges(self, found: _Found, goal: _Goal, case: Case, edges: int) -> list[_Found]:
+        covered, rest = [found], case.zone
+        for limit in spelling.defining_limits(found.zone, case.zone):
+            rest, edge = rest.halves(limit)
+            covered += self._cover(goal, case._replace(zone=edge), edges - 1)
+        return covered
+
+    def _namings(self, case: Case) -> Iterator[Case]:
+        """The case, and then with a few more members of the set, where they exist."""
+        yield case
+        for sides in _PICKS[1:] if case.chosen else ():
+            named = case
+            for inside in sides:
+                named = named.meeting(case.chosen.sort, inside)[0]  # type: ignore[union-attr]
+            populated = named.populated()
+            ways = list(self.deriver.with_neighbours(populated)) if populated else []
+            if len(ways) == 1:
+                yield ways[0]
+
+
+class _Goal(NamedTuple):
+    terms: list[Any]
+    env: Env
+    sign: int
+    exact: bool
+
+
+def _interiors(zone: Zone, width: int) -> list[Zone]:
+    """The zone with some of its sides moved inwards, by so many steps in all."""
+    sides = [limit for limit in spelling.defining_limits(zone) if not zone.implies(limit.reversed)]
+    moved = (
+        zone.meet(Limit(*side[:2], side.most - chosen.count(side)) for side in chosen)
+        for chosen in combinations_with_replacement(sides, width)
+    )
+    return list(dict.fromkeys(inner for inner in moved if inner))

@@ -1,0 +1,198 @@
+"""Finding the map: all rows of B in one linear program, with the map's coefficients as unknowns.
+
+If there is an affine map, its mean over all renamings is one too. So each pattern of a variable of
+B needs one unknown for each pattern of a variable of A.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterator
+from typing import Any, NamedTuple
+
+from hullmark.certificates.checker.cases import Case
+from hullmark.certificates.checker.pools import Env, Piece
+from hullmark.certificates.checker.quotients import Value
+from hullmark.certificates.checker.sums import Part
+from hullmark.certificates.checker.trees import EVERYWHERE, renamed
+from hullmark.certificates.checker.zones import ZERO, Zone
+from hullmark.projections.all_sizes import spelling
+from hullmark.projections.all_sizes.candidates import Candidate, Reach, products, readable, slacks_of
+from hullmark.projections.all_sizes.deriving import (
+    REACHES,
+    Derivations,
+    NoProof,
+    by_position,
+    collected,
+    cost_of,
+)
+from hullmark.projections.all_sizes.identities import SCALE, Identity, Program, far_point
+
+_LOW_DEGREES, _HIGH_DEGREES = range(3), range(3, 5)
+_TERM_COST = 20  # A short map matters most to a reader.
+
+
+class _Source(NamedTuple):
+    """A term in A's variables, and the factors that its coefficient may have, with their trees."""
+
+    term: dict[str, Any]
+    factors: list[tuple[int, Value, Any]]
+
+
+class _Image(NamedTuple):
+    """One pattern of a variable of B. `names` turns the sources' indices into its own."""
+
+    conditions: list[Any]
+    names: dict[str, str]
+    sources: list[_Source]
+
+
+class _Row(NamedTuple):
+    """One side of a row of B in one case."""
+
+    identity: Identity
+    candidates: list[Candidate]
+
+
+def find_map(search: Derivations, unknown: list[str], families: list[Any]) -> dict[str, Any]:
+    """The map of the `unknown` families of variables; the stage holds that of the others."""
+    tried, plausible = set(), []
+    for reach in REACHES:
+        joint = _Joint(search, unknown, reach)
+        if (size := joint.size(families)) in tried:
+            continue
+        tried.add(size)
+        if joint.plausible(families):
+            plausible.append(joint)
+            for degree in _LOW_DEGREES:
+                if (solution := joint.solution(degree)) is not None:
+                    return joint.written(solution)
+    if not plausible:
+        raise NoProof
+    for degree in _HIGH_DEGREES:
+        if (solution := plausible[0].solution(degree)) is not None:
+            return plausible[0].written(solution)
+    zone = search.deriver.everywhere.zone
+    raise NoProof({name: 1 - int(zone.gap(ZERO, name)) for name in search.reader.sizes})
+
+
+class _Joint:
+    def __init__(self, search: Derivations, unknown: list[str], reach: Reach) -> None:
+        self._search, self._reach = search, reach
+        self._deriver, self._reader = search.deriver, search.reader
+        self._images = {name: list(self._patterns(name)) for name in unknown}
+        self._rows: list[_Row] = []
+
+    def size(self, families: list[Any]) -> tuple[int, int]:
+        """Two searches of the same size are the same."""
+        sources = [s for images in self._images.values() for image in images for s in image.sources]
+        first = next((case for family in families for case, _ in self._deriver.rows_of(family)), None)
+        rows = self._search.candidates.within(first, self._reach) if first else []
+        return sum(len(source.factors) for source in sources), len(rows)
+
+    def _patterns(self, name: str) -> Iterator[_Image]:
+        over = self._deriver.wanted.variables[name]["over"]
+        cases = list(self._deriver.rows_of({"over": over}))
+        marks = [self._search.conditions(over, env, case, cases) for case, env in cases]
+        for (case, env), own in zip(cases, marks, strict=True):
+            telling, names = [c for c in own if not all(c in m for m in marks)], spelling.own_names(env)
+            for zone in _with_ends(case, bool(self._reach.ends)):
+                stretch = renamed(spelling.zone_conditions(zone, case.zone), names)
+                yield _Image(telling + stretch, names, list(self._sources(case._replace(zone=zone))))
+
+    def _sources(self, case: Case) -> Iterator[_Source]:
+        candidates, nothing = self._search.candidates, case._replace(positions=())
+        terms: list[tuple[dict[str, Any], Case]] = [({"sum": EVERYWHERE}, case)]
+        for name, family in self._deriver.known.variables.items():
+            with readable():
+                for term in candidates.terms(family, case, self._reach._replace(ends=0)):
+                    for part, ((use, _, _), *_) in candidates.by_zone(term, family, case):
+                        over = {**part["sum"], "where": part["sum"]["where"] + _existence(part, use, case)}
+                        terms.append(({"variable": name, "at": part["at"], "sum": over}, use))
+        for term, use in terms:
+            factors = candidates.factors(use, nothing._replace(zone=self._deriver.everywhere.zone), self._reach.degree)
+            yield _Source(term, [(k, f, spelling.quotient_tree(f, 1, self._reader.entries)) for k, f in factors])
+
+    def plausible(self, families: list[Any]) -> bool:
+        """Whether there is a map at one large size. It gives up as soon as some rows have none."""
+        for family in sorted(map(self._deriver.unordered, families), key=lambda f: len(f["over"]["for"])):
+            signs = {"<=": [1], ">=": [-1], "==": [1, -1]}[family["sense"]]
+            for whole, env in self._deriver.rows_of(family):
+                summands = self._summands(family["terms"], env, whole)
+                for case in by_position(whole, [p for parts in summands.values() for p in parts], self._deriver):
+                    candidates = self._search.candidates.within(case, self._reach)
+                    for sign in signs:
+                        signed = [(k, [(p, z, sign * v) for p, z, v in parts]) for k, parts in summands.items()]
+                        used = [((len(self._rows), k), c.parts) for k, c in enumerate(candidates)]
+                        self._rows.append(_Row(Identity(case, signed + used, self._reader.audit), candidates))
+        return self.solution(None) is not None
+
+    def _summands(self, terms: list[Any], env: Env, case: Case) -> dict[Hashable, list[Part]]:
+        deriver, pieces = self._deriver, defaultdict[Hashable, list[Piece]](list)
+        fixed = [term for term in terms if term.get("variable") not in self._images]
+        pieces[SCALE] += deriver.mapped(fixed, env, case, 1)
+        for met, (name, at), value in deriver.wanted.pieces([t for t in terms if t not in fixed], env, case, 1):
+            for own, share in deriver.bindings(name, at):
+                for k, image in enumerate(self._images[name]):
+                    for part in self._reader.meeting(image.conditions, own, met):
+                        values = {inner: own[outer] for inner, outer in image.names.items()}
+                        for m, (term, factors) in enumerate(image.sources):
+                            for f, (_, _, tree) in enumerate(factors):
+                                pieces[name, k, m, f] += deriver.known.pieces([{**term, "times": tree}], values, part, share * value)
+        return {unknown: list(deriver.known.parts(found, case)) for unknown, found in pieces.items()}
+
+    def solution(self, degree: int | None) -> dict[Hashable, Value] | None:
+        """With no degree, at one large size."""
+        sizes = self._reader.sizes
+        everywhere = self._deriver.everywhere.zone
+        far = far_point(everywhere, sizes)
+        basis = products(slacks_of(everywhere, spelling.defining_limits(everywhere)), degree or 0)
+        program = Program(basis, self._reader.audit)
+        for name, images in self._images.items():
+            for k, image in enumerate(images):
+                for m, (term, factors) in enumerate(image.sources):
+                    for f, (power, _, _) in enumerate(factors):
+                        cost = _TERM_COST * 2**power * (1 + len(term["sum"]["for"]) / 4)
+                        program.declare((name, k, m, f), basis, True, cost)
+        for at, (identity, candidates) in enumerate(self._rows):
+            zone = identity.case.zone
+            if degree is None:
+                if not (large := zone.meet(far.limits)):
+                    continue
+                zone = far_point(large, sizes)
+            own = products(slacks_of(zone, spelling.defining_limits(zone)), degree or 0)
+            for k, candidate in enumerate(candidates):
+                program.declare((at, k), own, candidate.equation, cost_of(candidate))
+            program.add(identity.equations(zone))
+        return program.solve()
+
+    def written(self, solution: dict[Hashable, Value]) -> dict[str, Any]:
+        images: dict[str, list[Any]] = {name: [] for name in self._images}
+        for name, patterns in self._images.items():
+            own = {binder["index"] for binder in self._deriver.wanted.variables[name]["over"]["for"]}
+            for k, image in enumerate(patterns):
+                unknowns = {
+                    (name, k, m, f): (term, factor)
+                    for m, (term, factors) in enumerate(image.sources)
+                    for f, (_, factor, _) in enumerate(factors)
+                }
+                for term in collected(solution, unknowns, self._reader.entries):
+                    term["sum"]["where"][:0] = image.conditions
+                    over = self._deriver.known.variables[term["variable"]]["over"] if "variable" in term else None
+                    images[name].append(self._search.named_term(term, image.names, self._search.taken | own, over))
+        return images
+
+
+def _existence(term: Any, use: Case, case: Case) -> list[Any]:
+    """Where a variable exists. Unlike a missing row, a missing variable is a fault."""
+    stated = spelling.zone_conditions(use.zone, case.zone)
+    return [condition for condition in stated if condition not in term["sum"]["where"]]
+
+
+def _with_ends(case: Case, apart: bool) -> list[Zone]:
+    """The zone of a case, perhaps with the first and the last value of each position apart."""
+    zones = [case.zone]
+    for limit in spelling.defining_limits(case.zone) if apart else ():
+        if set(limit) & set(case.positions):
+            zones = [half for zone in zones for half in zone.halves(limit.reversed)]
+    return zones
