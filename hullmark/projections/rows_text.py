@@ -12,7 +12,7 @@ from hullmark.certificates.checker.labels import Column, column_label
 from hullmark.certificates.checker.strict import Number
 from hullmark.certificates.proofs import coprime_factor, listed, row_text
 from hullmark.certificates.violations import fails
-from hullmark.projections.containment_text import Writer
+from hullmark.projections.writer import Writer
 
 Sum = Mapping[str, Number]
 """Multipliers by label."""

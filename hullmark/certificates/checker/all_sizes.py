@@ -1,4 +1,6 @@
-"""A lies within B for every n from `from` on.
+"""A lies within B for every n from `from` on, by patterns of customers alone.
+
+Stored certificates have this kind; `derivations` checks the more general one that the search makes.
 
 The `map` gives each auxiliary variable of B, by the pattern of its subscripts, as an affine
 function of A's variables. A family that it leaves out must be A's own family of that name. For each
@@ -25,12 +27,12 @@ from .patterns import (
     Piece,
     Totals,
     Variable,
-    bound_families,
     customers_in,
     relabelled,
 )
 from .ratios import UNIT, Ratio, read_ratio
 from .strict import Audit, Rejected, fields, mapping, require, shown
+from .trees import bound_families
 
 _LABEL = re.compile(r"(1|[A-Za-z_][A-Za-z0-9_:]*)(?:\[((?:(?:[a-l]|[0-9]{1,6}),?)+)\])?")
 

@@ -16,6 +16,7 @@ from typing import Any, TypeAlias
 from . import strict
 from .ratios import UNIT, Ratio, quotient, times
 from .strict import Audit, Rejected, require, shown
+from .trees import bound_families
 
 LETTERS = tuple("abcdefghijkl")
 
@@ -206,24 +207,6 @@ class Patterns:
         if op == "div":
             return quotient(times(p.top, q.bottom), times(p.bottom, q.top), self.start)
         return p + q if op == "add" else p * q
-
-
-def bound_families(variables: Any) -> Iterator[dict[str, Any]]:
-    """The bounds of a family of variables, as the row families `lower:u` and `upper:u`."""
-    over = variables["over"]
-    at = [["index", binder["index"]] for binder in over["for"]]
-    if variables["unordered"]:
-        over = {**over, "where": [["lt", *at[:2]], *over["where"]]}
-    for end, sense in (("lower", ">="), ("upper", "<=")):
-        if variables[end] is not None:
-            variable = {"times": 1, "variable": variables["name"], "at": at}
-            terms = [variable, {"times": ["mul", -1, variables[end]]}]
-            yield {
-                "name": f"{end}:{variables['name']}",
-                "over": over,
-                "terms": terms,
-                "sense": sense,
-            }
 
 
 def _bind(values: dict[str, Any], domain: Any, at: At) -> dict[str, Any]:
