@@ -52,10 +52,16 @@ class _FromPatterns:
                 term = self._term(value, binders, subscripts, names, bound_in(over))
                 term["sum"]["where"][:0] = conditions
                 plain = (source, subscripts) == CONSTANT
-                mapped[name].append({"times": term["times"], "sum": term["sum"]} if plain else term | {"variable": source})
+                mapped[name].append(
+                    {"times": term["times"], "sum": term["sum"]}
+                    if plain
+                    else term | {"variable": source}
+                )
         derivations: dict[str, list[Any]] = {}
         for family in to_derive(*self._forms, mapped):
-            derivations |= {sign + family["name"]: [] for sign in ("", "-")[: 1 + (family["sense"] == "==")]}
+            derivations |= {
+                sign + family["name"]: [] for sign in ("", "-")[: 1 + (family["sense"] == "==")]
+            }
         for goal in all_sizes.goals_of(*self._forms, self._b, set(mapped)):
             conditions, names = self._pattern(goal.family["over"], goal.at)
             case = {"for": [], "where": conditions, "terms": list(self._terms(goal, names))}
@@ -64,14 +70,22 @@ class _FromPatterns:
         sorts = {b["sort"] for family in families for b in family["over"]["for"] if b["last"] == _N}
         pools = {sort: {"first": self._first, "last": _N} for sort in sorted(sorts)}
         least = {"n": self._proof["from"]}
-        return {"from": least, "pools": pools, "networks": [], "map": mapped, "derivations": derivations}
+        return {
+            "from": least,
+            "pools": pools,
+            "networks": [],
+            "map": mapped,
+            "derivations": derivations,
+        }
 
     def _terms(self, goal: all_sizes.Goal, names: Mapping[str, str]) -> Iterator[Any]:
         used = self._proof["derivations"][goal.label]
         for label, form in used.items():
             name, at = all_sizes.read_label(label, goal.named)
             binders, value = self._a.families[name]["over"]["for"], read_ratio(form, self._a.start)
-            yield self._term(value, binders, at, names, bound_in(goal.family["over"])) | {"row": name}
+            yield self._term(value, binders, at, names, bound_in(goal.family["over"])) | {
+                "row": name
+            }
         for spare in all_sizes.remainder(self._a, self._b, self._images, goal, used).values():
             yield {"times": _tree(-spare)}
 
@@ -81,14 +95,18 @@ class _FromPatterns:
         for binder, value in zip(over["for"], at, strict=True):
             own = index(binder["index"])
             if isinstance(value, int) or value in names:
-                conditions.append(["eq", own, value if isinstance(value, int) else index(names[value])])
+                conditions.append(
+                    ["eq", own, value if isinstance(value, int) else index(names[value])]
+                )
                 continue
             conditions += [["le", self._first, own]] * (binder["first"] < self._first)
             conditions += [["ne", index(other), own] for other in names.values()]
             names[value] = binder["index"]
         return [condition for condition in conditions if condition not in over["where"]], names
 
-    def _term(self, value: Ratio, binders: list[Any], at: At, named: Mapping[str, str], taken: set[str]) -> dict[str, Any]:
+    def _term(
+        self, value: Ratio, binders: list[Any], at: At, named: Mapping[str, str], taken: set[str]
+    ) -> dict[str, Any]:
         names = dict(named)
         over: dict[str, list[Any]] = {"for": [], "where": []}
         for letter in (letter for letter in customers_in(at) if letter not in named):

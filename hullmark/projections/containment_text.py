@@ -21,12 +21,16 @@ from hullmark.projections.writer import Writer
 _MOST_SHOWN = 40  # Orbits; beyond that nobody reads on, and the certificate has them all.
 
 
-def written_proof(a: Formulation, b: Formulation, document: Mapping[str, Any], notation: Notation) -> str:
+def written_proof(
+    a: Formulation, b: Formulation, document: Mapping[str, Any], notation: Notation
+) -> str:
     """Any certificate that A is within B, as a proof to read."""
     if "cases" in document:
         return _proof_at_cases(a, b, document["cases"], notation)
     if "map" in document:
-        return proof_for_all_sizes(a, b, as_derivations(a.to_json(), b.to_json(), document), notation)
+        return proof_for_all_sizes(
+            a, b, as_derivations(a.to_json(), b.to_json(), document), notation
+        )
     out = Writer(notation)
     out.say(f"{a.name} is within {b.name}, because it has all of its variables and rows.")
     return str(out)
@@ -55,7 +59,9 @@ def _method_of(b: Formulation, case: Mapping[str, Any]) -> str:
     return "an affine map" if auxiliary else "multipliers"
 
 
-def _proof_at_cases(a: Formulation, b: Formulation, cases: Sequence[Mapping[str, Any]], notation: Notation) -> str:
+def _proof_at_cases(
+    a: Formulation, b: Formulation, cases: Sequence[Mapping[str, Any]], notation: Notation
+) -> str:
     """An outline of every case, and the first that derives something in full."""
     out = Writer(notation)
     for case in cases:
@@ -84,16 +90,21 @@ def _setting(out: Writer, case: Mapping[str, Any], pair: Sequence[Formulation]) 
     parameters = case["parameters"]
     sizes = [name for name in sorted(parameters) if any(name in f.sizes for f in pair)]
     stated = ", ".join(f"{out.notation.name(name)} = {parameters[name]}" for name in sizes)
-    return stated or out.word("their one size"), " with one instance's data" * (len(parameters) > len(sizes))
+    return stated or out.word("their one size"), " with one instance's data" * (
+        len(parameters) > len(sizes)
+    )
 
 
 def _write_case(out: Writer, a: Formulation, b: Formulation, case: Mapping[str, Any]) -> None:
-    inner, outer = (declaration_from(f.to_json(), case["parameters"], None, Audit()) for f in (a, b))
+    inner, outer = (
+        declaration_from(f.to_json(), case["parameters"], None, Audit()) for f in (a, b)
+    )
     sizes, data = _setting(out, case, (a, b))
     out.say(f"Here is the case \0{data}. Take a point of {a.name}.", sizes)
     if case["map"]:
         renamed = ", and likewise after any renaming" * bool(case["renamed"])
-        out.say(f"Give the variables of {b.name}, on the left, these values{renamed}{_cut(case['map'])}:")
+        part = _cut(case["map"])
+        out.say(f"Give the variables of {b.name}, on the left, these values{renamed}{part}:")
         images = list(case["map"].items())[:_MOST_SHOWN]
         out.display((out.word(label), f"= {_sum(out, terms)}") for label, terms in images)
     if not case["derivations"]:
@@ -107,9 +118,15 @@ def _write_case(out: Writer, a: Formulation, b: Formulation, case: Mapping[str, 
     for used in case["derivations"][:_MOST_SHOWN]:
         total = inner.add_up(used)
         left = next(iter(unstated([total], {}, inner.audit)), None)
-        out.say(f"For {names[left]} of {b.name}:" if left in names else f"For {b.name}, once its variables are eliminated:")
+        out.say(
+            f"For {names[left]} of {b.name}:"
+            if left in names
+            else f"For {b.name}, once its variables are eliminated:"
+        )
         terms = {column_label(column): value for column, value in sorted(total.terms.items())}
-        inequality = out.notation.word("le", _sum(out, terms), out.notation.number(Fraction(total.rhs)))
+        inequality = out.notation.word(
+            "le", _sum(out, terms), out.notation.number(Fraction(total.rhs))
+        )
         out.display([("", inequality), (out.word("from"), r"\ " * out.latex + _sum(out, used))])
 
 
@@ -121,11 +138,15 @@ def _images(a: Declaration, b: Declaration, case: Mapping[str, Any]) -> Iterator
     """The left side that the map gives each row of B, with its label; the first comes last."""
     images = read_map(a, b, case["map"], case["renamed"])
     values = {column: {column: 1} for column in b.columns if column[0] in b.own} | images
-    rows: list[tuple[str, Row]] = [(k, row) for k, row in b.rows() if row.terms.keys() <= values.keys()]
+    rows: list[tuple[str, Row]] = [
+        (k, row) for k, row in b.rows() if row.terms.keys() <= values.keys()
+    ]
     for label, row in reversed(rows):
         yield from ((left, label) for left in unstated([row], {}, a.audit, values))
 
 
 def _sum(out: Writer, terms: Mapping[str, Any]) -> str:
     values = {"" if key == "1" else out.word(key): Fraction(v) for key, v in terms.items()}
-    return out.added([(v < 0, out.times(out.notation.number(abs(v)), k)) for k, v in values.items()])
+    return out.added(
+        [(v < 0, out.times(out.notation.number(abs(v)), k)) for k, v in values.items()]
+    )

@@ -20,32 +20,52 @@ _THEOREMS = {
 }
 
 
-def proof_for_all_sizes(a: Formulation, b: Formulation, proof: Mapping[str, Any], notation: Notation) -> str:
+def proof_for_all_sizes(
+    a: Formulation, b: Formulation, proof: Mapping[str, Any], notation: Notation
+) -> str:
     """The whole proof, which a reader can follow with a pencil."""
     out = Writer(notation)
     printer, known = _Printer(out, a, b), a.to_json()
-    sizes = [notation.word("ge", notation.name(k), str(v)) for k, v in sorted(proof["from"].items())]
-    read = {node[1] for f in (known, b.to_json()) for node in nodes_in([f["variables"], f["rows"]]) if node[0] == "parameter"}
+    sizes = [
+        notation.word("ge", notation.name(k), str(v)) for k, v in sorted(proof["from"].items())
+    ]
+    read = {
+        node[1]
+        for f in (known, b.to_json())
+        for node in nodes_in([f["variables"], f["rows"]])
+        if node[0] == "parameter"
+    }
     data = " and all data within the declared limits" * bool(read - set(proof["from"]))
     every = ", ".join("\0" for _ in sizes) or "size"
     out.say(f"{a.name} is within {b.name} for every {every}{data}.", *sizes)
     stages = [network["derivations"] for network in proof["networks"]] + [proof["derivations"]]
-    used = {term.get("row") for stage in stages for cases in stage.values() for case in cases for term in case["terms"]}
+    used = {
+        term.get("row")
+        for stage in stages
+        for cases in stage.values()
+        for case in cases
+        for term in case["terms"]
+    }
     stated = [family for name, family in rows_by_name(known).items() if name in used]
     out.say(f"Take a point of {a.name}." + " It satisfies:" * bool(stated))
     printer.families(stated, a)
     if any(stages):
         out.say(
-            "Below, a row's name stands for its smaller side less its larger one, or for an equation "
-            "left less right. A sum takes only rows that exist. No multiplier of an inequality is "
-            "negative, so no right side is positive."
+            "Below, a row's name stands for its smaller side less its larger one, or for an "
+            "equation left less right. A sum takes only rows that exist. No multiplier of an "
+            "inequality is negative, so no right side is positive."
         )
     for network in proof["networks"]:
         new = extension(network)
         printer.derive(new.conditions, network["derivations"], known, None)
-        out.say(f"By these conditions, {_THEOREMS[network['theorem']]}:", notation.name(network["variable"]))
+        out.say(
+            f"By these conditions, {_THEOREMS[network['theorem']]}:",
+            notation.name(network["variable"]),
+        )
         known = extended(known, new.variable, new.rows)
-        printer.families(list(rows_by_name({"variables": [new.variable], "rows": new.rows}).values()), None)
+        printer.families(
+            list(rows_by_name({"variables": [new.variable], "rows": new.rows}).values()), None
+        )
     printer.map(proof["map"], b)
     families = to_derive(known, b.to_json(), proof["map"])
     printer.derive(families, proof["derivations"], known, b)
@@ -62,10 +82,16 @@ class _Printer:
         at = [index(binder["index"]) for binder in family["over"]["for"]]
         return self.trees.row({**family, "name": family["name"] + prime}, at)
 
-    def _statement(self, family: Any, source: Formulation | None, prime: str = "") -> tuple[str, str]:
+    def _statement(
+        self, family: Any, source: Formulation | None, prime: str = ""
+    ) -> tuple[str, str]:
         """As its author wrote it, if it is a row of a formulation."""
         own = [rows for rows in (source.rows if source else ()) if rows.name == family["name"]]
-        body = self.out.notation.constraint(own[0].constraint) if own else self.trees.constraint(family)
+        body = (
+            self.out.notation.constraint(own[0].constraint)
+            if own
+            else self.trees.constraint(family)
+        )
         if over := self.trees.domain(family["over"]):
             body += rf" \\ &\qquad \text{{for }} {over}" if self.out.latex else f"   for {over}"
         head = self._head(family, prime)
@@ -88,7 +114,9 @@ class _Printer:
             self.out.say(f"Give the variables of {b.name}, on the left, these values{edges}:")
             self.out.display(lines)
 
-    def derive(self, families: list[Any], derivations: Any, known: Any, source: Formulation | None) -> None:
+    def derive(
+        self, families: list[Any], derivations: Any, known: Any, source: Formulation | None
+    ) -> None:
         rows, last = rows_by_name(known), None
         for goal in goals_of(families, derivations):
             # A prime tells B's row from A's of the same name.
@@ -104,12 +132,18 @@ class _Printer:
 
     def _opening(self, case: Any, one_of_several: bool) -> None:
         named = {binder["index"] for binder in case["for"]}
-        about = [c for c in case["where"] if any(n[0] == "index" and n[1] in named for n in nodes_in(c))]
-        given = self.trees.domain({"for": [], "where": [c for c in case["where"] if c not in about]})
+        about = [
+            c for c in case["where"] if any(n[0] == "index" and n[1] in named for n in nodes_in(c))
+        ]
+        given = self.trees.domain(
+            {"for": [], "where": [c for c in case["where"] if c not in about]}
+        )
         chosen = self.trees.domain({"for": case["for"], "where": about})
         words = ", ".join(["if \0"] * bool(given) + ["with any \0"] * bool(chosen))
         if words or one_of_several:
-            self.out.say(f"{(words or 'in any other case').capitalize()}:", *filter(None, [given, chosen]))
+            self.out.say(
+                f"{(words or 'in any other case').capitalize()}:", *filter(None, [given, chosen])
+            )
 
     def _sum(self, case: Any, rows: Mapping[str, Any]) -> Iterable[tuple[bool, str]]:
         for term in case["terms"]:

@@ -51,7 +51,9 @@ class TreeText:
         binders, conditions = [], list(tree["where"])
         for binder in tree["for"]:
             among, narrowing = self._range(binder)
-            binders.append(Binder(binder["index"], among, binder["kind"], binder.get("at_least", 0)))
+            binders.append(
+                Binder(binder["index"], among, binder["kind"], binder.get("at_least", 0))
+            )
             conditions += narrowing
         return Domain(tuple(binders), tuple(map(self._node, conditions)))
 
@@ -83,7 +85,9 @@ class TreeText:
         if tree[1] is None:
             return f"({','.join(path)})"
         circuit = self.scalar(tree[1])
-        return self._symbol("between", circuit, ",".join(path[1:-1]), path[0]) if path[2:] else circuit
+        return (
+            self._symbol("between", circuit, ",".join(path[1:-1]), path[0]) if path[2:] else circuit
+        )
 
     def _set(self, whole: str, element: str, condition: Any) -> str:
         """As unions and differences, where its condition has that shape."""
@@ -103,7 +107,9 @@ class TreeText:
         elif rest[0] == "not" and rest[1][:2] == ["member", one]:
             text = self._symbol("without", whole, self.scalar(rest[1][2]))
         else:
-            return self._symbol("members", f"{self.notation.name(element)} : {self.scalar(condition)}")
+            return self._symbol(
+                "members", f"{self.notation.name(element)} : {self.scalar(condition)}"
+            )
         for word, test in (("without", "ne"), ("with", "eq")):
             if changes[test]:
                 members = self._symbol("members", ",".join(changes[test]))
@@ -128,7 +134,11 @@ class TreeText:
     def terms(self, terms: Sequence[Any], sign: int = 1) -> list[tuple[bool, str]]:
         """Terms in variables."""
         return [
-            self.term(term, self.variable(term["variable"], term["at"]) if "variable" in term else "", sign)
+            self.term(
+                term,
+                self.variable(term["variable"], term["at"]) if "variable" in term else "",
+                sign,
+            )
             for term in terms
             if not self._node(term["times"]).is_number(0)
         ]
@@ -136,5 +146,8 @@ class TreeText:
     def constraint(self, family: Any) -> str:
         """A row family, with its negative terms on the right."""
         terms = self.terms(family["terms"])
-        sides = (self.out.added([(False, t) for negative, t in terms if negative == side]) for side in (False, True))
+        sides = (
+            self.out.added([(False, t) for negative, t in terms if negative == side])
+            for side in (False, True)
+        )
         return self.notation.word({"<=": "le", ">=": "ge", "==": "eq"}[family["sense"]], *sides)

@@ -5,19 +5,20 @@ import json
 from collections import Counter
 from fractions import Fraction
 from functools import cache
+from pathlib import Path
 
 import pytest
 
 from hullmark.algebra import Formulation, Problem, Rows, Sum, Variables, each, increasing
 from hullmark.certificates.certificate import Certificate, CertificateError, formulation_json
 from hullmark.certificates.checker.declaration import Declaration
-from hullmark.certificates.checker.patterns import CONSTANT, LETTERS, relabelled
-from hullmark.certificates.checker.strict import Rejected
+from hullmark.certificates.checker.patterns import CONSTANT, LETTERS, Patterns, relabelled
+from hullmark.certificates.checker.strict import Audit, Rejected
 from hullmark.certificates.verification import verify_one
 from hullmark.compare.order import compare_formulations
 from hullmark.formulations import atsp
 from hullmark.formulations.atsp import AP, DFJ, DL, GG, MTZ, arcs, customers, i, j, n, x
-from hullmark.projections.all_sizes import prove_for_all_n, read_patterns
+from hullmark.projections.all_sizes import prove_for_all_sizes
 from hullmark.projections.containment import by_elimination, by_map
 from hullmark.projections.lifting import by_vertices
 from hullmark.projections.relaxation import relaxation
@@ -28,6 +29,15 @@ PAIRS = each(i, j, among=customers).where(i != j)
 
 def pair(a, b):
     return {"a": formulation_json(a), "b": formulation_json(b)}
+
+
+def stored(name):
+    document = json.loads((Path(__file__).parent / "patterns" / f"{name}.cert.json").read_text())
+    return {key: document[key] for key in ("a", "b", "from", "first", "map", "derivations")}
+
+
+def read_patterns(formulation, first, start):
+    return Patterns(formulation.to_json(), first, start, Audit())
 
 
 def at_size(a, b, method, size=5):
@@ -58,7 +68,7 @@ def example(name):
         "circuits": lambda: ("containment", at_size(atsp.CP, MTZ, by_elimination)),
         "cuts": lambda: ("containment", at_size(DFJ, GG, by_elimination, 4)),
         "vertices": lambda: ("containment", at_size(GG, MTZ, by_vertices, 4)),
-        "patterns": lambda: (FOR_ALL_N, pair(GG, MTZ) | prove_for_all_n(GG, MTZ, 4)),
+        "patterns": lambda: (FOR_ALL_N, stored("GG-in-MTZ")),
         "shared": lambda: ("shared-rows", pair(atsp.GP4, atsp.GP2) | {"sample": {"n": 4}}),
     }[name]()
 
@@ -191,7 +201,8 @@ def test_what_holds_only_for_small_n_or_some_customers_is_no_proof_for_all(inner
     outer = capped("B", Fraction(1, 2))
     Certificate.make(FOR_ALL_N, capping(capped("A", 1 / (n - 1)), outer))
     refused(FOR_ALL_N, capping(inner, outer), reason)
-    assert prove_for_all_n(inner, outer, 4) is None
+    found = prove_for_all_sizes(inner, outer, {"n": 4})
+    assert found is None
 
 
 def test_a_multiplier_that_turns_negative_late_is_refused():
@@ -224,7 +235,14 @@ def test_edges_have_patterns_too():
     half = Rows("half", 2 * z[i, j] == e[i, j], over=edges)
     one = Rows("one", Sum(z[i, j], j) == 1, over=each(i, among=atsp.cities))
     a, b = Formulation("A", problem, [degree]), Formulation("B", problem, [half, one])
-    proof = prove_for_all_n(a, b, 4)
+    derivations = {f"{sign}{row}": {} for sign in ("", "-") for row in ("half[1,a]", "half[a,b]")}
+    for at in ("1", "a"):
+        derivations |= {f"{sign}one[{at}]": {f"degree[{at}]": f"{sign}1/2"} for sign in ("", "-")}
+    for at in ("1,a", "a,b"):
+        derivations[f"lower:z[{at}]"] = {f"lower:e[{at}]": "1/2"}
+        derivations[f"upper:z[{at}]"] = {f"upper:e[{at}]": "1/2"}
+    images = {f"z[{at}]": {f"e[{at}]": "1/2"} for at in ("1,a", "a,1", "a,b")}
+    proof = {"from": 4, "first": 2, "map": images, "derivations": derivations}
     assert "every n >= 4" in Certificate.make(FOR_ALL_N, pair(a, b) | proof).claim
 
 

@@ -121,7 +121,7 @@ class Case(NamedTuple):
         """The part in which these entries, and those known to be 1, can all be 1 for a circuit."""
         ones = {*entries, *(entry for entry, one in self.facts if one)}
         arcs = [ends for name, ends in ones if name == ARC]
-        following = {tail: head for tail, head in arcs}
+        following = {ends[0]: ends[1] for ends in arcs}
         if not len(following) == len(set(following.values())) == len(arcs):
             return None
         case: Case | None = self

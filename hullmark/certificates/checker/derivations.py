@@ -6,6 +6,7 @@ of an inequality may be negative.
 
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
+from functools import partial
 from itertools import combinations, permutations
 from typing import Any
 
@@ -39,7 +40,9 @@ def check_derivations(body: Any, audit: Audit) -> str:
             deriver.check(goal)
     audit.facts.append(Within.from_sizes(proof.a.subject, proof.b.subject, proof.least))
     sizes = ", ".join(f"{name} >= {least}" for name, least in sorted(proof.least.items()))
-    scope = [f"every {sizes}"] * bool(sizes) + ["all data within the declared limits"] * bool(proof.data)
+    scope = [f"every {sizes}"] * bool(sizes) + ["all data within the declared limits"] * bool(
+        proof.data
+    )
     return f"For {' and '.join(scope) or 'their one size'}, {within(proof.a, proof.b)}"
 
 
@@ -101,17 +104,24 @@ class Deriver:
             return
         pairs = list(permutations(case.in_set, 2))
         for part, arcs in self.reader.branches(
-            case, lambda c: c.with_arcs([]) and sum(self.reader.has_arc(c.chosen, *p, c) for p in pairs)
+            case,
+            lambda c: c.with_arcs([]) and sum(self.reader.has_arc(c.chosen, *p, c) for p in pairs),
         ):
             # Each known member without a known successor has one more, all different.
             possible = part.with_arcs([])
-            if possible and (possible := possible.given(symbol(SET_SIZE, arcs - 2 * len(case.in_set)))):
+            if possible and (
+                possible := possible.given(symbol(SET_SIZE, arcs - 2 * len(case.in_set)))
+            ):
                 yield possible
 
     def _check_cases(self, goal: Goal, env: Env, whole: Case) -> None:
         uncovered = [whole]
         for form in goal.cases:
-            parts = [p for case in uncovered for p in self.reader.branches(case, lambda c: self.named(form, env, c))]
+            parts = [
+                p
+                for case in uncovered
+                for p in self.reader.branches(case, partial(self.named, form, env))
+            ]
             uncovered = [case for case, choices in parts if not choices]
             for named, values in (choice for _, choices in parts for choice in choices):
                 for case in self.with_neighbours(named):
@@ -154,7 +164,9 @@ class Deriver:
         equation = family is not None and family["sense"] == "=="
         require(equation or not exact, "one derivation gives both sides only from equations")
         for case, values, row in self.uses(term, family, env, whole):
-            for part, weight in self.reader.branches(case, lambda c: self.reader.number(term["times"], values, c)):
+            for part, weight in self.reader.branches(
+                case, partial(self.reader.number, term["times"], values)
+            ):
                 occurs = part.populated()
                 signed = equation or not occurs or self.reader.positive(weight, occurs)
                 require(signed, f"the multiplier of {shown(term.get('row', 1))} may be negative")
@@ -164,15 +176,21 @@ class Deriver:
         """Minus a multiple of one row, or of `-1 <= 0`."""
         if family is None:
             return iter([(case, CONSTANT, weight)])
-        return self.known.pieces(family["terms"], row, case, weight if family["sense"] == ">=" else -weight)
+        return self.known.pieces(
+            family["terms"], row, case, weight if family["sense"] == ">=" else -weight
+        )
 
-    def uses(self, term: Any, family: Any, env: Env, whole: Case) -> Iterator[tuple[Case, Env, Env]]:
+    def uses(
+        self, term: Any, family: Any, env: Env, whole: Case
+    ) -> Iterator[tuple[Case, Env, Env]]:
         """The cases of a term in which its row exists, with the term's indices and the row's."""
         for case, values in self.reader.walk(term.get("sum", EVERYWHERE), env, whole):
             if family is None:
                 yield case, values, {}
                 continue
-            for part, row in self.reader.branches(case, lambda c: self._row(family["over"], term["at"], values, c)):
+            for part, row in self.reader.branches(
+                case, partial(self._row, family["over"], term["at"], values)
+            ):
                 if row is not None:
                     yield part, values, row
 
@@ -184,9 +202,14 @@ class Deriver:
                 value = self.reader.value(node, env, case)
                 exists = self.reader.in_range(binder, value, case)
             elif binder["kind"] == "subset":
-                value, exists = Built({**binder, "index": node[1], "kind": "member"}, node[2], env), True
+                value, exists = (
+                    Built({**binder, "index": node[1], "kind": "member"}, node[2], env),
+                    True,
+                )
             else:
-                value = Detour(node[1] is not None, tuple(self.reader.value(n, env, case) for n in node[2]))
+                value = Detour(
+                    node[1] is not None, tuple(self.reader.value(n, env, case) for n in node[2])
+                )
                 exists = self._is_circuit(binder, value, case)
             if not exists:
                 return None

@@ -38,8 +38,13 @@ class _Network:
         self.name, self._nodes = identifier(form["variable"], "a variable"), form["nodes"]
         fields(self._nodes, "`nodes`", "first", "last", "sort")
         binders, conditions = fields(form["for"], "`for`", "for", "where")
-        self._binders, self._conditions = sequence(binders, "`for`"), sequence(conditions, "`where`")
-        self.indices = [identifier(name, "an index") for name in sequence(form["indices"], "`indices`")]
+        self._binders, self._conditions = (
+            sequence(binders, "`for`"),
+            sequence(conditions, "`where`"),
+        )
+        self.indices = [
+            identifier(name, "an index") for name in sequence(form["indices"], "`indices`")
+        ]
         self._blocks = [mapping(binder, "an index").get("index") for binder in binders]
         names = [identifier(name, "an index") for name in self._blocks + self.indices]
         require(len(self.indices) == 5 and len(set(names)) == len(names), "an index is bound twice")
@@ -66,7 +71,11 @@ class _Network:
 def _flows(form: Any) -> Extension:
     """`arcs` are conditions on the tail and the head, `supply` is the net outflow of the tail."""
     net = _Network(form, "arcs", "supply", "capacity")
-    (i, j, s, _, _), supply, capacity = net.indices, _terms(form["supply"]), _terms(form["capacity"])
+    (i, j, s, _, _), supply, capacity = (
+        net.indices,
+        _terms(form["supply"]),
+        _terms(form["capacity"]),
+    )
     tail, head = net.binder(i), net.binder(j)
     is_arc = [["ne", index(i), index(j)], *sequence(form["arcs"], "`arcs`")]
     arcs = net.over([tail, head], is_arc)
@@ -78,7 +87,9 @@ def _flows(form: Any) -> Extension:
     return Extension(
         net.variable(arcs, 0),
         [
-            net.family("balance", net.over([tail], []), outflow + scaled(inflow + supply, -1), "=="),
+            net.family(
+                "balance", net.over([tail], []), outflow + scaled(inflow + supply, -1), "=="
+            ),
             net.family("capacity", arcs, net.at(i, j) + scaled(capacity, -1)),
         ],
         [

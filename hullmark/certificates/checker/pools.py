@@ -91,7 +91,11 @@ class Reader:
         left, right = (self.number(arg, env, case) for arg in args)
         if op in ("min", "max"):
             return left if case.at_most_zero(left - right) == (op == "min") else right
-        result = left + right if op == "add" else left * (right if op == "mul" else self.over(right, case))
+        result = (
+            left + right
+            if op == "add"
+            else left * (right if op == "mul" else self.over(right, case))
+        )
         return result if isinstance(result, Quotient) else self.audit.bounded(result)
 
     def over(self, divisor: Value, case: Case) -> Value:
@@ -152,7 +156,9 @@ class Reader:
     def has(self, group: Any, value: Any, case: Case) -> bool:
         if isinstance(group, Built):
             env = {**group.env, group.binder["index"]: value}
-            return self.in_range(group.binder, value, case) and self.holds(group.condition, env, case)
+            return self.in_range(group.binder, value, case) and self.holds(
+                group.condition, env, case
+            )
         if isinstance(group, Detour):
             on_path = any(equal(value, member, case) for member in group.path)
             return on_path or (group.in_chosen and self.has(case.chosen, value, case))
@@ -174,7 +180,9 @@ class Reader:
 
     def size(self, group: Any, case: Case) -> Value:
         if isinstance(group, Built):
-            return self._total({"for": [group.binder], "where": [group.condition]}, 1, group.env, case)
+            return self._total(
+                {"for": [group.binder], "where": [group.condition]}, 1, group.env, case
+            )
         if isinstance(group, Detour) and not group.in_chosen:
             return len(group.path)
         return symbol(SET_SIZE, len(group.path[1:-1]) if isinstance(group, Detour) else 0)
@@ -195,12 +203,17 @@ class Reader:
         require(node[1] in self.data, f"the formulations do not read {shown(node[1])}")
         declared, values = self.data[node[1]], [self.value(arg, env, case) for arg in node[2:]]
         if declared is None:
-            entry = node[1], tuple(v if type(v) in (int, Member) else as_position(v) for v in values)
+            entry = (
+                node[1],
+                tuple(v if type(v) in (int, Member) else as_position(v) for v in values),
+            )
         else:
             ranges = zip(declared["over"]["for"], values, strict=True)
             inside = all(self.in_range(*pair, case) for pair in ranges)
             require(inside, f"the parameter {node[1]} is read outside its table")
-            if not all(self.admits(declared["over"], at, case) for at in spellings(declared, values)):
+            if not all(
+                self.admits(declared["over"], at, case) for at in spellings(declared, values)
+            ):
                 return 0
             entry = entry_of(declared, values, case)
             binary = [declared["lower"], declared["upper"], declared["integer"]] == [0, 1, True]
@@ -223,7 +236,9 @@ class Reader:
         require(binder["kind"] == "member", "a set cannot be named here")
         for met, value in self._members(binder, case):
             count = 1 if met is case else case.unmet(value.sort, value.inside)
-            for inner, values, more in self.choices(binders[1:], {**env, binder["index"]: value}, met):
+            for inner, values, more in self.choices(
+                binders[1:], {**env, binder["index"]: value}, met
+            ):
                 yield inner, values, count * more
 
     def walk(self, domain: Any, env: Env, case: Case) -> Iterator[tuple[Case, Env]]:
@@ -232,7 +247,9 @@ class Reader:
         tests: list[list[Any]] = [[] for _ in range(len(names) + 1)]
         for node in domain["where"]:
             read = indices_in(node)
-            tests[max((k for k, name in enumerate(names, 1) if name in read), default=0)].append(node)
+            tests[max((k for k, name in enumerate(names, 1) if name in read), default=0)].append(
+                node
+            )
         return self._walk(domain["for"], tests, env, case)
 
     def _walk(
@@ -243,7 +260,9 @@ class Reader:
                 yield part, env
                 continue
             for met, value in self._values(binders[0], part):
-                yield from self._walk(binders[1:], tests[1:], {**env, binders[0]["index"]: value}, met)
+                yield from self._walk(
+                    binders[1:], tests[1:], {**env, binders[0]["index"]: value}, met
+                )
 
     def meeting(self, conditions: Sequence[Any], env: Env, case: Case) -> list[Case]:
         """The parts of a case in which some conditions hold."""
@@ -309,7 +328,11 @@ class Reader:
         elif op in ("mul", "div"):
             factor = node[2] if op == "mul" else ["div", 1, node[2]]
             for inner, left in self.summands(node[1], env, case):
-                parts = self.summands(factor, env, inner) if op == "mul" else self._one(factor, env, inner)
+                parts = (
+                    self.summands(factor, env, inner)
+                    if op == "mul"
+                    else self._one(factor, env, inner)
+                )
                 yield from ((part, left * right) for part, right in parts)
         else:
             yield from self._one(node, env, case)

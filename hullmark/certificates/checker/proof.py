@@ -4,11 +4,11 @@
 sort. `networks` extend A, one after the other. `map` gives families of B's variables as terms in
 A's, written with the indices of B's declaration; the others must be A's own.
 
-`derivations` has a list of cases for each family to be derived, and under `-name` for the other side
-of an equation, unless the first uses equations alone. A case may name members (`for`) that meet
-conditions (`where`), and the first case that can do so applies. Each of its `terms`
-is `times` a `row` of A `at` some values, added up over `sum`; without a row it stands for
-`-1 <= 0`. The value of a set index is `["set", index, condition]`, or `["circuit", C or null, path]`.
+`derivations` has a list of cases for each family to be derived. An equation has another under
+`-name`, for its other side, unless the first uses equations alone. A case may name members (`for`)
+that meet conditions (`where`), and the first case that can do so applies. Each of its `terms` is
+`times` a `row` of A `at` some values, added up over `sum`; without a row it stands for `-1 <= 0`.
+The value of a set index is `["set", index, condition]`, or `["circuit", C or null, path]`.
 """
 
 from collections.abc import Iterator, Mapping
@@ -64,7 +64,9 @@ class Proof:
         marks = {name: strict.fingerprint(declared) for name, declared in self._declared.items()}
         alike = all(key.declared == marks.get(key.name, "") for key in inputs)
         require(alike, "the data are declared in two ways")
-        self.data = {key.name: self._declared.get(key.name) for key in inputs if key.name not in least}
+        self.data = {
+            key.name: self._declared.get(key.name) for key in inputs if key.name not in least
+        }
         sizes = {key.name for key in inputs} - self.data.keys()
         require(sizes == least.keys(), "`from` names a size that neither formulation reads")
         known, self.stages, self.extensions = self.a.form, [], []
@@ -81,8 +83,12 @@ class Proof:
 
     @cached_property
     def _declared(self) -> dict[str, Any]:
-        entries = [e for f in (self.a.form, self.b.form) for e in sequence(f.get("data", []), "`data`")]
-        names = (identifier(mapping(entry, "a parameter").get("name"), "a name") for entry in entries)
+        entries = [
+            e for f in (self.a.form, self.b.form) for e in sequence(f.get("data", []), "`data`")
+        ]
+        names = (
+            identifier(mapping(entry, "a parameter").get("name"), "a name") for entry in entries
+        )
         return dict(zip(names, entries, strict=True))
 
     def sample(self, sizes: Mapping[str, int]) -> dict[str, Any]:
@@ -90,8 +96,14 @@ class Proof:
         forms = [self.a.form, self.b.form]
         read = [[form.get("variables"), form.get("rows")] for form in forms]
         for part in read:  # It grows, by the declarations of what is read.
-            names = [n[1] for n in nodes_in(part) if n[0] == "parameter" and n[1:] and type(n[1]) is str]
-            read += [self._declared[k] for k in self._declared if k in names and self._declared[k] not in read]
+            names = [
+                n[1] for n in nodes_in(part) if n[0] == "parameter" and n[1:] and type(n[1]) is str
+            ]
+            read += [
+                self._declared[k]
+                for k in self._declared
+                if k in names and self._declared[k] not in read
+            ]
         scope = Scope(parameters := dict[str, Any](sizes), self.audit)
         for node in (n for n in nodes_in(read) if n[0] == "parameter" and n[1:]):
             if identifier(node[1], "a parameter") not in {*parameters, *self._declared}:
@@ -121,7 +133,9 @@ def goals_of(families: list[Any], derivations: Any) -> Iterator[Goal]:
     fields(given, "`derivations`", *(f["name"] for f in families), *(f"-{name}" for name in both))
     for family in families:
         name, sense = family["name"], family["sense"]
-        yield Goal(family, -1 if sense == ">=" else 1, sense == "==" and name not in both, given[name])
+        yield Goal(
+            family, -1 if sense == ">=" else 1, sense == "==" and name not in both, given[name]
+        )
         if name in both:
             yield Goal(family, -1, False, given[f"-{name}"])
 
@@ -134,7 +148,7 @@ def rows_by_name(form: Any) -> dict[str, Any]:
 
 def _within_limits(declared: Any, scope: Scope) -> Any:
     names = "name", "over", "lower", "upper", "integer", "unordered"
-    _, over, lower, upper, integer, unordered = fields(declared, "a declared parameter", *names)
+    _, over, lower, upper, integer, _ = fields(declared, "a declared parameter", *names)
     domain, env, entries = Domain(over, scope), new_env(), {}
     require(not domain.exponential, "a parameter runs over sets")
     ends = [None if end is None else domain.scope.scalar(end) for end in (lower, upper)]
@@ -149,7 +163,9 @@ def _within_limits(declared: Any, scope: Scope) -> Any:
     return _table([binder.members for binder in domain.binders], entries, 0)
 
 
-def _table(ranges: list[range], entries: Mapping[Any, Any], other: int, at: tuple[int, ...] = ()) -> Any:
+def _table(
+    ranges: list[range], entries: Mapping[Any, Any], other: int, at: tuple[int, ...] = ()
+) -> Any:
     if len(at) == len(ranges):
         return entries.get(at, other)
     return [_table(ranges, entries, other, (*at, k)) for k in ranges[len(at)]]
@@ -158,4 +174,10 @@ def _table(ranges: list[range], entries: Mapping[Any, Any], other: int, at: tupl
 def _spelled(value: Any) -> Any:
     if type(value) is dict:
         return {name: _spelled(entry) for name, entry in value.items()}
-    return [*map(_spelled, value)] if type(value) is list else value if type(value) is int else str(value)
+    return (
+        [*map(_spelled, value)]
+        if type(value) is list
+        else value
+        if type(value) is int
+        else str(value)
+    )

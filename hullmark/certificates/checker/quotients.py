@@ -138,7 +138,10 @@ def summed(value: Value, position: str, zone: Zone, audit: Audit) -> Iterator[tu
             first, second, *_ = lows if len(lows) > 1 else highs
             waiting += zone.halves(tighter(first, second, len(lows) == 1))
             continue
-        last, before = symbol(highs[0].below, highs[0].most), symbol(lows[0].above, -lows[0].most - 1)
+        last, before = (
+            symbol(highs[0].below, highs[0].most),
+            symbol(lows[0].above, -lows[0].most - 1),
+        )
         running = _running_sum(Quotient.of(value), position)
         total = substituted(running, {position: last}) - substituted(running, {position: before})
         yield total, zone.without(position)
@@ -185,6 +188,9 @@ def _product(factors: Iterable[Terms]) -> Terms:
                 total[monomial] = total.get(monomial, 0) + a * b
         product = {monomial: c for monomial, c in total.items() if c}
         for monomial, c in product.items():
-            if len(monomial) > _MAX_DEGREE or (c.numerator * c.denominator).bit_length() > _MAX_BITS:
+            if (
+                len(monomial) > _MAX_DEGREE
+                or (c.numerator * c.denominator).bit_length() > _MAX_BITS
+            ):
                 raise BeyondLimit(f"a polynomial exceeds degree {_MAX_DEGREE} or {_MAX_BITS} bits")
     return product

@@ -26,8 +26,15 @@ def replay(body: Any, size: int, audit: Audit) -> dict[str, int]:
         Expansion(stage, parameters, proof.pools, audit).check()
     for stage, new in zip(proof.stages, proof.extensions, strict=False):
         # The conditions must hold all that is left when the new variables are eliminated.
-        space = {**stage.known, "own": [family["name"] for family in stage.known["variables"]], "rows": []}
-        forms = {"a": {**space, "rows": new.conditions}, "b": extended(space, new.variable, new.rows)}
+        space = {
+            **stage.known,
+            "own": [family["name"] for family in stage.known["variables"]],
+            "rows": [],
+        }
+        forms = {
+            "a": {**space, "rows": new.conditions},
+            "b": extended(space, new.variable, new.rows),
+        }
         case = {"parameters": parameters, "renamed": None, "map": {}, "derivations": []}
         pair = {name: {"name": name, "declaration": form} for name, form in forms.items()}
         check_containment(pair | {"cases": [case]}, audit)
@@ -48,7 +55,9 @@ class _Case(NamedTuple):
 class Expansion:
     """One stage at given parameters. Making it refuses every tree that is not well formed."""
 
-    def __init__(self, stage: Stage, parameters: Any, pooled: Collection[str], audit: Audit) -> None:
+    def __init__(
+        self, stage: Stage, parameters: Any, pooled: Collection[str], audit: Audit
+    ) -> None:
         self._known = known = Declaration(stage.known, parameters, None, audit)
         wanted = Declaration(stage.wanted, parameters, None, audit)
         self._wanted, self._rows = wanted, rows_by_name(stage.known)
@@ -56,7 +65,9 @@ class Expansion:
         known.scope.firsts.update(wanted.scope.firsts)
         wanted.scope.firsts.update(known.scope.firsts)
         over = {family["name"]: family["over"] for family in stage.wanted["variables"]}
-        self._map = {name: known.family(name, over[name], terms) for name, terms in stage.map.items()}
+        self._map = {
+            name: known.family(name, over[name], terms) for name, terms in stage.map.items()
+        }
         self._images: dict[Column, dict[Any, Number]] = {}
         self._goals = []
         for goal in stage.goals:
@@ -77,7 +88,11 @@ class Expansion:
                 label, row = family.label(family.over.key(env)), self._wanted.row_at(family, env)
                 used = self._used(cases, list(env))
                 for side in (1, -1) if goal.exact else (1,):
-                    yield label, self._mapped(row, side * goal.sign), {k: side * v for k, v in used.items()}
+                    yield (
+                        label,
+                        self._mapped(row, side * goal.sign),
+                        {k: side * v for k, v in used.items()},
+                    )
 
     def _mapped(self, row: Row, sign: int) -> Row:
         sums: dict[Any, Number] = defaultdict(int, {None: -sign * row.rhs})
@@ -94,7 +109,10 @@ class Expansion:
         if column not in self._images:
             name, at = column
             mirrored = (*at[1::-1], *at[2:])
-            ways = {at, mirrored if self._wanted.variables[name].columns.get(mirrored) == column else at}
+            ways = {
+                at,
+                mirrored if self._wanted.variables[name].columns.get(mirrored) == column else at,
+            }
             image = self._images[column] = defaultdict(int)
             for way in ways:
                 terms, rhs, _ = self._known.row_at(self._map[name], [*way, *new_env()])
@@ -118,14 +136,18 @@ class Expansion:
         for form in sequence(forms, "the cases"):
             binders, conditions, terms = fields(form, "a case", "for", "where", "terms")
             naming = _members({"for": binders, "where": conditions}, scope)
-            cases.append(_Case(naming, [self._term(t, naming.scope) for t in sequence(terms, "`terms`")]))
+            cases.append(
+                _Case(naming, [self._term(t, naming.scope) for t in sequence(terms, "`terms`")])
+            )
         return cases
 
     def _term(self, form: Any, scope: Scope) -> _Term:
         optional = ["sum"] * ("sum" in mapping(form, "a term")) + ["row", "at"] * ("row" in form)
         fields(form, "a term", "times", *optional)
         over = _members(form.get("sum", EVERYWHERE), scope)
-        label = self._label(form["row"], form["at"], over.scope) if "row" in form else lambda env: None
+        label = (
+            self._label(form["row"], form["at"], over.scope) if "row" in form else lambda env: None
+        )
         return _Term(over, over.scope.scalar(form["times"]), label)
 
     def _label(self, name: Any, at: Any, scope: Scope) -> Callable[[Env], str | None]:
@@ -162,7 +184,10 @@ def _argument(binder: Mapping[str, Any], node: Any, scope: Scope) -> Callable[[E
     if binder["kind"] == "member":
         return scope.scalar(node).run
     word = {"subset": "set", "circuit": "circuit"}.get(binder["kind"])
-    require(word and type(node) is list and len(node) == 3 and node[0] == word, f"{shown(node)} is no {binder['kind']}")
+    require(
+        word and type(node) is list and len(node) == 3 and node[0] == word,
+        f"{shown(node)} is no {binder['kind']}",
+    )
     if word == "set":
         member = {key: binder[key] for key in ("first", "last", "sort")}
         member |= {"index": identifier(node[1], "an index"), "kind": "member"}

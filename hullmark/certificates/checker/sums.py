@@ -84,7 +84,9 @@ class Sums:
             return
         entries = self.reader.entries
         taken = {s for s in value.symbols if s in entries and _varies(entries[s], named)}
-        require(taken.isdisjoint(value.divisor_symbols), "a divisor depends on data that is added up")
+        require(
+            taken.isdisjoint(value.divisor_symbols), "a divisor depends on data that is added up"
+        )
         groups: dict[tuple[str, ...], Terms] = defaultdict(dict)
         for monomial, c in value.top.items():
             rest = tuple(s for s in monomial if s not in taken)
@@ -92,7 +94,9 @@ class Sums:
         for symbols, top in groups.items():
             yield [entries[s] for s in symbols], Quotient(top, value.bottom) + 0
 
-    def _reduced(self, factors: list[Entry], value: Value, case: Case, named: Case) -> Iterator[Part]:
+    def _reduced(
+        self, factors: list[Entry], value: Value, case: Case, named: Case
+    ) -> Iterator[Part]:
         """Count the members that are in no factor, and add up arcs that have a loose end."""
         self.reader.audit.spend(300 * len(factors))
         if len(factors) > 1:
@@ -113,11 +117,15 @@ class Sums:
                     instead = (ARC, tuple(other if end == loose else end for end in arc[1]))
                     if (instead, False) not in named.facts:
                         known = (instead, True) in named.facts or instead in rest
-                        yield from self._reduced(rest + [instead] * (not known), -value, case, named)
+                        yield from self._reduced(
+                            rest + [instead] * (not known), -value, case, named
+                        )
                 return
         yield from self._placed(factors, value, case, named)
 
-    def _placed(self, factors: list[Entry], value: Value, case: Case, named: Case) -> Iterator[Part]:
+    def _placed(
+        self, factors: list[Entry], value: Value, case: Case, named: Case
+    ) -> Iterator[Part]:
         """Give each subscript that is a position its slot, and add up over all other positions."""
         pattern, slots = self._pattern(factors, len(named.members))
         ties = [Limit(f"{SLOT}{k}", at.base, at.offset) for k, at in enumerate(slots)]
@@ -141,7 +149,9 @@ class Sums:
 
     def _ways(self, factor: Entry, families: Mapping[str, Any]) -> list[Pattern]:
         family = families.get(factor[0])
-        return [((factor[0], at),) for at in (spellings(family, factor[1]) if family else [factor[1]])]
+        return [
+            ((factor[0], at),) for at in (spellings(family, factor[1]) if family else [factor[1]])
+        ]
 
     def vanishes(self, parts: Iterable[Part], named: Case) -> bool:
         """Whether it can show that the sum is 0 throughout the case."""

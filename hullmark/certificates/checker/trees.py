@@ -116,7 +116,12 @@ class Unordering:
             for binder in domain["for"]
             if binder["kind"] == "member" and binder["sort"] in self._sorts
         }
-        pairs = {(op, i, j): [op, index(i), index(j)] for op in ("lt", "ne") for i in pooled for j in pooled}
+        pairs = {
+            (op, i, j): [op, index(i), index(j)]
+            for op in ("lt", "ne")
+            for i in pooled
+            for j in pooled
+        }
         stated = [self._spelling(node) for node in domain["where"]]
         orders = {key[1:] for key, node in pairs.items() if key[0] == "lt" and node in stated}
         chain = [i for i in pooled if any(i in pair for pair in orders)]
@@ -124,7 +129,9 @@ class Unordering:
         if not (chain and set(pairwise(chain)) <= orders <= rising):
             return domain, []
         among = [self._spelling(pairs[op, i, j]) for op in ("lt", "ne") for i, j in rising]
-        rest = [node for node, form in zip(domain["where"], stated, strict=True) if form not in among]
+        rest = [
+            node for node, form in zip(domain["where"], stated, strict=True) if form not in among
+        ]
         for i, j in pairwise(chain):
             for part in (rest, addends):
                 swapped = renamed(part, {i: j, j: i})

@@ -22,8 +22,8 @@ from hullmark.certificates.support import SupportGraph
 from hullmark.compare.order.cases import Case
 from hullmark.problems.sizes import sizes_cell, sizes_sentence
 from hullmark.projections import containment_text, rows_text
-from hullmark.projections.containment_text import Writer
 from hullmark.projections.relaxation import Relaxation, needed, relaxation
+from hullmark.projections.writer import Writer
 
 _LONGEST_DATA = 400  # characters
 

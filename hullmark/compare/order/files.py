@@ -90,7 +90,7 @@ def _write_proofs(order: StrengthOrder, refuted: list[Relation], folder: Path) -
     links = {link.file: link for relation in order.values() for link in relation.links}
     sections = [
         (f"{link.a.name} within {link.b.name}", link.proof, link.latex)
-        for kind in ("containment-for-all-n", "containment")
+        for kind in ("containment-for-all-sizes", "containment-for-all-n", "containment")
         for link in links.values()
         if link.certificate.kind == kind
     ]

@@ -26,7 +26,7 @@ from hullmark.projections.all_sizes.networks import guesses
 from hullmark.projections.all_sizes.sorts import pools_of
 
 KIND = "containment-for-all-sizes"
-STEPS = 400_000_000
+STEPS = 40_000_000
 """The limit on the work of one search. Steps, unlike seconds, give the same result everywhere."""
 _MOST_RAISED = 2  # Further up, a proof would leave sizes that nothing else settles.
 
@@ -61,7 +61,9 @@ class _Search:
         ends = {name for subject in subjects for name in subject.sizes}
         self.least = {name: least.get(name, 1) for name in sorted(read & (ends | set(least)))}
         declared = {entry["name"]: entry for form in (a, b) for entry in form.get("data", ())}
-        self.reader = Reader(list(self.least), {k: declared.get(k) for k in read - set(self.least)}, audit)
+        self.reader = Reader(
+            list(self.least), {k: declared.get(k) for k in read - set(self.least)}, audit
+        )
         self.taken = read | {family["name"] for form in (a, b) for family in form["variables"]}
         self._candidates: dict[str, Candidates] = {}
 
@@ -70,7 +72,9 @@ class _Search:
         of_b = [(self.b, family) for family in self.b["rows"]]
         of_a = [(self.a, family) for family in self.a["rows"]]
         options = [pools_of(variables, of_a + of_b), pools_of(variables, of_b)]
-        for pools, plan in product(options[: 1 + (options[0].keys() != options[1].keys())], self._plans()):
+        for pools, plan in product(
+            options[: 1 + (options[0].keys() != options[1].keys())], self._plans()
+        ):
             least = dict(self.least)
             while all(least[name] <= size + _MOST_RAISED for name, size in self.least.items()):
                 try:
@@ -95,7 +99,13 @@ class _Search:
             shared = {family["name"] for family in self.b["variables"] if family not in sought}
             used = {family["name"] for family in self.a["variables"]}
             options = [
-                guesses(self.b, family, family["name"] + "_new" * (family["name"] in used), shared, self.taken)
+                guesses(
+                    self.b,
+                    family,
+                    family["name"] + "_new" * (family["name"] in used),
+                    shared,
+                    self.taken,
+                )
                 for family in sought
             ]
             for chosen in product(*options) if sought else ():
@@ -103,7 +113,12 @@ class _Search:
                 yield [guess.network for guess in chosen], images, []
 
     def _proof(
-        self, least: dict[str, int], pools: Any, networks: list[Any], images: dict[str, Any], sought: list[str]
+        self,
+        least: dict[str, int],
+        pools: Any,
+        networks: list[Any],
+        images: dict[str, Any],
+        sought: list[str],
     ) -> dict[str, Any]:
         known, proved = self.a, []
         for network in networks:
@@ -116,9 +131,17 @@ class _Search:
             search = self._derivations(Stage(known, self.b, images, []), least, pools)
             images = images | find_map(search, sought, families)
         derivations = self._derivations(Stage(known, self.b, images, []), least, pools).of(families)
-        return {"from": least, "pools": pools, "networks": proved, "map": images, "derivations": derivations}
+        return {
+            "from": least,
+            "pools": pools,
+            "networks": proved,
+            "map": images,
+            "derivations": derivations,
+        }
 
     def _derivations(self, stage: Stage, least: dict[str, int], pools: Any) -> Derivations:
         deriver = Deriver(stage, first_case(least, pools, self.reader), self.reader)
-        candidates = self._candidates.setdefault(repr((stage.known, pools)), Candidates(deriver, pools))
+        candidates = self._candidates.setdefault(
+            repr((stage.known, pools)), Candidates(deriver, pools)
+        )
         return Derivations(deriver, candidates, self.taken)

@@ -89,7 +89,11 @@ class Candidates:
             binders = family["over"]["for"] if family else []
             has_sets = any(binder["kind"] != "member" for binder in binders)
             ordered = any(binder["sort"] not in case.pools for binder in binders)
-            own = Reach(reach.unnamed * has_sets, reach.ends * ordered, reach.degree * (ordered or bool(self.reader.data)))
+            own = Reach(
+                reach.unnamed * has_sets,
+                reach.ends * ordered,
+                reach.degree * (ordered or bool(self.reader.data)),
+            )
             key = case[1:], family and family["name"], own
             if key not in self._known:
                 self._known[key] = self._of_family(family, case, own)
@@ -103,27 +107,37 @@ class Candidates:
         for term in self.terms(family, case, reach) if family else [{}]:
             with readable():
                 for restricted, uses in self.by_zone(term, family, case):
-                    pieces = [p for use, _, row in uses for p in self.deriver.negated(family, row, use, 1)]
+                    pieces = [
+                        p for use, _, row in uses for p in self.deriver.negated(family, row, use, 1)
+                    ]
                     for degree, factor in self.factors(uses[0][0], case, reach.degree):
                         weighted = ((part, variable, factor * c) for part, variable, c in pieces)
                         if parts := list(self.deriver.known.parts(weighted, case)):
                             found.append(Candidate(restricted, factor, degree, equation, parts))
         return found
 
-    def by_zone(self, term: Any, family: Any, case: Case) -> Iterator[tuple[Any, list[tuple[Case, Env, Env]]]]:
+    def by_zone(
+        self, term: Any, family: Any, case: Case
+    ) -> Iterator[tuple[Any, list[tuple[Case, Env, Env]]]]:
         """A term whose rows lie in several zones is taken apart."""
         uses: dict[Zone, list[tuple[Case, Env, Env]]] = defaultdict(list)
         for use in self.deriver.uses(term, family, spelling.bindings(case), case):
             uses[use[0].zone].append(use)
         for zone, within in uses.items():
             more = spelling.zone_conditions(zone, case.zone) if len(uses) > 1 else []
-            yield term | ({"sum": {**term["sum"], "where": term["sum"]["where"] + more}} if more else {}), within
+            yield (
+                term
+                | ({"sum": {**term["sum"], "where": term["sum"]["where"] + more}} if more else {}),
+                within,
+            )
 
     def factors(self, use: Case, named: Case, degree: int) -> list[tuple[int, Value]]:
         if not degree:
             return [(0, 1)]
         summed = set(use.positions[len(named.positions) :])
-        limits = [limit for limit in spelling.defining_limits(use.zone, named.zone) if summed & set(limit)]
+        limits = [
+            limit for limit in spelling.defining_limits(use.zone, named.zone) if summed & set(limit)
+        ]
         return products(slacks_of(use.zone, limits) + list(self._data_slacks(use)), degree)
 
     def _data_slacks(self, case: Case) -> Iterator[Value]:
@@ -131,7 +145,11 @@ class Candidates:
         for name, declared in sorted(self.reader.data.items()):
             binders = declared["over"]["for"] if declared else []
             options = [
-                [index(k) for k, v in env.items() if k != SET and _sort(v) == (b["sort"] if b["sort"] in case.pools else None)]
+                [
+                    index(k)
+                    for k, v in env.items()
+                    if k != SET and _sort(v) == (b["sort"] if b["sort"] in case.pools else None)
+                ]
                 for b in binders
             ]
             for at, (end, sign) in product(product(*options), (("lower", 1), ("upper", -1))):
@@ -161,7 +179,9 @@ class Candidates:
                 and (not sets or len(met.members) - len(case.members) <= reach.unnamed)
                 and self.reader.meeting(plain, env, met)
             ]
-            groups = [[list(self._groups(b, over, env, met, case)) for b in sets] for met, env in patterns]
+            groups = [
+                [list(self._groups(b, over, env, met, case)) for b in sets] for met, env in patterns
+            ]
         for (met, env), options in zip(patterns, groups, strict=False):
             new = spelling.naming(met, met.members[len(case.members) :], self.pools)
             at = {name: subscript_tree(value) for name, value in env.items()}
@@ -172,7 +192,10 @@ class Candidates:
                     yield {
                         "row": family["name"],
                         "at": [(at | places)[binder["index"]] for binder in over["for"]],
-                        "sum": {"for": new["for"] + binders, "where": new["where"] + on_arcs + stretch},
+                        "sum": {
+                            "for": new["for"] + binders,
+                            "where": new["where"] + on_arcs + stretch,
+                        },
                     }
 
     def _groups(self, binder: Any, over: Any, env: Env, met: Case, named: Case) -> Iterator[Any]:
@@ -194,13 +217,29 @@ class Candidates:
         sides = met.sides(binder["sort"])
         for pools in (c for k in range(len(sides) + 1) for c in combinations(sides, k)):
             usual = {member: (member in met.in_set) in pools for member in known}
-            ways = product((False, True), repeat=len(free)) if few else {(False,) * len(free), (True,) * len(free)}
+            ways = (
+                product((False, True), repeat=len(free))
+                if few
+                else {(False,) * len(free), (True,) * len(free)}
+            )
             for way in sorted({*ways, tuple(usual[member] for member in free)}):
                 held = fixed | dict(zip(free, way, strict=True))
-                condition = ALWAYS if pools == sides else spelling.in_set(index(ELEMENT), pools[0]) if pools else NEVER
-                for member in sorted((m for m in known if held[m] != usual[m]), key=held.__getitem__):
+                condition = (
+                    ALWAYS
+                    if pools == sides
+                    else spelling.in_set(index(ELEMENT), pools[0])
+                    if pools
+                    else NEVER
+                )
+                for member in sorted(
+                    (m for m in known if held[m] != usual[m]), key=held.__getitem__
+                ):
                     test = ["eq" if held[member] else "ne", index(ELEMENT), subscript_tree(member)]
-                    condition = test if condition in (ALWAYS, NEVER) else ["or" if held[member] else "and", condition, test]
+                    condition = (
+                        test
+                        if condition in (ALWAYS, NEVER)
+                        else ["or" if held[member] else "and", condition, test]
+                    )
                 yield ["set", ELEMENT, condition]
 
 
@@ -216,13 +255,19 @@ def _memberships(member: str, group: str) -> Iterator[tuple[bool, Any]]:
 def _circuits(known: list[Any], case: Case) -> Iterator[Any]:
     for length in (2, 3):
         for first, *rest in combinations(known, length):
-            yield from (["circuit", None, [*map(subscript_tree, (first, *p))]] for p in permutations(rest))
+            yield from (
+                ["circuit", None, [*map(subscript_tree, (first, *p))]] for p in permutations(rest)
+            )
     if case.chosen and case.chosen.circuit:
         yield ["circuit", index(SET), []]
         for (name, ends), one in sorted(case.facts, key=repr):
             for between in known if one and name == ARC else ():
                 if between not in case.in_set:
-                    yield ["circuit", index(SET), [*map(subscript_tree, (ends[0], between, ends[1]))]]
+                    yield [
+                        "circuit",
+                        index(SET),
+                        [*map(subscript_tree, (ends[0], between, ends[1]))],
+                    ]
 
 
 def _arc_conditions(env: Env, met: Case, named: Case, equation: bool) -> list[list[Any]]:
@@ -241,14 +286,18 @@ def _arc_conditions(env: Env, met: Case, named: Case, equation: bool) -> list[li
 def stretches(
     binders: Sequence[Any], named: Sequence[str], ends: int
 ) -> Iterator[tuple[dict[str, Any], list[Any], list[Any]]]:
-    """Some position indices as single positions or stretches: values, new indices and conditions."""
+    """Position indices as single positions or stretches: values, new indices and conditions."""
     if not binders:
         yield {}, [], []
         return
     binder, name = binders[0], f"{POSITION}{len(named)}"
     new, marks = index(f"_p{len(named)}"), [index(f"_p{k}") for k in range(len(named))]
     points = [_plus(mark, k) for mark in marks for k in ((0, -1, 1) if ends else (0,))]
-    points += [_plus(binder[end], sign * k) for end, sign in (("first", 1), ("last", -1)) for k in range(ends)]
+    points += [
+        _plus(binder[end], sign * k)
+        for end, sign in (("first", 1), ("last", -1))
+        for k in range(ends)
+    ]
     for point in points:
         for places, more, conditions in stretches(binders[1:], named, ends):
             yield places | {binder["index"]: point}, more, conditions
@@ -256,7 +305,11 @@ def stretches(
     sides = [[], *([test] for mark in marks for test in (["lt", new, mark], ["lt", mark, new]))]
     for side, trimmed in product(sides, [[], inner][: 1 + bool(ends)]):
         for places, more, conditions in stretches(binders[1:], [*named, name], ends):
-            yield places | {binder["index"]: new}, [{**binder, "index": new[1]}, *more], side + trimmed + conditions
+            yield (
+                places | {binder["index"]: new},
+                [{**binder, "index": new[1]}, *more],
+                side + trimmed + conditions,
+            )
 
 
 def _plus(tree: Any, offset: int) -> Any:

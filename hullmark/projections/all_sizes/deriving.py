@@ -55,10 +55,16 @@ def cost_of(candidate: Candidate) -> float:
     """A reader minds the number of terms; bounds and a spare constant cost next to nothing."""
     name = candidate.term.get("row")
     conditions = len(candidate.term["sum"]["where"]) if name else 0
-    return (0.01 if name is None else 0.1 if ":" in name else 1) * 2**candidate.degree * (1 + conditions / 100)
+    return (
+        (0.01 if name is None else 0.1 if ":" in name else 1)
+        * 2**candidate.degree
+        * (1 + conditions / 100)
+    )
 
 
-def collected(solution: Mapping[Any, Value], terms: Mapping[Any, tuple[Any, Value]], entries: Any) -> list[Any]:
+def collected(
+    solution: Mapping[Any, Value], terms: Mapping[Any, tuple[Any, Value]], entries: Any
+) -> list[Any]:
     """The terms that a solution uses, given with their factors, each once with its multiplier."""
     totals: dict[str, Value] = {}
     for unknown, (term, factor) in terms.items():
@@ -78,14 +84,23 @@ def by_position(case: Case, parts: list[Part], deriver: Deriver) -> list[Case]:
     zones = dict.fromkeys(zone for _, zone, _ in parts)
     for name in sorted({name for zone in zones for name in zone.symbols if name.startswith(SLOT)}):
         zones = dict.fromkeys(zone.without(name) for zone in zones)
-    return [case._replace(zone=cell) for cell, _ in cells(case.zone, list(zones), deriver.reader.audit)]
+    return [
+        case._replace(zone=cell) for cell, _ in cells(case.zone, list(zones), deriver.reader.audit)
+    ]
 
 
 class _Attempt:
     """One side of a row, in one case, with one choice of candidates."""
 
-    def __init__(self, search: Derivations, case: Case, goal: list[Part], candidates: list[Candidate]):
-        self.case, self._goal, self._candidates, self._reader = case, goal, candidates, search.reader
+    def __init__(
+        self, search: Derivations, case: Case, goal: list[Part], candidates: list[Candidate]
+    ):
+        self.case, self._goal, self._candidates, self._reader = (
+            case,
+            goal,
+            candidates,
+            search.reader,
+        )
 
     @cached_property
     def _identity(self) -> Identity:
@@ -119,7 +134,12 @@ class Derivations:
     """`taken` are names that no index should get."""
 
     def __init__(self, deriver: Deriver, candidates: Candidates, taken: set[str]) -> None:
-        self.deriver, self.reader, self.candidates, self.taken = deriver, deriver.reader, candidates, taken
+        self.deriver, self.reader, self.candidates, self.taken = (
+            deriver,
+            deriver.reader,
+            candidates,
+            taken,
+        )
 
     def of(self, families: list[Any]) -> dict[str, Any]:
         """A certificate's `derivations`. Raises `NoProof`."""
@@ -147,37 +167,54 @@ class Derivations:
                     cases.append(self._written(found, case, env, telling))
         return cases
 
-    def conditions(self, over: Any, env: Env, case: Case, rows: list[tuple[Case, Env]]) -> list[Any]:
+    def conditions(
+        self, over: Any, env: Env, case: Case, rows: list[tuple[Case, Env]]
+    ) -> list[Any]:
         """Those that tell one of the cases of a domain from the others."""
         pooled = [binder for binder in over["for"] if binder["sort"] in case.pools]
         numbers = {binder["index"]: self.reader.range_of(binder, case)[0] for binder in pooled}
         conditions = spelling.pattern_conditions(over, env, case, numbers)
-        alike = [c for c, e in rows if spelling.pattern_conditions(over, e, c, numbers) == conditions]
+        alike = [
+            c for c, e in rows if spelling.pattern_conditions(over, e, c, numbers) == conditions
+        ]
         if len(alike) > 1:
             conditions += spelling.zone_conditions(case.zone, self.deriver.everywhere.zone)
         return renamed(conditions, spelling.own_names(env))
 
-    def _written(self, found: _Found, case: Case, env: Env, conditions: list[Any]) -> dict[str, Any]:
+    def _written(
+        self, found: _Found, case: Case, env: Env, conditions: list[Any]
+    ) -> dict[str, Any]:
         picked = found.named.members[len(case.members) :]
         domain = spelling.naming(found.named, picked, self.candidates.pools)
         domain["where"][:0] = conditions + spelling.zone_conditions(found.zone, case.zone)
         taken = self.taken | set(env)
         wished = dict.fromkeys(binder["index"] for binder in domain["for"])
         domain, names = spelling.with_names(domain, wished, spelling.own_names(env), taken)
-        terms = sorted(found.terms, key=lambda term: ("row" not in term, ":" in term.get("row", "")))
+        terms = sorted(
+            found.terms, key=lambda term: ("row" not in term, ":" in term.get("row", ""))
+        )
         return domain | {"terms": [self.named_term(term, names, taken) for term in terms]}
 
-    def named_term(self, term: Any, names: Mapping[str, str], taken: set[str], over: Any = None) -> Any:
+    def named_term(
+        self, term: Any, names: Mapping[str, str], taken: set[str], over: Any = None
+    ) -> Any:
         """Its new indices are called as in its row, or in `over`, where they can be."""
         if "row" not in term and "variable" not in term:
             return renamed(term, names)
         binders = (over or self.deriver.rows[term["row"]]["over"])["for"]
-        own = {at[1]: b["index"] for b, at in zip(binders, term["at"], strict=True) if type(at) is list and at[0] == "index"}
+        own = {
+            at[1]: b["index"]
+            for b, at in zip(binders, term["at"], strict=True)
+            if type(at) is list and at[0] == "index"
+        }
         wished = {name: own.get(name) for name in sorted(bound_in(term["sum"]))}
         if sets := [at for at in term["at"] if type(at) is list and at[0] == "set"]:
             wished[sets[0][1]] = None
         term, names = spelling.with_names(term, wished, names, taken)
-        term["at"] = [[at[0], names[at[1]], at[2]] if type(at) is list and at[0] == "set" else at for at in term["at"]]
+        term["at"] = [
+            [at[0], names[at[1]], at[2]] if type(at) is list and at[0] == "set" else at
+            for at in term["at"]
+        ]
         return {key: part for key, part in term.items() if key != "sum" or any(part.values())}
 
     def _parts(self, goal: _Goal, case: Case) -> list[Part]:
@@ -190,7 +227,9 @@ class Derivations:
         for reach in REACHES if edges else ():
             attempts = []
             for named in self._namings(case):
-                candidates = [c for c in self.candidates.within(named, reach) if c.equation or not goal.exact]
+                candidates = [
+                    c for c in self.candidates.within(named, reach) if c.equation or not goal.exact
+                ]
                 if (key := (named.members, len(candidates))) in tried:
                     continue
                 tried.add(key)
@@ -205,7 +244,9 @@ class Derivations:
                     if found := attempt.found(zone, degree):
                         return self._with_edges(found, goal, case, edges)
         largest = {name: case.zone.gap(name, ZERO) for name in self.reader.sizes}
-        raise NoProof({name: int(most) + 1 for name, most in largest.items() if most < float("inf")})
+        raise NoProof(
+            {name: int(most) + 1 for name, most in largest.items() if most < float("inf")}
+        )
 
     def _with_edges(self, found: _Found, goal: _Goal, case: Case, edges: int) -> list[_Found]:
         covered, rest = [found], case.zone

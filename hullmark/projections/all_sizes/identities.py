@@ -1,8 +1,8 @@
 """The linear program behind a derivation: unknown polynomials that make a sum vanish.
 
 Each unknown is a combination of given products of slacks, and all stand over one denominator, the
-unknown `SCALE`, whose constant is 1. If no coefficient of a multiplier is negative, then its sign is
-right throughout the zone. Comparing coefficients, pattern by pattern, gives linear equations.
+unknown `SCALE`, whose constant is 1. If no coefficient of a multiplier is negative, then its sign
+is right throughout the zone. Comparing coefficients, pattern by pattern, gives linear equations.
 """
 
 from __future__ import annotations
@@ -19,7 +19,13 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 from hullmark.certificates.checker.cases import Case
-from hullmark.certificates.checker.quotients import Quotient, Value, coordinates, substituted, symbol
+from hullmark.certificates.checker.quotients import (
+    Quotient,
+    Value,
+    coordinates,
+    substituted,
+    symbol,
+)
 from hullmark.certificates.checker.strict import Audit
 from hullmark.certificates.checker.sums import Part, Pattern, occurrence
 from hullmark.certificates.checker.zones import ZERO, Limit, Zone, cells, cones
@@ -27,8 +33,9 @@ from hullmark.certificates.checker.zones import ZERO, Limit, Zone, cells, cones
 SCALE = "scale"
 _PER_DEGREE = 4.0  # What a higher power costs, so that the simplest solution is found.
 _LARGEST_DENOMINATOR = 10**5
-_MOST_ITERATIONS = 3000
-_FAR = 19  # A size at which the ends of a range, and a few named members, leave room between them.
+_ITERATIONS, _PIVOTS_PER_ROW = 150, 6
+_OPTIMAL, _INFEASIBLE = 0, 2
+_FAR = 13  # A size at which the ends of a range, and a few named members, leave room between them.
 
 Basis: TypeAlias = list[tuple[int, Value]]
 """Polynomials, each with its degree."""
@@ -100,16 +107,19 @@ def _coordinates(cell: Zone) -> dict[str, Value]:
 def _smallest(matrix: sparse.csc_array, free: np.ndarray, costs: np.ndarray) -> np.ndarray | None:
     """The cheapest solution in which the first row adds up to 1 and the others to 0.
 
-    Most of these programs are infeasible and have many dependent rows. The simplex method can take
-    minutes over one, and the interior-point method does not.
+    Most of these programs are infeasible and have many dependent rows. Either method can stall on
+    one, so each gets a limited number of iterations.
     """
-    solved = linprog(
-        np.append(costs, costs[free]),
-        A_eq=sparse.hstack([matrix, -matrix[:, free]]),
-        b_eq=np.eye(1, matrix.shape[0])[0],
-        method="highs-ipm",
-        options={"maxiter": _MOST_ITERATIONS},
-    )
+    for method, iterations in (("highs-ds", _PIVOTS_PER_ROW * matrix.shape[0]), ("highs-ipm", 0)):
+        solved = linprog(
+            np.append(costs, costs[free]),
+            A_eq=sparse.hstack([matrix, -matrix[:, free]]),
+            b_eq=np.eye(1, matrix.shape[0])[0],
+            method=method,
+            options={"maxiter": iterations + _ITERATIONS},
+        )
+        if solved.status in (_OPTIMAL, _INFEASIBLE):
+            break
     if not solved.success:
         return None
     solved.x[np.flatnonzero(free)] -= solved.x[costs.size :]
@@ -152,7 +162,9 @@ class Program:
                 if unknown in self._unknowns:
                     start, basis = self._unknowns[unknown]
                     for monomial, k, c in self._times(polynomial, basis, cell):
-                        self._entries.append((self._rows + rows.setdefault(monomial, len(rows)), start + k, c))
+                        self._entries.append(
+                            (self._rows + rows.setdefault(monomial, len(rows)), start + k, c)
+                        )
             self._rows += len(rows)
 
     def _times(self, value: Value, basis: Basis, cell: Zone) -> list[tuple[Any, int, float]]:
@@ -174,9 +186,14 @@ class Program:
         found = _smallest(matrix, np.array(self._free), np.array(self._costs))
         if found is None:
             return None
-        exact = {k: Fraction(found[k]).limit_denominator(_LARGEST_DENOMINATOR) for k in np.flatnonzero(found)}
+        exact = {
+            k: Fraction(found[k]).limit_denominator(_LARGEST_DENOMINATOR)
+            for k in np.flatnonzero(found)
+        }
         values = {
-            unknown: sum(exact[k] * member for k, (_, member) in enumerate(basis, start) if k in exact)
+            unknown: sum(
+                exact[k] * member for k, (_, member) in enumerate(basis, start) if k in exact
+            )
             for unknown, (start, basis) in self._unknowns.items()
         }
         return {unknown: value for unknown, value in values.items() if value}

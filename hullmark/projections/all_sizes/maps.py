@@ -17,7 +17,13 @@ from hullmark.certificates.checker.sums import Part
 from hullmark.certificates.checker.trees import EVERYWHERE, renamed
 from hullmark.certificates.checker.zones import ZERO, Zone
 from hullmark.projections.all_sizes import spelling
-from hullmark.projections.all_sizes.candidates import Candidate, Reach, products, readable, slacks_of
+from hullmark.projections.all_sizes.candidates import (
+    Candidate,
+    Reach,
+    products,
+    readable,
+    slacks_of,
+)
 from hullmark.projections.all_sizes.deriving import (
     REACHES,
     Derivations,
@@ -86,7 +92,9 @@ class _Joint:
     def size(self, families: list[Any]) -> tuple[int, int]:
         """Two searches of the same size are the same."""
         sources = [s for images in self._images.values() for image in images for s in image.sources]
-        first = next((case for family in families for case, _ in self._deriver.rows_of(family)), None)
+        first = next(
+            (case for family in families for case, _ in self._deriver.rows_of(family)), None
+        )
         rows = self._search.candidates.within(first, self._reach) if first else []
         return sum(len(source.factors) for source in sources), len(rows)
 
@@ -95,10 +103,15 @@ class _Joint:
         cases = list(self._deriver.rows_of({"over": over}))
         marks = [self._search.conditions(over, env, case, cases) for case, env in cases]
         for (case, env), own in zip(cases, marks, strict=True):
-            telling, names = [c for c in own if not all(c in m for m in marks)], spelling.own_names(env)
+            telling, names = (
+                [c for c in own if not all(c in m for m in marks)],
+                spelling.own_names(env),
+            )
             for zone in _with_ends(case, bool(self._reach.ends)):
                 stretch = renamed(spelling.zone_conditions(zone, case.zone), names)
-                yield _Image(telling + stretch, names, list(self._sources(case._replace(zone=zone))))
+                yield _Image(
+                    telling + stretch, names, list(self._sources(case._replace(zone=zone)))
+                )
 
     def _sources(self, case: Case) -> Iterator[_Source]:
         candidates, nothing = self._search.candidates, case._replace(positions=())
@@ -107,39 +120,62 @@ class _Joint:
             with readable():
                 for term in candidates.terms(family, case, self._reach._replace(ends=0)):
                     for part, ((use, _, _), *_) in candidates.by_zone(term, family, case):
-                        over = {**part["sum"], "where": part["sum"]["where"] + _existence(part, use, case)}
+                        over = {
+                            **part["sum"],
+                            "where": part["sum"]["where"] + _existence(part, use, case),
+                        }
                         terms.append(({"variable": name, "at": part["at"], "sum": over}, use))
         for term, use in terms:
-            factors = candidates.factors(use, nothing._replace(zone=self._deriver.everywhere.zone), self._reach.degree)
-            yield _Source(term, [(k, f, spelling.quotient_tree(f, 1, self._reader.entries)) for k, f in factors])
+            factors = candidates.factors(
+                use, nothing._replace(zone=self._deriver.everywhere.zone), self._reach.degree
+            )
+            yield _Source(
+                term,
+                [(k, f, spelling.quotient_tree(f, 1, self._reader.entries)) for k, f in factors],
+            )
 
     def plausible(self, families: list[Any]) -> bool:
         """Whether there is a map at one large size. It gives up as soon as some rows have none."""
-        for family in sorted(map(self._deriver.unordered, families), key=lambda f: len(f["over"]["for"])):
+        for family in sorted(
+            map(self._deriver.unordered, families), key=lambda f: len(f["over"]["for"])
+        ):
             signs = {"<=": [1], ">=": [-1], "==": [1, -1]}[family["sense"]]
             for whole, env in self._deriver.rows_of(family):
                 summands = self._summands(family["terms"], env, whole)
-                for case in by_position(whole, [p for parts in summands.values() for p in parts], self._deriver):
+                for case in by_position(
+                    whole, [p for parts in summands.values() for p in parts], self._deriver
+                ):
                     candidates = self._search.candidates.within(case, self._reach)
                     for sign in signs:
-                        signed = [(k, [(p, z, sign * v) for p, z, v in parts]) for k, parts in summands.items()]
+                        signed = [
+                            (k, [(p, z, sign * v) for p, z, v in parts])
+                            for k, parts in summands.items()
+                        ]
                         used = [((len(self._rows), k), c.parts) for k, c in enumerate(candidates)]
-                        self._rows.append(_Row(Identity(case, signed + used, self._reader.audit), candidates))
+                        self._rows.append(
+                            _Row(Identity(case, signed + used, self._reader.audit), candidates)
+                        )
         return self.solution(None) is not None
 
     def _summands(self, terms: list[Any], env: Env, case: Case) -> dict[Hashable, list[Part]]:
         deriver, pieces = self._deriver, defaultdict[Hashable, list[Piece]](list)
         fixed = [term for term in terms if term.get("variable") not in self._images]
         pieces[SCALE] += deriver.mapped(fixed, env, case, 1)
-        for met, (name, at), value in deriver.wanted.pieces([t for t in terms if t not in fixed], env, case, 1):
+        for met, (name, at), value in deriver.wanted.pieces(
+            [t for t in terms if t not in fixed], env, case, 1
+        ):
             for own, share in deriver.bindings(name, at):
                 for k, image in enumerate(self._images[name]):
                     for part in self._reader.meeting(image.conditions, own, met):
                         values = {inner: own[outer] for inner, outer in image.names.items()}
                         for m, (term, factors) in enumerate(image.sources):
                             for f, (_, _, tree) in enumerate(factors):
-                                pieces[name, k, m, f] += deriver.known.pieces([{**term, "times": tree}], values, part, share * value)
-        return {unknown: list(deriver.known.parts(found, case)) for unknown, found in pieces.items()}
+                                pieces[name, k, m, f] += deriver.known.pieces(
+                                    [{**term, "times": tree}], values, part, share * value
+                                )
+        return {
+            unknown: list(deriver.known.parts(found, case)) for unknown, found in pieces.items()
+        }
 
     def solution(self, degree: int | None) -> dict[Hashable, Value] | None:
         """With no degree, at one large size."""
@@ -169,7 +205,9 @@ class _Joint:
     def written(self, solution: dict[Hashable, Value]) -> dict[str, Any]:
         images: dict[str, list[Any]] = {name: [] for name in self._images}
         for name, patterns in self._images.items():
-            own = {binder["index"] for binder in self._deriver.wanted.variables[name]["over"]["for"]}
+            own = {
+                binder["index"] for binder in self._deriver.wanted.variables[name]["over"]["for"]
+            }
             for k, image in enumerate(patterns):
                 unknowns = {
                     (name, k, m, f): (term, factor)
@@ -178,8 +216,14 @@ class _Joint:
                 }
                 for term in collected(solution, unknowns, self._reader.entries):
                     term["sum"]["where"][:0] = image.conditions
-                    over = self._deriver.known.variables[term["variable"]]["over"] if "variable" in term else None
-                    images[name].append(self._search.named_term(term, image.names, self._search.taken | own, over))
+                    over = (
+                        self._deriver.known.variables[term["variable"]]["over"]
+                        if "variable" in term
+                        else None
+                    )
+                    images[name].append(
+                        self._search.named_term(term, image.names, self._search.taken | own, over)
+                    )
         return images
 
 

@@ -24,7 +24,7 @@ from hullmark.projections.all_sizes.spelling import free_names, number_tree
 
 
 class Guess(NamedTuple):
-    """A certificate's network without its derivations, and the map of B's variable to the new one."""
+    """A certificate's network without its derivations, and the map of B's variable."""
 
     network: dict[str, Any]
     image: list[dict[str, Any]]
@@ -60,15 +60,26 @@ def guesses(b: Any, variables: Any, name: str, shared: set[str], taken: set[str]
         rest = [term for term in family["terms"] if term not in own]
         usable = all(term.get("variable", "") in {*shared, ""} for term in rest)
         plain = all(binder["kind"] == "member" for binder in family["over"]["for"])
-        if own and not (usable and plain and all(type(term["times"]) is int and term["times"] for term in own)):
+        if own and not (
+            usable and plain and all(type(term["times"]) is int and term["times"] for term in own)
+        ):
             return []
         if own:
             sign = -1 if family["sense"] == ">=" else 1
             rest = [{**term, "times": _times(sign, term["times"])} for term in rest]
             # Apart from the indices of the network, whatever those are called.
-            inner = dict(zip(sorted(bound_in(rest)), _unused("pqrh", taken | bound_in(b)), strict=False))
+            inner = dict(
+                zip(sorted(bound_in(rest)), _unused("pqrh", taken | bound_in(b)), strict=False)
+            )
             rest = [renamed(term, {k: inner[k] for k in bound_in(term)}) for term in rest]
-            rows.append(_Row(family["over"], [(sign * Fraction(t["times"]), t) for t in own], rest, family["sense"] == "=="))
+            rows.append(
+                _Row(
+                    family["over"],
+                    [(sign * Fraction(t["times"]), t) for t in own],
+                    rest,
+                    family["sense"] == "==",
+                )
+            )
     if variables["unordered"]:
         return []
     shape = _flows if any(row.equation for row in rows) else _potentials
@@ -82,7 +93,11 @@ def _unused(letters: str, taken: set[str]) -> Iterator[str]:
 def _plain_indices(term: Any) -> list[str] | None:
     """The subscripts of a term that is no sum, if they are different indices."""
     names = [at[1] for at in term["at"] if type(at) is list and at[0] == "index"]
-    return names if len(set(names)) == len(term["at"]) and not term.get("sum", EVERYWHERE)["for"] else None
+    return (
+        names
+        if len(set(names)) == len(term["at"]) and not term.get("sum", EVERYWHERE)["for"]
+        else None
+    )
 
 
 def _limits(rows: Sequence[_Row], names: Sequence[str], upper: bool) -> list[list[Any]]:
@@ -95,7 +110,9 @@ def _limits(rows: Sequence[_Row], names: Sequence[str], upper: bool) -> list[lis
     ]
 
 
-def _frame(over: Any, name: str, slots: Sequence[int], ends: Sequence[str], letter: str, taken: set[str]) -> Guess:
+def _frame(
+    over: Any, name: str, slots: Sequence[int], ends: Sequence[str], letter: str, taken: set[str]
+) -> Guess:
     """What the two theorems share. The variable's `slots` are nodes, and `ends` their indices."""
     nodes = [over["for"][slot] for slot in slots]
     blocks = [binder for binder in over["for"] if binder not in nodes]
@@ -120,25 +137,48 @@ def _flows(over: Any, name: str, rows: list[_Row], taken: set[str]) -> Iterator[
     tail, head = (names[slot] for slot in slots)
     network, image = _frame(over, name, slots, [tail, head], "S", taken)
     nodes, blocks = network["nodes"], [k for k in names if k not in (tail, head)]
-    arcs = [c for c in over["where"] if c not in network["for"]["where"] and c != ["ne", index(tail), index(head)]]
+    arcs = [
+        c
+        for c in over["where"]
+        if c not in network["for"]["where"] and c != ["ne", index(tail), index(head)]
+    ]
     arcs += [c for slot in slots for c in _in_range(names[slot], over["for"][slot], nodes)]
     supply = []
     for row in equations:
-        (coefficient, term), node_range = row.own[0], dict(zip(names, over["for"], strict=True)) | {tail: nodes}
+        (coefficient, term), node_range = (
+            row.own[0],
+            dict(zip(names, over["for"], strict=True)) | {tail: nodes},
+        )
         outflow = _summed_slots(term) == slots[1:]
-        places = [(k, term["at"][names.index(k)]) for k in blocks] + [(tail, term["at"][slots[not outflow]])]
+        places = [(k, term["at"][names.index(k)]) for k in blocks] + [
+            (tail, term["at"][slots[not outflow]])
+        ]
         ours = {at[1]: k for k, at in reversed(places) if type(at) is list and at[0] == "index"}
         if ours.keys() != {binder["index"] for binder in row.over["for"]}:
             return
-        where = [["eq", index(k), renamed(at, ours)] for k, at in places if renamed(at, ours) != index(k)]
-        where += [c for b in row.over["for"] for c in _in_range(ours[b["index"]], b, node_range[ours[b["index"]]])]
+        where = [
+            ["eq", index(k), renamed(at, ours)] for k, at in places if renamed(at, ours) != index(k)
+        ]
+        where += [
+            c
+            for b in row.over["for"]
+            for c in _in_range(ours[b["index"]], b, node_range[ours[b["index"]]])
+        ]
         constants = row.solved(coefficient if outflow else -coefficient, ours)
         supply += added_over(constants, [], where + renamed(row.over["where"], ours))
     # A node without an equation takes up what the others supply.
     other = next(_unused("pqrh", taken | {*names, *network["indices"]}))
-    everywhere = added_over(renamed(supply, {tail: other}), [{"index": other, "kind": "member", **nodes}], [])
+    everywhere = added_over(
+        renamed(supply, {tail: other}), [{"index": other, "kind": "member", **nodes}], []
+    )
     rest = [{**term, "times": _times(-1, term["times"])} for term in everywhere]
-    spare = [[], *(added_over(rest, [], [["eq", index(tail), at]]) for at in [nodes["first"], *map(index, blocks)])]
+    spare = [
+        [],
+        *(
+            added_over(rest, [], [["eq", index(tail), at]])
+            for at in [nodes["first"], *map(index, blocks)]
+        ),
+    ]
     for capacity, more in product(_limits(rows, names, True), spare):
         numbers = {"arcs": arcs, "supply": supply + more, "capacity": capacity}
         yield Guess({"theorem": "flows", **network, **numbers}, image)
@@ -150,7 +190,10 @@ def _summed_slots(term: Any) -> list[int]:
 
 
 def _in_range(name: str, narrow: Any, wide: Any) -> list[Any]:
-    tests = {"first": ["le", narrow["first"], index(name)], "last": ["le", index(name), narrow["last"]]}
+    tests = {
+        "first": ["le", narrow["first"], index(name)],
+        "last": ["le", index(name), narrow["last"]],
+    }
     return [test for end, test in tests.items() if narrow[end] != wide[end]]
 
 
@@ -162,7 +205,9 @@ def _potentials(over: Any, name: str, rows: list[_Row], taken: set[str]) -> Iter
     first, second = _plain_indices(ahead), _plain_indices(behind)
     if not (first and second and low == -high):
         return
-    slots = [slot for slot, pair in enumerate(zip(first, second, strict=True)) if pair[0] != pair[1]]
+    slots = [
+        slot for slot, pair in enumerate(zip(first, second, strict=True)) if pair[0] != pair[1]
+    ]
     if len(slots) != 1 or len(steps[0].over["for"]) != len(first) + 1:
         return
     # The network is written in the indices of this row, and the map in those of the variable.
@@ -170,7 +215,14 @@ def _potentials(over: Any, name: str, rows: list[_Row], taken: set[str]) -> Iter
     own, tail = renamed(over, names), index(first[slots[0]])
     network, image = _frame(own, name, slots, [first[slots[0]], second[slots[0]]], "C", taken)
     image = renamed(image, {new: old for old, new in names.items()})
-    without = [end for c in own["where"] if c[0] == "ne" and tail in c for end in c[1:] if end != tail]
+    without = [
+        end for c in own["where"] if c[0] == "ne" and tail in c for end in c[1:] if end != tail
+    ]
     for lower, upper in product(*(_limits(rows, first, side) or [None] for side in (False, True))):
-        numbers = {"without": without, "length": steps[0].solved(high, {}), "lower": lower, "upper": upper}
+        numbers = {
+            "without": without,
+            "length": steps[0].solved(high, {}),
+            "lower": lower,
+            "upper": upper,
+        }
         yield Guess({"theorem": "potentials", **network, **numbers}, image)

@@ -23,19 +23,28 @@ def pools_of(variables: Sequence[Any], rows: Sequence[tuple[Any, Any]]) -> dict[
     for term in (term for _, family in rows for term in family["terms"] if "variable" in term):
         for declared in (family for family in variables if family["name"] == term["variable"]):
             for binder, at in zip(declared["over"]["for"], term["at"], strict=False):
-                uses.beyond.setdefault(binder["sort"], []).extend([at + 1] if type(at) is int else [])
+                uses.beyond.setdefault(binder["sort"], []).extend(
+                    [at + 1] if type(at) is int else []
+                )
     pools = {}
     for sort, ranges in uses.ranges.items():
         firsts = [first for first, _ in ranges]
         lasts = [last for _, last in ranges if type(last) is not int] or [max(k for _, k in ranges)]
         short = [last + 1 for _, last in ranges if last != lasts[0] and type(last) is int]
-        if sort not in uses.ordered and all(type(k) is int for k in firsts) and lasts.count(lasts[0]) == len(lasts):
-            pools[sort] = {"first": max(firsts + short + uses.beyond.get(sort, [])), "last": lasts[0]}
+        if (
+            sort not in uses.ordered
+            and all(type(k) is int for k in firsts)
+            and lasts.count(lasts[0]) == len(lasts)
+        ):
+            pools[sort] = {
+                "first": max(firsts + short + uses.beyond.get(sort, [])),
+                "last": lasts[0],
+            }
     return pools
 
 
 class _Uses:
-    """The `ranges` of each sort, numbers that its pool must not start before, and who is `ordered`."""
+    """Each sort's `ranges`, numbers before which its pool must not start, and the `ordered`."""
 
     def __init__(self) -> None:
         self.ranges: dict[str, list[tuple[Any, Any]]] = {}
@@ -53,7 +62,11 @@ class _Uses:
         if type(tree) is dict:
             inner = tree.get("over") or tree.get("sum")
             sorts = self.domain(inner, sorts, ordering) if inner else sorts
-            self.tree([tree.get("times"), tree.get("terms"), ["parameter", "", *tree.get("at", ())]], sorts, ordering)
+            self.tree(
+                [tree.get("times"), tree.get("terms"), ["parameter", "", *tree.get("at", ())]],
+                sorts,
+                ordering,
+            )
         if type(tree) is not list or not tree:
             return
         op, *args = tree

@@ -88,17 +88,24 @@ def quotient_tree(top: Value, bottom: Value, entries: Mapping[str, Entry]) -> An
     common = above.gcd(below)
     (first, upper), (second, lower) = (above / common).factor(), (below / common).factor()
     symbols = [_symbol_tree(name, entries) for name in names]
-    upper, lower = ([_sum_tree(f, symbols) for f, k in part for _ in range(k)] for part in (upper, lower))
+    upper, lower = (
+        [_sum_tree(f, symbols) for f, k in part for _ in range(k)] for part in (upper, lower)
+    )
     content = Fraction(int(first), int(second))
     if not lower:
         return _product_tree([number_tree(content), *upper])
-    quotient = [_product_tree([abs(content.numerator), *upper]), _product_tree([content.denominator, *lower])]
+    quotient = [
+        _product_tree([abs(content.numerator), *upper]),
+        _product_tree([content.denominator, *lower]),
+    ]
     return _product_tree([1 if content > 0 else -1, ["div", *quotient]])
 
 
 def _sum_tree(polynomial: Any, symbols: list[Any]) -> Any:
     terms = [
-        _product_tree([int(c), *(s for s, k in zip(symbols, powers, strict=True) for _ in range(k))])
+        _product_tree(
+            [int(c), *(s for s, k in zip(symbols, powers, strict=True) for _ in range(k))]
+        )
         for powers, c in polynomial.terms()
     ]
     return reduce(lambda left, right: ["add", left, right], terms)
@@ -152,12 +159,16 @@ def _either(condition: Any, holds: bool) -> Any:
     return condition if holds else ["not", condition]
 
 
-def naming(case: Case, members: Collection[Member], pools: Mapping[str, Any]) -> dict[str, list[Any]]:
+def naming(
+    case: Case, members: Collection[Member], pools: Mapping[str, Any]
+) -> dict[str, list[Any]]:
     """The domain in which some members of a case are the new members of their pools."""
     binders, conditions = [], []
     for member in members:
         tree = subscript_tree(member)
-        binders.append({"index": tree[1], "kind": "member", **pools[member.sort], "sort": member.sort})
+        binders.append(
+            {"index": tree[1], "kind": "member", **pools[member.sort], "sort": member.sort}
+        )
         conditions += [in_set(tree, member.inside)] * (len(case.sides(member.sort)) > 1)
         earlier = (m for m in case.members[: member.number] if m[:2] == member[:2])
         conditions += [["ne", tree, subscript_tree(other)] for other in earlier]
@@ -183,10 +194,14 @@ def pattern_conditions(over: Any, env: Env, case: Case, numbers: Mapping[str, ra
         elif type(value) is Member:
             conditions += [["ne", index(name), k] for k in numbers[name]]
             conditions += [in_set(index(name), value.inside)] * (len(case.sides(value.sort)) > 1)
-            conditions += [["ne", index(name), index(o)] for o in earlier if env[o][:2] == value[:2]]
+            conditions += [
+                ["ne", index(name), index(o)] for o in earlier if env[o][:2] == value[:2]
+            ]
     for (name, ends), one in sorted(case.facts, key=repr):
         datum = ["parameter", name, *map(subscript_tree, ends)]
-        conditions.append(on_circuit(ends[0], ends[1], one) if name == ARC else ["eq", datum, int(one)])
+        conditions.append(
+            on_circuit(ends[0], ends[1], one) if name == ARC else ["eq", datum, int(one)]
+        )
     return conditions
 
 
