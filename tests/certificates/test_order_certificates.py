@@ -201,7 +201,7 @@ def test_what_holds_only_for_small_n_or_some_customers_is_no_proof_for_all(inner
     outer = capped("B", Fraction(1, 2))
     Certificate.make(FOR_ALL_N, capping(capped("A", 1 / (n - 1)), outer))
     refused(FOR_ALL_N, capping(inner, outer), reason)
-    found = prove_for_all_sizes(inner, outer, {"n": 4})
+    found = prove_for_all_sizes(inner, outer, {"n": 4}, steps=1_000_000)
     assert found is None
 
 

@@ -26,7 +26,7 @@ from hullmark.projections.all_sizes.networks import guesses
 from hullmark.projections.all_sizes.sorts import pools_of
 
 KIND = "containment-for-all-sizes"
-STEPS = 40_000_000
+STEPS = 25_000_000
 """The limit on the work of one search. Steps, unlike seconds, give the same result everywhere."""
 _MOST_RAISED = 2  # Further up, a proof would leave sizes that nothing else settles.
 
