@@ -24,7 +24,7 @@ class Outcome:
     claimed_cost: float | Fraction | None = None
     details: Mapping[str, Any] = field(default_factory=dict)
     witness: Mapping[str, Any] | None = None
-    """With `Options.exact`, what a certificate of the bound needs, such as rational penalties."""
+    """With `Options.exact`, the `kind` and the fields of a certificate, but for its value."""
 
 
 @dataclass(frozen=True)

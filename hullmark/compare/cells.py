@@ -156,7 +156,7 @@ def _by_algorithm(job: Job, method: Method) -> Cell:
         return cell
     if outcome.witness is None:
         return replace(cell, note="this bound has no certificate")
-    from hullmark.certificates.walks import certify_witness
+    from hullmark.certificates.witnesses import certify_witness
 
     return _certified(cell, partial(certify_witness, job.instance, outcome.witness), False)
 

@@ -13,7 +13,7 @@ from hullmark.algorithms.base import methods
 from hullmark.algorithms.state_space import runs, tours
 from hullmark.algorithms.state_space.network import Network
 from hullmark.algorithms.state_space.tree import TreeSearch
-from hullmark.certificates.walks import certify_witness
+from hullmark.certificates.witnesses import certify_witness
 from hullmark.errors import InputError, NotApplicableError, TooLargeError
 from hullmark.formulations.cvrp import FLEET, LAY1_L, LAY1_NL, LAY_L, LAY_NL, SCF, VRP_SP
 from hullmark.problems.atsp import AtspInstance

@@ -9,10 +9,11 @@ from itertools import pairwise, permutations, product
 import pytest
 
 import hullmark
+from hullmark.algorithms.state_space.witness import walks_fields
 from hullmark.certificates.checker import envelope
+from hullmark.certificates.checker.problems.walks import FIELDS, proved_bound
 from hullmark.certificates.checker.strict import Audit, BeyondLimit, Rejected
-from hullmark.certificates.checker.walks import FIELDS, proved_bound
-from hullmark.certificates.walks import certify_witness
+from hullmark.certificates.witnesses import certify_witness
 
 RULES = ["routes", "shares", "through", "two-paths"]
 
@@ -76,7 +77,8 @@ def test_no_choice_of_fields_proves_more_than_the_optimum(count):
 def document():
     penalties = [0, *(Fraction(-k, 2) for k in (28, 17, 0, 15, 10, 19, 4, 25))]
     witness = {"rule": "routes", "loops": False, "penalties": penalties}
-    certified = certify_witness(hullmark.read("lee-n9-k3", "cvrp"), witness)
+    instance = hullmark.read("lee-n9-k3", "cvrp")
+    certified = certify_witness(instance, walks_fields(instance, witness))
     assert (certified.value, certified.tight) == (199, False)
     return certified.certificate.document
 

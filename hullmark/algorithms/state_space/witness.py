@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from fractions import Fraction
 from itertools import pairwise
 from typing import Any
@@ -33,7 +34,38 @@ def witness(instance: Routing, raised: Raised) -> dict[str, Any]:
             penalties[customer] -= cost * weights[customer] / sum(weights[i] for i in walk) / 2
     if instance.problem == "atsp":
         proof["weights"] = network.weights[1:].tolist()
-    return {**proof, "loops": network.loops, "penalties": penalties}
+    return walks_fields(instance, {**proof, "loops": network.loops, "penalties": penalties})
+
+
+def walks_fields(instance: Routing, proof: Mapping[str, Any]) -> dict[str, Any]:
+    """The fields of a certificate of the kind `walks`, for a rule and its penalties."""
+    data, vehicles = instance.data, None
+    costs: list[list[Any]] = [list(map(_written, row)) for row in data["c"].tolist()]
+    loops = ((k, k) for k in range(1, instance.n + 1))
+    for i, j in [*(arc for _, arc in instance.forbidden), *loops]:
+        costs[i - 1][j - 1] = None
+    if instance.problem == "atsp":
+        weights, capacity, vehicles = proof["weights"], sum(proof["weights"]), 1
+    else:
+        weights, capacity = data["q"][1:].tolist(), data["Q"]
+        vehicles = data["M"] if data["m"] == data["M"] else None
+    return {
+        "kind": "walks",
+        "problem": instance.problem,
+        "rule": proof["rule"],
+        "nodes": list(proof.get("nodes", ())),
+        "loops": proof["loops"],
+        "penalties": list(map(_written, proof["penalties"])),
+        "weights": list(map(_written, weights)),
+        "capacity": _written(capacity),
+        "vehicles": vehicles,
+        "costs": costs,
+    }
+
+
+def _written(value: Any) -> int | str:
+    number = exact_number(value)
+    return number if isinstance(number, int) else str(number)
 
 
 def _rounded(value: float, grid: Fraction) -> Fraction:

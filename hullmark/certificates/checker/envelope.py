@@ -11,6 +11,7 @@ proved. Makers get both from there too, through `Certificate.make(kind, body)`.
 
 import json
 from importlib import import_module
+from types import ModuleType
 from typing import Any, NamedTuple, NoReturn
 
 from . import strict
@@ -28,7 +29,7 @@ KINDS = {
     "bound": ("bound", "check_bound_certificate"),
     "infeasible": ("no_optimum", "check_infeasible"),
     "unbounded": ("no_optimum", "check_unbounded"),
-    "walks": ("walks", "check_walks_certificate"),
+    "walks": ("problems.walks", "check_walks_certificate"),
     "counterexample": ("pairs", "check_counterexample"),
     "shared-rows": ("pairs", "check_shared_rows"),
     "containment": ("containment", "check_containment"),
@@ -87,12 +88,16 @@ def prove(kind: Any, body: dict[str, Any], version: int = VERSION) -> Proved:
     """Check a kind's own fields, and say what they prove."""
     require(type(kind) is str and kind in KINDS, f"the kind {shown(kind)} is unknown")
     _check_depth(body)
-    module, function = KINDS[kind]
     audit = Audit(version=version)
-    claim = getattr(import_module(f"{__package__}.{module}"), function)(body, audit)
+    claim = getattr(module_of(kind), KINDS[kind][1])(body, audit)
     audit.spend(0)
     claim = with_short_marks(claim) if version == 1 else claim
     return Proved(claim, audit.named, tuple(audit.facts), frozenset(audit.problems))
+
+
+def module_of(kind: str) -> ModuleType:
+    """A kind's code is loaded only when a certificate needs it."""
+    return import_module(f"{__package__}.{KINDS[kind][0]}")
 
 
 def _check_depth(document: Any) -> None:

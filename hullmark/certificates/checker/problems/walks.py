@@ -20,10 +20,10 @@ from itertools import permutations
 from math import gcd
 from typing import Any, NamedTuple, TypeAlias
 
-from . import strict
-from .claims import mark, quoted
-from .facts import Bound, data_marks
-from .strict import Audit, Number, fields, require, sequence
+from .. import strict
+from ..claims import mark, quoted
+from ..facts import Bound, data_marks
+from ..strict import Audit, Number, fields, require, sequence
 
 FIELDS = (
     *("value", "instance", "problem", "rule", "nodes", "loops", "penalties"),
