@@ -24,7 +24,8 @@ from hullmark.projections.float_oracle import TOLERANCE, FloatInequality, solve_
 from hullmark.projections.relaxation import Relaxation
 from hullmark.solvers.options import Status
 
-_ELIMINATION_STEPS = 60_000_000
+_ELIMINATION_STEPS, _QUICK_STEPS = 60_000_000, 3_000_000
+_LARGE_MAP = 5_000  # multipliers, about: one for each row of A and each orbit of rows of B
 _MOST_DERIVATIONS = 1_500
 
 
@@ -41,9 +42,16 @@ class Attempt:
 
 
 def by_map(a: Relaxation, b: Relaxation) -> Attempt:
-    """Multipliers alone if B has no auxiliary variables, and otherwise an affine map too."""
+    """Multipliers alone if B has no auxiliary variables, and otherwise an affine map too.
+
+    Where the LP for a map is large, a short elimination is tried first, and may decide the matter.
+    """
     if not b.extended:
         return replace(_complete(a, b, _renamed(a, b), {}), too_large=False)
+    if len(a.system) * len(b.system) > _LARGE_MAP * renamings_for_map(a, b).order:
+        quick = _complete(a, b, _renamed(a, b), {}, _QUICK_STEPS)
+        if quick.case is not None or quick.violated is not None:
+            return quick
     images = affine_map(a, b)
     if images is None:
         return Attempt()
@@ -74,9 +82,15 @@ def _renamed(a: Relaxation, b: Relaxation) -> Any:
     return a.symmetry.shared_with(b.symmetry).to_json()
 
 
-def _complete(a: Relaxation, b: Relaxation, renamed: Any, images: dict[str, Any]) -> Attempt:
+def _complete(
+    a: Relaxation,
+    b: Relaxation,
+    renamed: Any,
+    images: dict[str, Any],
+    steps: int = _ELIMINATION_STEPS,
+) -> Attempt:
     """Derive all that the map leaves to prove."""
-    unproved = _obligations(a, b, renamed, images)
+    unproved = _obligations(a, b, renamed, images, steps)
     if unproved is None:
         return Attempt(too_large=not images)
     moves, goals = checked.renamings(a.declaration, renamed), []
@@ -99,10 +113,10 @@ def _complete(a: Relaxation, b: Relaxation, renamed: Any, images: dict[str, Any]
 
 
 def _obligations(
-    a: Relaxation, b: Relaxation, renamed: Any, images: dict[str, Any]
+    a: Relaxation, b: Relaxation, renamed: Any, images: dict[str, Any], steps: int
 ) -> checked.Limits | None:
     """None beyond a limit that keeps the check short."""
-    limited = declaration_of(a.model, steps=_ELIMINATION_STEPS)
+    limited = declaration_of(a.model, steps=steps)
     try:
         spread = checked.read_map(limited, b.declaration, images, renamed)
         return checked.obligations(limited, b.declaration, spread, a.stated)
