@@ -24,9 +24,11 @@ from hullmark.projections.float_oracle import TOLERANCE, FloatInequality, solve_
 from hullmark.projections.relaxation import Relaxation
 from hullmark.solvers.options import Status
 
-_ELIMINATION_STEPS, _QUICK_STEPS = 60_000_000, 3_000_000
-_LARGE_MAP = 5_000  # multipliers, about: one for each row of A and each orbit of rows of B
-_MOST_DERIVATIONS = 1_500
+_ELIMINATION_STEPS = 60_000_000
+# The LP for a map has about one multiplier for each row of A and each orbit of rows of B. It takes
+# at least as long as so many steps of elimination for each.
+_LARGE_MAP, _STEPS_A_MULTIPLIER = 5_000, 400
+_MOST_DERIVATIONS = 4_000  # a certificate of about 1 MB, checked in seconds
 
 
 @dataclass(frozen=True)
@@ -44,12 +46,14 @@ class Attempt:
 def by_map(a: Relaxation, b: Relaxation) -> Attempt:
     """Multipliers alone if B has no auxiliary variables, and otherwise an affine map too.
 
-    Where the LP for a map is large, a short elimination is tried first, and may decide the matter.
+    Where the LP for a map is large, elimination gets as much time first, and may decide the matter.
     """
     if not b.extended:
         return replace(_complete(a, b, _renamed(a, b), {}), too_large=False)
-    if len(a.system) * len(b.system) > _LARGE_MAP * renamings_for_map(a, b).order:
-        quick = _complete(a, b, _renamed(a, b), {}, _QUICK_STEPS)
+    multipliers = len(a.system) * len(b.system) // renamings_for_map(a, b).order
+    if multipliers > _LARGE_MAP:
+        steps = min(_STEPS_A_MULTIPLIER * multipliers, _ELIMINATION_STEPS)
+        quick = _complete(a, b, _renamed(a, b), {}, steps)
         if quick.case is not None or quick.violated is not None:
             return quick
     images = affine_map(a, b)
@@ -116,6 +120,11 @@ def _obligations(
     a: Relaxation, b: Relaxation, renamed: Any, images: dict[str, Any], steps: int
 ) -> checked.Limits | None:
     """None beyond a limit that keeps the check short."""
+    if not images:
+        rows = b.eliminated(steps)
+        if rows is None:
+            return None
+        return {left: rhs for left, rhs in rows.items() if a.stated.get(left, rhs + 1) > rhs}
     limited = declaration_of(a.model, steps=steps)
     try:
         spread = checked.read_map(limited, b.declaration, images, renamed)
@@ -143,10 +152,10 @@ class _Prover:
                 return None
             used = np.flatnonzero(np.abs(solved.duals) > 1e-10)
             guess = reconstruct((k, -solved.duals[k]) for k in used.tolist()) or {}
-            if all(w > 0 or self._system.is_equation[k] for k, w in guess.items()):
-                total = self._relaxation.declaration.add_up(self._labelled(guess))
-                if total.terms == dict(left) and total.rhs <= rhs:
-                    return self._labelled(guess)
+            cost = {1 + self._relaxation.columns[column]: -value for column, value in left}
+            least = ExactProgram(self._system.rows, cost).proved_bound(guess)
+            if least is not None and -least <= rhs:
+                return self._labelled(guess)
         return self._derive_exactly(left, rhs)
 
     def _derive_exactly(self, left: checked.Left, rhs: Number) -> dict[str, str] | None:

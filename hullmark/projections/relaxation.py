@@ -17,9 +17,11 @@ import numpy as np
 from hullmark.algebra import Formulation
 from hullmark.algebra.model import Model
 from hullmark.certificates.certificate import declaration_of, parameters_json
-from hullmark.certificates.checker.containment import Limits, stated_rows
+from hullmark.certificates.checker.containment import Limits, obligations, stated_rows
 from hullmark.certificates.checker.declaration import Declaration
 from hullmark.certificates.checker.labels import Column
+from hullmark.certificates.checker.strict import BeyondLimit
+from hullmark.errors import TooLargeError
 from hullmark.projections.exact_oracle import ExactOracle
 from hullmark.projections.float_oracle import FloatOracle
 from hullmark.projections.symmetry import Symmetry
@@ -35,6 +37,8 @@ class Relaxation:
 
     def __init__(self, model: Model) -> None:
         self.model, self.formulation = model, model.formulation
+        self._eliminated: Limits | None = None
+        self._too_few_steps = 0
 
     @cached_property
     def parameters(self) -> Parameters:
@@ -85,6 +89,16 @@ class Relaxation:
     def stated(self) -> Limits:
         """The inequalities that the checker takes without a derivation."""
         return stated_rows(self.declaration)
+
+    def eliminated(self, steps: int) -> Limits | None:
+        """The projection by the checker's elimination; None if that takes more steps."""
+        if self._eliminated is None and steps > self._too_few_steps:
+            try:
+                limited = declaration_of(self.model, steps=steps)
+                self._eliminated = obligations(limited, self.declaration, {}, {})
+            except (BeyondLimit, TooLargeError):
+                self._too_few_steps = steps
+        return self._eliminated
 
 
 def relaxation(formulation: Formulation, parameters: Parameters) -> Relaxation:
