@@ -20,15 +20,17 @@ _SAMPLE = 50
 def cost_scale(cost: np.ndarray) -> float:
     """A power of 2 that brings the cheap costs, which decide the optimum, between 1 and 2**14.
 
-    Prohibitive costs do not count, however many they are, except that none is raised beyond 2**40.
+    But no cost ends above `RESOLVED`: where such a one is paid, the rounding in the duals exceeds
+    the solver's tolerance, and the simplex method may never end.
     """
     sizes = np.abs(cost[cost != 0])
     if not sizes.size:
         return 1.0
     if sizes.min() > 2**14:
-        return float(2.0 ** np.floor(14 - np.log2(sizes.min())))
-    cheap, dearest = np.log2(cheap_cost(cost)), np.log2(sizes.max())
-    return float(2.0 ** np.clip(np.ceil(min(-cheap, 40 - dearest)), 0, 1000))
+        wanted = np.floor(14 - np.log2(sizes.min()))
+    else:
+        wanted = np.clip(np.ceil(-np.log2(cheap_cost(cost))), 0, 1000)
+    return float(2.0 ** min(wanted, np.floor(np.log2(RESOLVED) - np.log2(sizes.max()))))
 
 
 def search_scale(cost: np.ndarray) -> float:

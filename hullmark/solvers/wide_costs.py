@@ -85,7 +85,7 @@ class Costs:
     def for_solver(self, cap: float) -> tuple[np.ndarray, float]:
         """The capped costs as floats, less those too faint to count beside the largest.
 
-        Left in, they would have the others scaled out of the solver's range.
+        Left in, they would only be noise to the solver.
         """
         resting, constant = self.resting(), float(self.exactly_capped(cap)[1])
         cost = np.where(np.isfinite(resting), self.floats.clip(-cap, cap), self.floats)
