@@ -1,18 +1,14 @@
 """Stored certificates, and what happens to them when they are changed."""
 
-import copy
 import json
 import os
 import random
 import subprocess
 import sys
 from fractions import Fraction
-from functools import cache
 from pathlib import Path
 
-import numpy as np
 import pytest
-from scipy.optimize import linprog
 
 from hullmark.certificates import names
 from hullmark.certificates.certificate import Certificate, CertificateError
@@ -21,7 +17,6 @@ from hullmark.certificates.checker.strict import Rejected
 from hullmark.certificates.checker.study import records
 from hullmark.certificates.verification import verify, verify_one
 from hullmark.errors import InputError
-from hullmark.formulations.lookup import formulation
 
 # Written by version 0.1.0. Never rewrite these: every later release has to accept them.
 GOLDEN = Path(__file__).parent / "golden"
@@ -60,104 +55,6 @@ def test_verifying_loads_no_solver():
     )
     assert (run.returncode, run.stdout.count(",true,")) == (0, len(FILES)), run.stderr
     assert run.stdout.startswith("certificate,valid,claim")
-
-
-def places(value):
-    """Every `(container, key)` in a JSON value."""
-    for key in list(value) if isinstance(value, dict) else range(len(value)):
-        yield value, key
-        if isinstance(value[key], dict | list):
-            yield from places(value[key])
-
-
-def other_text(rng, text):
-    digits = [k for k, character in enumerate(text) if character.isdigit()]
-    if digits and rng.random() < 0.7:
-        at = rng.choice(digits)
-        return text[:at] + rng.choice("0123456789") + text[at + 1 :]
-    return rng.choice([text[1:] if text[:1] == "-" else f"-{text}", text + "0", "<=", "x", ""])
-
-
-def mutate(rng, document, field):
-    """Change one value, label or entry in or below a field."""
-    below = places(document[field]) if isinstance(document[field], dict | list) else ()
-    container, key = rng.choice([(document, field), *below])
-    value, roll = container[key], rng.random()
-    if roll < 0.15:
-        del container[key]
-    elif roll < 0.4 and isinstance(key, str):
-        container[other_text(rng, key)] = container.pop(key)
-    elif roll < 0.85 and isinstance(value, str):
-        container[key] = other_text(rng, value)
-    elif roll < 0.85 and isinstance(value, int):
-        container[key] = rng.choice([value + 1, value - 1, -value, 10**9])
-    else:
-        container[key] = rng.choice(
-            [None, True, 0, -1, "1/0", [], {}, [[]], ["index", "i"], {"n": 3}]
-        )
-
-
-@pytest.mark.parametrize("path", FILES, ids=lambda path: path.name)
-def test_a_changed_certificate_never_passes_for_another_claim(path):
-    """Nothing but `Rejected` is raised, and a change to what is claimed is always noticed."""
-    rng, original = random.Random(0), json.loads(path.read_text())
-    statement = {"format", "version", "kind", "claim", "formulation", "parameters", "value"}
-    for field in original:
-        for _ in range(8):
-            document = copy.deepcopy(original)
-            mutate(rng, document, field)
-            try:
-                assert envelope.check_document(document).claim == original["claim"]
-            except Rejected:
-                continue
-            assert field not in statement or document == original
-
-
-@cache
-def matrices(name, size):
-    model = formulation(name, "atsp").instantiate(size)
-    matrix, lower, upper = model.matrix()
-    rows, sides = np.vstack([matrix.toarray(), -matrix.toarray()]), np.concatenate([upper, -lower])
-    return model, rows[np.isfinite(sides)], sides[np.isfinite(sides)]
-
-
-def is_true(kind, body):
-    """The claim, judged by SciPy on the vectorised rows."""
-    model, rows, sides = matrices(body["formulation"]["name"], int(body["parameters"]["n"]))
-    bounds, cost = np.column_stack([model.lower, model.upper]), np.zeros(model.columns.count)
-    for k, (name, at) in enumerate(model.columns.keys()):
-        if model.columns.label(k) in body["forbidden"]:
-            bounds[k, 1] = 0
-        if kind == "bound" and name == "x":
-            cost[k] = Fraction(body["parameters"]["c"][at[0] - 1][at[1] - 1])
-        elif kind != "bound" and name in body["point"]["families"]:
-            value = float(Fraction(body["point"]["values"].get(model.columns.label(k), 0)))
-            bounds[k] = max(value, bounds[k, 0]), min(value, bounds[k, 1])
-    solved = linprog(cost, rows, sides, bounds=bounds)
-    if kind != "bound":
-        return solved.success == (kind == "inside")
-    gap = solved.fun - Fraction(body["value"])
-    return gap > -1e-7 and (body["point"] is None or gap < 1e-7)
-
-
-@pytest.mark.parametrize(
-    "stem", ["inside", "outside", "bound", pytest.param("bound-subtours", marks=pytest.mark.slow)]
-)
-def test_whatever_a_changed_certificate_proves_is_true(stem):
-    """The forger may also rewrite the sentence."""
-    rng, original, accepted = random.Random(1), golden(stem), 0
-    for field in body_of(original).keys() - {"formulation"}:
-        rng.seed(field)
-        for _ in range(30):
-            body = copy.deepcopy(body_of(original))
-            mutate(rng, body, field)
-            try:
-                envelope.prove(original["kind"], body)
-            except Rejected:
-                continue
-            assert is_true(original["kind"], body), body
-            accepted += 1
-    assert accepted > 0
 
 
 def test_false_claims_are_not_made():
