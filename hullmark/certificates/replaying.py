@@ -16,7 +16,7 @@ from hullmark.certificates.checker.trees import bound_in, index
 
 KINDS = "containment-for-all-sizes", "containment-for-all-n"
 # The size is the reader's choice, so a replay may take much longer than a file can make a check.
-_STEPS = 20_000_000_000
+_STEPS = 4_000_000_000
 _N = ["parameter", "n"]
 
 

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable
+from itertools import zip_longest
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from hullmark.certificates import replaying
 from hullmark.certificates.certificate import Certificate, instance_marks
-from hullmark.certificates.checker.strict import Rejected
+from hullmark.certificates.checker.envelope import parse
+from hullmark.certificates.checker.strict import MAX_N, BeyondLimit, Rejected
 from hullmark.certificates.checker.study import files
 from hullmark.certificates.checker.study.folders import NothingToCheck, against_given, check_paths
 from hullmark.certificates.checker.study.given import Given, read_json
@@ -39,6 +42,7 @@ def verify(
     *,
     instances: PathLike | Iterable[PathLike] = (),
     jobs: int = 1,
+    replay: int | None = None,
 ) -> pd.DataFrame:
     """Check certificates, and the studies in and below folders, in exact arithmetic.
 
@@ -46,7 +50,8 @@ def verify(
     `reason`. A table in a folder, such as `order.csv`, gets a row if it does not follow from its
     files; `attrs["tables"]` has the verdicts on those that do. A bound labelled as one of the files
     `instances` must hold that file's data, and a model named as an LP or MPS file there must be
-    that file's. `jobs` processes share a large folder.
+    that file's. `jobs` processes share a large folder. With `replay`, each proof for all sizes is
+    also expanded at that size into plain multipliers, and `reason` says so.
 
     Raises `InputError` for a path that does not exist, a folder without certificates, or an
     instance that no bound is labelled with.
@@ -63,6 +68,8 @@ def verify(
         raise InputError("name at least one certificate or folder")
     if jobs < 1:
         raise InputError(f"--jobs must be at least 1, not {jobs}")
+    if replay is not None and not 0 <= replay <= MAX_N:
+        raise InputError(f"--replay must be a size from 0 to {MAX_N:,}, not {replay}")
     made = dict.fromkeys(source for source in sources if isinstance(source, Certificate))
     stored = [os.fspath(source) for source in sources if not isinstance(source, Certificate)]
     own = [instances] if isinstance(instances, str | os.PathLike) else instances
@@ -73,7 +80,13 @@ def verify(
         given.require_all_used()
     except (NothingToCheck, Rejected) as error:
         raise InputError(str(error)) from None
-    checked += found.certificates + [verdict for verdict in found.tables if not verdict.valid]
+    checked += found.certificates
+    if replay is not None:
+        texts = [certificate.to_text().encode() for certificate in made]
+        checked = [
+            _replayed(verdict, text, replay) for verdict, text in zip_longest(checked, texts)
+        ]
+    checked += [verdict for verdict in found.tables if not verdict.valid]
     table = pd.DataFrame(map(_verdict, checked), columns=list(Verdict._fields))
     table.attrs["tables"] = [_verdict(verdict) for verdict in found.tables if verdict.valid]
     return table
@@ -102,6 +115,21 @@ def _instances_in(file: str, problem: str) -> dict[str, list[Marks]]:
         return {instance.name: [instance_marks(instance)] for instance in read_all(file, problem)}
     except InputError:
         return {}  # It may be for another problem of the study; if for none, that is an error.
+
+
+def _replayed(verdict: files.Checked, content: bytes | None, size: int) -> files.Checked:
+    """A replay that is too large to carry out leaves the certificate valid, and says so."""
+    document = parse(content or files.read(Path(verdict.path))) if verdict.valid else {}
+    if document.get("kind") not in replaying.KINDS:
+        return verdict
+    try:
+        sizes = replaying.replay_document(document, size)
+    except BeyondLimit as error:
+        return verdict._replace(reason=f"not replayed: {error}")
+    except Rejected as error:
+        return verdict.refused(f"the replay at size {size} fails: {error}")
+    at = ", ".join(f"{name} = {value}" for name, value in sizes.items())
+    return verdict._replace(reason=f"replayed at {at or 'its one size'}")
 
 
 def _checked(source: PathLike | Certificate) -> files.Checked:

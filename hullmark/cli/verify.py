@@ -27,6 +27,10 @@ def verify(
         typer.Option("--jobs", "-j", metavar="N", help="Processes to run at once; by default all."),
     ] = None,
     form: common.Format = common.Form.TABLE,
+    replay: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Also expand each proof for all sizes at this size."),
+    ] = None,
 ) -> None:
     """Check certificates, and the tables beside them, in exact arithmetic and with no solver."""
     from hullmark.certificates.checker.study.folders import cores
@@ -34,7 +38,11 @@ def verify(
 
     with common.progress_bar("verify") as progress:
         table = verify(
-            paths, progress, instances=instances or (), jobs=cores() if jobs is None else jobs
+            paths,
+            progress,
+            instances=instances or (),
+            jobs=cores() if jobs is None else jobs,
+            replay=replay,
         )
     common.emit(table, form)
     for file, _, claim, remark in table.attrs["tables"]:

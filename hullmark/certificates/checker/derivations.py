@@ -74,7 +74,7 @@ class Deriver:
     def check(self, goal: Goal) -> None:
         goal = goal._replace(family=self.unordered(goal.family))
         for case, env in self.rows_of(goal.family):
-            self._check_cases(goal, env, case)
+            self.check_row(goal, env, case)
 
     def unordered(self, family: Any) -> Any:
         return self._unordering.family(family)[0]
@@ -114,7 +114,8 @@ class Deriver:
             ):
                 yield possible
 
-    def _check_cases(self, goal: Goal, env: Env, whole: Case) -> None:
+    def check_row(self, goal: Goal, env: Env, whole: Case) -> None:
+        """One of the cases that `rows_of` gives, or a part of it."""
         uncovered = [whole]
         for form in goal.cases:
             parts = [

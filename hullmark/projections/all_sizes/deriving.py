@@ -15,9 +15,10 @@ from typing import Any, NamedTuple
 from hullmark.certificates.checker.cases import Case
 from hullmark.certificates.checker.derivations import Deriver
 from hullmark.certificates.checker.pools import Env
+from hullmark.certificates.checker.proof import Goal
 from hullmark.certificates.checker.quotients import Value
 from hullmark.certificates.checker.sums import SLOT, Part
-from hullmark.certificates.checker.trees import bound_in, renamed
+from hullmark.certificates.checker.trees import renamed
 from hullmark.certificates.checker.zones import ZERO, Limit, Zone, cells
 from hullmark.projections.all_sizes import spelling
 from hullmark.projections.all_sizes.candidates import (
@@ -25,9 +26,11 @@ from hullmark.projections.all_sizes.candidates import (
     Candidates,
     Reach,
     products,
+    readable,
     slacks_of,
 )
 from hullmark.projections.all_sizes.identities import SCALE, Identity, Program, far_point
+from hullmark.projections.all_sizes.wording import cases_of, written_terms
 
 REACHES = (Reach(0, 0, 0), Reach(0, 0, 1), Reach(2, 2, 1), Reach(2, 2, 2))
 # The degree of the multipliers, and how far the sides of the zone move inwards.
@@ -134,12 +137,8 @@ class Derivations:
     """`taken` are names that no index should get."""
 
     def __init__(self, deriver: Deriver, candidates: Candidates, taken: set[str]) -> None:
-        self.deriver, self.reader, self.candidates, self.taken = (
-            deriver,
-            deriver.reader,
-            candidates,
-            taken,
-        )
+        self.deriver, self.reader = deriver, deriver.reader
+        self.candidates, self.taken = candidates, taken
 
     def of(self, families: list[Any]) -> dict[str, Any]:
         """A certificate's `derivations`. Raises `NoProof`."""
@@ -156,66 +155,48 @@ class Derivations:
         return found
 
     def _side(self, family: Any, sign: int, exact: bool = False) -> list[dict[str, Any]]:
-        rows = list(self.deriver.rows_of(family))
-        marks = [self.conditions(family["over"], env, case, rows) for case, env in rows]
-        cases = []
-        for (case, env), own in zip(rows, marks, strict=True):
+        """The most general case is sought first. It stands last, for all that its terms prove."""
+        parts = []
+        for case, env, conditions in cases_of(family["over"], self.deriver):
             goal = _Goal(family["terms"], env, sign, exact)
             for part in by_position(case, self._parts(goal, case), self.deriver):
-                for found in self._cover(goal, part, _MOST_EDGES):
-                    telling = [c for c in own if not all(c in others for others in marks)]
-                    cases.append(self._written(found, case, env, telling))
-        return cases
+                parts.append((goal, part, case.zone, conditions))
+        parts.sort(key=lambda entry: (-len(entry[1].members), -_freedom(entry[1].zone)))
+        cases: list[dict[str, Any]] = []
+        general = None
+        for goal, part, whole, conditions in parts:
+            if general and self._proves(Goal(family, sign, exact, [general]), goal.env, part):
+                continue
+            for found in self._cover(goal, part, _MOST_EDGES):
+                written = self._written(found, part, goal.env)
+                if general is None:
+                    general = written
+                    continue
+                zone = renamed(
+                    spelling.zone_conditions(found.zone, whole), spelling.own_names(goal.env)
+                )
+                cases.append({**written, "where": conditions + zone + written["where"]})
+        return [*cases, general] if general else []
 
-    def conditions(
-        self, over: Any, env: Env, case: Case, rows: list[tuple[Case, Env]]
-    ) -> list[Any]:
-        """Those that tell one of the cases of a domain from the others."""
-        pooled = [binder for binder in over["for"] if binder["sort"] in case.pools]
-        numbers = {binder["index"]: self.reader.range_of(binder, case)[0] for binder in pooled}
-        conditions = spelling.pattern_conditions(over, env, case, numbers)
-        alike = [
-            c for c, e in rows if spelling.pattern_conditions(over, e, c, numbers) == conditions
-        ]
-        if len(alike) > 1:
-            conditions += spelling.zone_conditions(case.zone, self.deriver.everywhere.zone)
-        return renamed(conditions, spelling.own_names(env))
+    def _proves(self, goal: Goal, env: Env, case: Case) -> bool:
+        with readable():
+            self.deriver.check_row(goal, env, case)
+            return True
+        return False
 
-    def _written(
-        self, found: _Found, case: Case, env: Env, conditions: list[Any]
-    ) -> dict[str, Any]:
+    def _written(self, found: _Found, case: Case, env: Env) -> dict[str, Any]:
+        """A case of a certificate, with no conditions but those on the members that it names."""
         picked = found.named.members[len(case.members) :]
-        domain = spelling.naming(found.named, picked, self.candidates.pools)
-        domain["where"][:0] = conditions + spelling.zone_conditions(found.zone, case.zone)
-        taken = self.taken | set(env)
+        domain, taken = (
+            spelling.naming(found.named, picked, self.candidates.pools),
+            {*self.taken, *env},
+        )
         wished = dict.fromkeys(binder["index"] for binder in domain["for"])
         domain, names = spelling.with_names(domain, wished, spelling.own_names(env), taken)
-        terms = sorted(
-            found.terms, key=lambda term: ("row" not in term, ":" in term.get("row", ""))
+        terms = written_terms(
+            found.terms, self.deriver.rows, found.named, names, taken, self.deriver
         )
-        return domain | {"terms": [self.named_term(term, names, taken) for term in terms]}
-
-    def named_term(
-        self, term: Any, names: Mapping[str, str], taken: set[str], over: Any = None
-    ) -> Any:
-        """Its new indices are called as in its row, or in `over`, where they can be."""
-        if "row" not in term and "variable" not in term:
-            return renamed(term, names)
-        binders = (over or self.deriver.rows[term["row"]]["over"])["for"]
-        own = {
-            at[1]: b["index"]
-            for b, at in zip(binders, term["at"], strict=True)
-            if type(at) is list and at[0] == "index"
-        }
-        wished = {name: own.get(name) for name in sorted(bound_in(term["sum"]))}
-        if sets := [at for at in term["at"] if type(at) is list and at[0] == "set"]:
-            wished[sets[0][1]] = None
-        term, names = spelling.with_names(term, wished, names, taken)
-        term["at"] = [
-            [at[0], names[at[1]], at[2]] if type(at) is list and at[0] == "set" else at
-            for at in term["at"]
-        ]
-        return {key: part for key, part in term.items() if key != "sum" or any(part.values())}
+        return domain | {"terms": terms}
 
     def _parts(self, goal: _Goal, case: Case) -> list[Part]:
         pieces = self.deriver.mapped(goal.terms, goal.env, case, goal.sign)
@@ -273,6 +254,11 @@ class _Goal(NamedTuple):
     env: Env
     sign: int
     exact: bool
+
+
+def _freedom(zone: Zone) -> int:
+    """The number of differences that have no upper limit in a zone."""
+    return len(zone.symbols) ** 2 - len(zone.most)
 
 
 def _interiors(zone: Zone, width: int) -> list[Zone]:

@@ -14,7 +14,7 @@ from hullmark.certificates.checker.cases import Case
 from hullmark.certificates.checker.pools import Env, Piece
 from hullmark.certificates.checker.quotients import Value
 from hullmark.certificates.checker.sums import Part
-from hullmark.certificates.checker.trees import EVERYWHERE, renamed
+from hullmark.certificates.checker.trees import EVERYWHERE, added_over, renamed
 from hullmark.certificates.checker.zones import ZERO, Zone
 from hullmark.projections.all_sizes import spelling
 from hullmark.projections.all_sizes.candidates import (
@@ -33,6 +33,7 @@ from hullmark.projections.all_sizes.deriving import (
     cost_of,
 )
 from hullmark.projections.all_sizes.identities import SCALE, Identity, Program, far_point
+from hullmark.projections.all_sizes.wording import cases_of, written_terms
 
 _LOW_DEGREES, _HIGH_DEGREES = range(3), range(3, 5)
 _TERM_COST = 20  # A short map matters most to a reader.
@@ -48,6 +49,7 @@ class _Source(NamedTuple):
 class _Image(NamedTuple):
     """One pattern of a variable of B. `names` turns the sources' indices into its own."""
 
+    case: Case
     conditions: list[Any]
     names: dict[str, str]
     sources: list[_Source]
@@ -99,19 +101,14 @@ class _Joint:
         return sum(len(source.factors) for source in sources), len(rows)
 
     def _patterns(self, name: str) -> Iterator[_Image]:
-        over = self._deriver.wanted.variables[name]["over"]
-        cases = list(self._deriver.rows_of({"over": over}))
-        marks = [self._search.conditions(over, env, case, cases) for case, env in cases]
-        for (case, env), own in zip(cases, marks, strict=True):
-            telling, names = (
-                [c for c in own if not all(c in m for m in marks)],
-                spelling.own_names(env),
-            )
-            for zone in _with_ends(case, bool(self._reach.ends)):
-                stretch = renamed(spelling.zone_conditions(zone, case.zone), names)
-                yield _Image(
-                    telling + stretch, names, list(self._sources(case._replace(zone=zone)))
-                )
+        for whole, env, conditions in cases_of(
+            self._deriver.wanted.variables[name]["over"], self._deriver
+        ):
+            names = spelling.own_names(env)
+            for zone in _with_ends(whole, bool(self._reach.ends)):
+                case = whole._replace(zone=zone)
+                stretch = renamed(spelling.zone_conditions(zone, whole.zone), names)
+                yield _Image(case, conditions + stretch, names, list(self._sources(case)))
 
     def _sources(self, case: Case) -> Iterator[_Source]:
         candidates, nothing = self._search.candidates, case._replace(positions=())
@@ -214,16 +211,10 @@ class _Joint:
                     for m, (term, factors) in enumerate(image.sources)
                     for f, (_, factor, _) in enumerate(factors)
                 }
-                for term in collected(solution, unknowns, self._reader.entries):
-                    term["sum"]["where"][:0] = image.conditions
-                    over = (
-                        self._deriver.known.variables[term["variable"]]["over"]
-                        if "variable" in term
-                        else None
-                    )
-                    images[name].append(
-                        self._search.named_term(term, image.names, self._search.taken | own, over)
-                    )
+                terms = collected(solution, unknowns, self._reader.entries)
+                sources, taken = self._deriver.known.variables, self._search.taken | own
+                terms = written_terms(terms, sources, image.case, image.names, taken, self._deriver)
+                images[name] += added_over(terms, [], image.conditions)
         return images
 
 
