@@ -21,7 +21,7 @@ def cost_scale(cost: np.ndarray) -> float:
     """A power of 2 that brings the cheap costs, which decide the optimum, between 1 and 2**14.
 
     But no cost ends above `RESOLVED`: where such a one is paid, the rounding in the duals exceeds
-    the solver's tolerance, and the simplex method may never end.
+    the solver's tolerance, and a solve may never end.
     """
     sizes = np.abs(cost[cost != 0])
     if not sizes.size:

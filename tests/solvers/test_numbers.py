@@ -196,3 +196,15 @@ def test_costs_that_cancel():
     instance = replace(layout, flows=layout.flows + 10**12)
     best = min(map(instance.cost, instance.solutions()))
     assert hullmark.solve(instance, "BR").cost == best
+
+
+@pytest.mark.parametrize("name", ["DFJ", "PQ"])
+def test_the_large_methods_end_where_a_prohibitive_cost_is_paid(name):
+    costs, half = hullmark.generate(26, kind="perturbed").costs, np.arange(26) < 13
+    crossing = half[:, None] != half
+    bounds = [
+        solve_lp(hullmark.formulation(name).instantiate(AtspInstance("r", costs + big * crossing)))
+        for big in (10**5, 2 * 10**5, 10**10)
+    ]
+    slope = (bounds[1].value - bounds[0].value) / 10**5
+    assert bounds[2].value == pytest.approx(bounds[0].value + slope * (10**10 - 10**5), rel=1e-7)

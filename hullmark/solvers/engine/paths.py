@@ -55,6 +55,9 @@ _MOST_ROUNDS_PER_ROW = 100
 _NEGATIVE, _DUAL_TOLERANCE = -OPTIMAL / 100, 1e-10
 """The tolerance is the smaller, or a path that is in the master could seem to enter again."""
 
+_ROUNDING = 1e-13
+"""Of a reduced cost, relative to its terms: with large costs it exceeds `_NEGATIVE`."""
+
 _UNUSED = 1e-10
 _PRIMAL_SIMPLEX = 4
 """HiGHS's `simplex_strategy` for a basis that stays feasible, as it does when columns enter."""
@@ -204,7 +207,8 @@ class _PathSearch:
         )
         entries = _incidence(paths, self._arc_cost.size) @ self._arc_entries
         cost = np.array([self._arc_cost[path].sum() for path in paths])
-        entering = np.flatnonzero(cost - entries @ duals < _NEGATIVE)
+        rounding = _ROUNDING * (np.abs(cost) + abs(entries) @ np.abs(duals))
+        entering = np.flatnonzero(cost - entries @ duals < _NEGATIVE - rounding)
         if entering.size:
             self._master.add([paths[k] for k in entering], cost[entering], entries[entering])
         return bool(entering.size)
