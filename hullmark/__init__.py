@@ -29,6 +29,7 @@ _HOMES = {
     "projections.facets": ("project",),
     "compare.gap": ("gap",),
     "projections.gaps.result": ("WorstRatio",),
+    "compare.ablation": ("Ablation", "ablate"),
     "compare.bounds": ("bounds",),
     "compare.catalogue": ("catalogue_table",),
     "compare.order": ("compare_formulations",),

@@ -25,6 +25,8 @@ from hullmark.algebra import size as size
 from hullmark.algebra import total as total
 from hullmark.certificates.verification import verify as verify
 from hullmark.certificates.vipr import to_vipr as to_vipr
+from hullmark.compare.ablation import Ablation as Ablation
+from hullmark.compare.ablation import ablate as ablate
 from hullmark.compare.bounds import bounds as bounds
 from hullmark.compare.catalogue import catalogue_table as catalogue_table
 from hullmark.compare.gap import gap as gap

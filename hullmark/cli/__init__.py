@@ -16,7 +16,7 @@ __all__ = ["main"]
 
 _COMMANDS = (
     *("demo", "list", "show", "bounds", "check", "verify", "validate", "compare", "project"),
-    *("gap", "solve", "export", "generate", "fetch", "reproduce"),
+    *("gap", "ablate", "solve", "export", "generate", "fetch", "reproduce"),
 )
 
 

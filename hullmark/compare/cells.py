@@ -12,7 +12,6 @@ from typing import Any
 
 from hullmark import __version__
 from hullmark.algebra import Formulation
-from hullmark.algebra.counting import count_at
 from hullmark.algebra.model import Model
 from hullmark.algorithms.base import Method
 from hullmark.compare.methods import Approach
@@ -92,6 +91,8 @@ def _by_relaxation(job: Job, formulation: Formulation) -> Cell:
     result = _solved(model, options)
     cell = Cell(result.status, _finite(result.value), time.perf_counter() - start, result.method)
     tell_parent(cell)
+    from hullmark.algebra.counting import count_at  # SymPy is slow to import
+
     rows = sum(count_at(family.over, model.scope.data) for family in formulation.rows)
     cell = replace(cell, rows=rows, columns=model.columns.count)
     if options.exact and formulation.listed and result.status is not Status.TIME_LIMIT:

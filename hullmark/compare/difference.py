@@ -7,6 +7,7 @@ assignment of A's integer variables is tried in B, with some vertices of its con
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 from scipy import sparse
@@ -45,6 +46,11 @@ def difference(a: Model, b: Model, options: Options, deadline: Deadline) -> Diff
     return Difference(sampled="; ".join(dict.fromkeys(limits)))
 
 
+def admitted_beyond(a: IntegerPoints, b: IntegerPoints) -> str:
+    """An integer point of `a` that `b` lacks, as text; nothing if none was found."""
+    return next((point_text(a.model, p) for p in _candidates(a, b, []) if p not in b), "")
+
+
 def point_text(model: Model, point: np.ndarray) -> str:
     """Such as `x[1,2]=1 y[1]=1`."""
     values = exact_values(model, point)
@@ -61,6 +67,9 @@ def _candidates(a: IntegerPoints, b: IntegerPoints, limits: list[str]) -> Iterat
     """Points of `a` among which one lies outside `b` if any does, or else `limits` says why not."""
     rng = np.random.default_rng(0)
     directions = _row_directions(a, b)
+    if directions is None and a.listable and b.listable and b.listed is not None:
+        yield from islice(a.assignments(b.listed), 1)
+        return
     if directions is None:
         directions = sparse.csr_array(rng.normal(size=(_VERTICES_IN_ALL, a.own.size)))
         complete = False

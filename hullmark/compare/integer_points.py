@@ -3,9 +3,10 @@
 All is in floating point, so these answers test a formulation and prove nothing.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from functools import cached_property
+from itertools import islice
 
 import numpy as np
 from scipy import sparse
@@ -19,6 +20,7 @@ from hullmark.solvers.scaled_rows import with_scaled_rows
 
 TOLERANCE = 1e-6
 _LARGEST_DENOMINATOR = 10**6
+_FEW_COLUMNS, _FEW_POINTS = 60, 200
 
 
 class IntegerPoints:
@@ -36,7 +38,18 @@ class IntegerPoints:
         whole = self.integer
         return bool(np.all(self.lower[whole] >= 0) and np.all(self.upper[whole] <= 1))
 
-    def vector(self, point: "dict[Column, int | Fraction]") -> np.ndarray:
+    @property
+    def listable(self) -> bool:
+        """Whether all own columns are binary, and so few that listing the points is worth a try."""
+        return self.binary and bool(self.integer.all()) and self.own.size <= _FEW_COLUMNS
+
+    @cached_property
+    def listed(self) -> np.ndarray | None:
+        """All points of a `listable` model, one in each row; None if they are many."""
+        points = list(islice(self.assignments(), _FEW_POINTS + 1))
+        return np.array(points).reshape(-1, self.own.size) if len(points) <= _FEW_POINTS else None
+
+    def vector(self, point: Mapping[Column, int | Fraction]) -> np.ndarray:
         vector = np.zeros(self.own.size)
         for column, value in point.items():
             vector[self.model.columns.position(*column)] = value

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from fractions import Fraction
+from functools import cache
+from typing import Any
 
-import numba
 import numpy as np
 
 from hullmark.errors import TooLargeError
@@ -99,14 +100,20 @@ def _adjacent_across(
     pairs, count = [], len(tight)
     for start in range(0, len(outside), step):
         check_time(deadline)
-        pairs.append(_adjacent(tight, inside, outside[start : start + step], dimension - 2))
+        pairs.append(_compiled()(tight, inside, outside[start : start + step], dimension - 2))
         count += len(pairs[-1]) // 2
         if count > _MOST_RAYS:
             raise TooLargeError(f"a cone has more than {_MOST_RAYS:,} rays")
     return np.concatenate(pairs).reshape(-1, 2).T
 
 
-@numba.njit(cache=True)
+@cache
+def _compiled() -> Any:
+    import numba  # slow to import, and most users of this module need only `OutOfTime`
+
+    return numba.njit(cache=True)(_adjacent)
+
+
 def _adjacent(tight: np.ndarray, inside: np.ndarray, outside: np.ndarray, least: int) -> np.ndarray:
     """Two rays are adjacent if no third one is tight on all the rows that both are."""
     count, words = tight.shape

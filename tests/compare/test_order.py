@@ -246,3 +246,25 @@ def test_the_whole_catalogue_needs_no_search_and_agrees_with_the_results(monkeyp
 def test_two_processes_give_the_same_answers(order):
     parallel = compare_formulations([MTZ, DL, GG, DFJ], max_n=5, fresh=True, jobs=2)
     assert list(map(grade, parallel.values())) == list(map(grade, order.values()))
+
+
+def test_findings_of_version_1_open_whole():
+    path = Path(__file__).with_name("findings-v1.json.gz")
+    old, findings = json.loads(gzip.decompress(path.read_bytes())), Findings()
+    findings.load(path)
+    assert old["version"] == 1
+    assert [point.values for point in findings.points] == [p["values"] for p in old["points"]]
+    assert [proof.body for proof in findings.always.values()] == list(old["always"].values())
+    assert list(findings.at_case.values()) == list(old["at_case"].values())
+    assert findings.points and findings.always and findings.tried and not findings.trusted
+
+
+def test_an_edited_formulation_meets_its_earlier_proofs(tmp_path, monkeypatch, no_pictures):
+    first = GG.extend(Rows("cap", x[i, j] <= 1, over=PAIRS), name="MINE")
+    edited = GG.extend(Rows("cap", x[i, j] <= 2, over=PAIRS), name="MINE")
+    compare_formulations([first, MTZ], max_n=5, fresh=True, out=tmp_path)
+    monkeypatch.setattr(tasks, "prove", lambda *_: None)
+    monkeypatch.setattr(tasks, "certify", lambda *_: (Attempt(), None))
+    order = compare_formulations([edited, MTZ], max_n=5, fresh=True, out=tmp_path)
+    assert grade(order["MINE", "MTZ"]) == ("yes", "proved", ">=4")
+    assert order["MTZ", "MINE"].within == "no"

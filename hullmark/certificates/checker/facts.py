@@ -33,6 +33,8 @@ class Subject:
     name: str = field(compare=False)
     inputs: frozenset[Input] = field(compare=False, repr=False)
     sizes: frozenset[str] = field(compare=False, repr=False)
+    parts: frozenset[tuple[str, str, str]] = field(default=frozenset(), compare=False, repr=False)
+    """For each family: "variables" or "rows", its name, and its fingerprint."""
 
     @classmethod
     def of(cls, name: str, declaration: Any) -> "Subject":
@@ -47,7 +49,12 @@ class Subject:
             parts += [declared[name] for name in found if name in declared]
             read |= found
         inputs = (Input(p, fingerprint(declared[p]) if p in declared else "") for p in read)
-        return cls(fingerprint(declaration), name, frozenset(inputs), size_names(parts))
+        families = frozenset(
+            (part, family["name"], fingerprint(family))
+            for part in ("variables", "rows")
+            for family in declaration[part]
+        )
+        return cls(fingerprint(declaration), name, frozenset(inputs), size_names(parts), families)
 
 
 @dataclass(frozen=True)

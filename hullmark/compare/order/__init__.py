@@ -4,38 +4,27 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 from hullmark.algebra import Formulation
-from hullmark.certificates.certificate import Certificate, CertificateError
 from hullmark.compare.methods import read_instances
 from hullmark.compare.models import matched_models
-from hullmark.compare.order import tasks
-from hullmark.compare.order.batches import Batches
 from hullmark.compare.order.cases import Case, cases_for
-from hullmark.compare.order.findings import FILE_NAME, Findings, shipped_path
-from hullmark.compare.order.network import Network
-from hullmark.compare.order.relations import Relations
-from hullmark.compare.order.search import Search
+from hullmark.compare.order.comparison import Comparison, Running, tasks_at_once
+from hullmark.compare.order.findings import FILE_NAME
 from hullmark.compare.order.strength import StrengthOrder
 from hullmark.compare.screening import screen
-from hullmark.compare.workers import Failure, Progress, Workers
+from hullmark.compare.workers import Progress, Workers
 from hullmark.errors import InputError
 from hullmark.files import PathLike
 from hullmark.formulations import lookup
 from hullmark.models.sources import holds_models, refuse_on
-from hullmark.problems.base import ProblemKind
 from hullmark.problems.registry import ProblemLike, problem_kind
 from hullmark.problems.sizes import SizesLike
 from hullmark.solvers.options import Deadline
 
 __all__ = ["StrengthOrder", "compare_formulations"]
-
-_TASKS_FOR_A_CLUSTER = 16
-# Against fewer known formulations than this, every pair of a new one is worth a full search.
-_LARGE_CATALOGUE = 8
 
 
 def compare_formulations(
@@ -94,7 +83,7 @@ def compare_formulations(
     if holds_models(formulations):
         at = {"problem": problem, "sizes": max_n, "instances": instances, "data": data}
         chosen, matching = matched_models(formulations, on, **at)
-        cases, catalogue = [Case({}, ())], []
+        cases = [Case({}, ())]
         if matched is not None:
             matched(str(matching))
     else:
@@ -104,41 +93,21 @@ def compare_formulations(
         if instances is not None:
             given = read_instances(instances, kind, formulations=chosen, data=data)
         cases = cases_for(kind, chosen, max_n, given)
-        catalogue = [] if kind.definition else _comparable(lookup.catalogue(kind), chosen[0])
-    shipped = {formulation.fingerprint for formulation in catalogue}
-    own = [at for at, formulation in enumerate(chosen) if formulation.fingerprint not in shipped]
-    journal = None if out is None else Path(out) / FILE_NAME
-    findings = Findings()
-    if kind and catalogue and not fresh:
-        findings.load(shipped_path(kind.name))
-    newcomers = own if findings.points and len(chosen) - len(own) >= _LARGE_CATALOGUE else []
-    if journal is not None:
-        findings.load(journal)
     cautions = {} if matching else _cautions(chosen)
-    for name, caution in cautions.items() if settled else ():
-        settled(f"{name}: {caution}")  # type: ignore[misc]
-    width = _TASKS_FOR_A_CLUSTER if scheduler else jobs if time_limit or jobs == 1 else 2 * jobs
-
+    if settled is not None:
+        for name, caution in cautions.items():
+            settled(f"{name}: {caution}")
+    comparison = Comparison(chosen, kind, cases, cautions=cautions, matching=matching)
+    journal = None if out is None else Path(out) / FILE_NAME
     with Workers(jobs, scheduler) as workers:
-
-        def attempt(findings: Findings) -> StrengthOrder:
-            network = Network(chosen, catalogue, findings)
-            batches = Batches(findings, workers, width, deadline, journal, progress)
-            complete = Search(network, cases, batches, _least(kind), seed, newcomers, settled).run()
-            relations = Relations(network, cases, seed, cautions, shipped, matching)
-            rows = relations.build(partial(_check, workers, progress), check_all=out is not None)
-            if matching is not None:
-                return StrengthOrder(chosen, rows, complete, matching=str(matching))
-            return StrengthOrder(chosen, rows, complete, cautions, [chosen[at].name for at in own])
-
-        stored = findings.untrusted
-        try:
-            order = attempt(findings)
-        except CertificateError as error:
-            if not stored:
-                raise
-            warnings.warn(f"stored findings are wrong, so all is done anew: {error}", stacklevel=1)
-            order = attempt(Findings())
+        width = tasks_at_once(jobs, scheduler, time_limit)
+        how = Running(workers, width, deadline, seed, journal, progress, settled)
+        relations, complete = comparison.run(comparison.known(fresh, journal), how)
+    if matching is not None:
+        order = StrengthOrder(chosen, relations, complete, matching=str(matching))
+    else:
+        own = [chosen[at].name for at in comparison.own]
+        order = StrengthOrder(chosen, relations, complete, cautions, own)
     if not order.complete:
         again = "run again to go on" if out is not None else "with --out, a rerun goes on"
         warnings.warn(f"the time limit stopped the search; {again}", stacklevel=1)
@@ -153,7 +122,8 @@ def _chosen(names: Any, problem: ProblemLike | None) -> list[Formulation]:
     if len(chosen) == 1 and len(given) > 1:
         raise InputError(f"{chosen[0].name} is named twice: name another to compare it with")
     if len(chosen) == 1:
-        known = _comparable(lookup.catalogue(chosen[0]), chosen[0])
+        space = chosen[0].problem.space
+        known = [f for f in lookup.catalogue(chosen[0]) if f.problem.space == space]
         chosen += [f for f in known if f != chosen[0] and not f.caveat]
         if any(f.name == chosen[0].name for f in chosen[1:]):
             raise InputError(
@@ -165,32 +135,6 @@ def _chosen(names: Any, problem: ProblemLike | None) -> list[Formulation]:
     return chosen
 
 
-def _comparable(known: Sequence[Formulation], with_this: Formulation) -> list[Formulation]:
-    return [f for f in known if f.problem.space == with_this.problem.space]
-
-
 def _cautions(chosen: Sequence[Formulation]) -> dict[str, str]:
     found = {f.name: "cuts off solutions, as its caveat says" for f in chosen if f.caveat}
     return found | {name: trial.warning for name, trial in screen(chosen).items() if trial.warning}
-
-
-def _least(kind: ProblemKind | None) -> dict[str, int] | None:
-    """The sizes from which a proof for all sizes should hold; None if there are no sizes."""
-    if kind is None:
-        return None
-    if kind.definition is None:
-        return dict.fromkeys(kind.sizes, kind.compared_sizes.start) or None
-    return {size: kind.size_limits[size][0] or 1 for size in kind.sizes} or None
-
-
-def _check(
-    workers: Workers, progress: Progress | None, jobs: Sequence[Callable[[], Certificate]]
-) -> list[Certificate]:
-    made: dict[int, Certificate] = {}
-    for at, result in workers.run(tasks.perform, jobs):
-        if isinstance(result, Failure):
-            raise CertificateError(result.message)
-        made[at] = result
-        if progress is not None:
-            progress(len(made), len(jobs), "checking certificates")
-    return [made[at] for at in range(len(jobs))]

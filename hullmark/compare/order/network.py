@@ -24,21 +24,30 @@ Pair: TypeAlias = tuple[int, int]
 class Network:
     """`nodes` are the chosen formulations, then others through which a chain may pass.
 
-    `shared[a, b]` says that A declares every variable and row of B.
+    `shared[a, b]` says that A declares every variable and row of B. `pairs` are those that the
+    table will hold, and `asked` marks them.
     """
 
     def __init__(
-        self, chosen: Sequence[Formulation], others: Sequence[Formulation], findings: Findings
+        self,
+        chosen: Sequence[Formulation],
+        others: Sequence[Formulation],
+        findings: Findings,
+        asked: Sequence[Pair] | None = None,
     ) -> None:
         self.chosen, self.findings = list(chosen), findings
         self.nodes = [*chosen, *(f for f in others if tag(f) not in set(map(tag, chosen)))]
         self.tags = [tag(formulation) for formulation in self.nodes]
-        self.pairs = list(permutations(range(len(chosen)), 2))
+        self.pairs = list(permutations(range(len(chosen)), 2) if asked is None else asked)
+        self.asked = np.zeros((len(chosen), len(chosen)), dtype=bool)
+        for pair in self.pairs:
+            self.asked[pair] = True
         parts = list(map(_parts, self.nodes))
         self.shared = np.array([[b <= a for b in parts] for a in parts])
         self._places: dict[str, list[int]] = {}
         for at, name in enumerate(self.tags):
             self._places.setdefault(name, []).append(at)
+        self._best: tuple[object, dict[Pair, PoolPoint]] = None, {}
         self._sides: dict[PoolPoint, tuple[dict[str, bool], np.ndarray]] = {}
 
     def of(self, pair: Pair) -> tuple[Formulation, Formulation]:
@@ -94,10 +103,16 @@ class Network:
 
     def best_points(self) -> dict[Pair, PoolPoint]:
         """For each refuted pair its simplest point; among equals, one that is proved already."""
+        state = [(point, dict(point.holds), set(point.proofs)) for point in self.findings.points]
+        if state != self._best[0]:
+            self._best = state, self._rank_points()
+        return self._best[1]
+
+    def _rank_points(self) -> dict[Pair, PoolPoint]:
         ranked: dict[Pair, tuple[tuple[int, ...], PoolPoint]] = {}
         for point in self.findings.points:
             simplicity = point.case.total, point.denominator
-            for a, b in np.argwhere(self.separated(point)).tolist():
+            for a, b in np.argwhere(self.separated(point) & self.asked).tolist():
                 unproved = (self.tags[a] not in point.proofs) + (self.tags[b] not in point.proofs)
                 rank = *simplicity, unproved, len(point.values)
                 if (a, b) not in ranked or rank < ranked[a, b][0]:

@@ -316,7 +316,7 @@ class Search:
 
     def _open(self, case: Case | None, refuted: np.ndarray, within: np.ndarray) -> list[Pair]:
         suits = [case is None or case.suits(f) for f in self.network.chosen]
-        settled = refuted | within[: len(suits), : len(suits)]
+        settled = refuted | within[: len(suits), : len(suits)] | ~self.network.asked
         return [(a, b) for a, b in np.argwhere(np.outer(suits, suits) & ~settled).tolist()]
 
     def _nearest_first(self, pairs: list[Pair], case: Case, between: np.ndarray) -> list[Pair]:

@@ -28,7 +28,6 @@ from hullmark.projections.all_sizes import prove_for_all_sizes
 from hullmark.projections.by_rows import RowByRow, by_rows
 from hullmark.projections.containment import Attempt, by_elimination, by_map
 from hullmark.projections.float_oracle import FloatInequality
-from hullmark.projections.lifting import by_vertices
 from hullmark.projections.membership import decide
 from hullmark.projections.relaxation import Relaxation, needed, relaxation
 from hullmark.projections.separating import (
@@ -44,7 +43,6 @@ from hullmark.projections.separating import (
 _RAYS, _STEPS = 40, 3000
 # In more shared variables, an exact test costs less than the centre that a quick one needs.
 _FEW_SHARED = 100
-_METHODS = {Method.MAP: by_map, Method.ELIMINATION: by_elimination, Method.VERTICES: by_vertices}
 
 
 def perform(task: Callable[[], Any]) -> Any:
@@ -176,11 +174,19 @@ def _accepted(a: Formulation, b: Formulation, kind: str, body: Any) -> Certifica
     return None
 
 
+def _method(method: Method) -> Callable[[Relaxation, Relaxation], Attempt]:
+    if method is not Method.VERTICES:
+        return by_map if method is Method.MAP else by_elimination
+    from hullmark.projections.lifting import by_vertices  # It needs Numba and SymPy.
+
+    return by_vertices
+
+
 def certify(
     case: Case, a: Formulation, b: Formulation, method: Method
 ) -> tuple[Attempt, Values | None]:
     """An attempt at a proof for one case, and perhaps a point that shows that there is none."""
     inner = relaxation(a, case.parameters)
-    attempt = _METHODS[method](inner, relaxation(b, case.parameters))
+    attempt = _method(method)(inner, relaxation(b, case.parameters))
     point = attempt.violated and _point_beyond(inner, attempt.violated)
     return attempt, point[0] if point else None

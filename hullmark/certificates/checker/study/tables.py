@@ -62,6 +62,13 @@ TABLES = {
         ),
         unchecked="the columns instance and admissible, for which see each claim",
     ),
+    "ablate.csv": Table(
+        "ablation_table",
+        "check_family",
+        ("family", "needed", "evidence", "n", "formulation", "note"),
+        ("family",),
+        "the losses of bound, and the columns valid and in_smallest",
+    ),
     "project-*.csv": Table("value_tables", "check_files", unchecked="the text of the rows"),
 }
 
