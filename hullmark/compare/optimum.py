@@ -14,7 +14,7 @@ from typing import Any
 from hullmark.algebra import Formulation
 from hullmark.algebra.memory import grid_cells
 from hullmark.algorithms.base import Method, Outcome, default_method
-from hullmark.compare.cells import Cell, Job
+from hullmark.compare.cells import Cell, Job, versions_here
 from hullmark.compare.integer_points import IntegerPoints
 from hullmark.compare.methods import approaches
 from hullmark.compare.solving import own_point, solve_job
@@ -73,7 +73,7 @@ def cost_cell(job: Job) -> Cell:
     """The cost that a search finds, as a minimum."""
     result = solve_job(replace(job, options=replace(job.options, method="auto")))
     value = None if result.cost is None else job.instance.sign * float(result.cost)
-    return Cell(result.status, value, result.seconds)
+    return Cell(result.status, value, result.seconds, versions=versions_here(job.options.solver))
 
 
 def reference(

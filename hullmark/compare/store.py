@@ -14,9 +14,11 @@ from typing import Any
 from hullmark.algebra import Formulation
 from hullmark.compare.cells import ERROR, NOT_APPLICABLE, Cell, Job, versions_here
 from hullmark.compare.routines import routine_marks
-from hullmark.errors import InputError
+from hullmark.errors import HullmarkError, InputError
 from hullmark.files import PathLike, safe_file_name, write_atomically
 from hullmark.solvers.options import Status
+from hullmark.solvers.scaled_rows import with_scaled_rows
+from hullmark.solvers.scaling import is_wide
 
 FORMAT, VERSION = "hullmark-cell", 1
 
@@ -56,8 +58,9 @@ class Store:
         marks, record = self._routines(job), self._read(self._path(job))
         if record is None or record["routines"] == marks:
             return record
-        unrecorded = record["routines"] is None
-        return record if unrecorded and not any("user:" in m for m in marks.values()) else None
+        if record["routines"] is not None or any("user:" in mark for mark in marks.values()):
+            return None
+        return None if _needs_checks(job, record) else record
 
     def _routines(self, job: Job) -> dict[str, str]:
         """As they were first seen: a routine may change data of its own as it runs."""
@@ -143,6 +146,20 @@ def _cell(stored: dict[str, Any]) -> Cell:
     cell = Cell(**{f.name: stored[f.name] for f in fields(Cell) if f.name not in _APART})
     value = None if cell.value is None else float(cell.value)
     return replace(cell, status=Status(cell.status), value=value, details=dict(cell.details))
+
+
+def _needs_checks(job: Job, record: dict[str, Any]) -> bool:
+    """Whether a record without `routines`, whose numbers went to the solver raw, may be wrong."""
+    cell = record["cell"]
+    if cell.proved == "optimum" or not isinstance(job.approach, Formulation):
+        return False
+    if cell.status == Status.TIME_LIMIT and record["time_limit"] is None:
+        return True
+    try:
+        model = job.approach.instantiate(job.instance)
+        return is_wide(model.objective[0]) or with_scaled_rows(model) is not model
+    except HullmarkError:
+        return False
 
 
 def _key(job: Job) -> dict[str, Any]:

@@ -267,3 +267,15 @@ def test_a_lost_proof_is_made_again(tmp_path):
         file.write_text(whole[:100])
         hullmark.bounds("seven", "MTZ", exact=True, out=tmp_path)
         assert file.read_text() == whole
+
+
+def test_a_cell_from_raw_numbers_is_not_believed(tmp_path):
+    tiny = f"{FAULTS / 'variants.py'}:TINY"
+    hullmark.bounds("seven", tiny, out=tmp_path)
+    for cell in tmp_path.glob("cells/*"):
+        record = json.loads(cell.read_text())
+        if record["formulation"] == "TINY":
+            del record["routines"]
+            record["cell"]["value"] = 238
+            cell.write_text(json.dumps(record))
+    assert hullmark.bounds("seven", tiny, out=tmp_path)["bound"][0] == pytest.approx(241.611111)
