@@ -1,26 +1,26 @@
-"""`solve_lp` against the whole model in the same HiGHS, and against Pyomo and CVXPY.
+"""The speed of LP bounds, each as a ratio within one run. docs/performance.md gives the method.
 
-Times are CPU seconds on one thread, from the instance in memory to the value. Each is taken in a
-process of its own, so that a baseline can be stopped after so much CPU; its ratio is then a lower
-bound. Libraries and compiled routines are loaded beforehand, for both sides.
+python benchmarks/bounds.py [PART ...]
+
+The rival is the whole model in the same HiGHS, the released commit, or Pyomo and CVXPY. One that is
+stopped at its cap makes the ratio a lower bound. The engine's constants were tuned on other
+instances than these: ftv44, ftv70, pr76, other seeds, and the first cities of kro124p and ry48p.
 """
 
 import argparse
-import math
-import multiprocessing
-import os
-import resource
-import signal
 import time
-from concurrent.futures import ProcessPoolExecutor
-from concurrent.futures.process import BrokenProcessPool
-from itertools import permutations
+from pathlib import Path
 from statistics import geometric_mean
 
-os.environ["OMP_NUM_THREADS"] = "1"
+from _timing import check_agree, heading, show, timed  # isort: skip (it sets the threads first)
+
+import numpy as np
+from _peers import in_cvxpy, in_pyomo
+from _versions import CHECKOUT, RELEASED, measure, released_tree
 
 import hullmark
 from hullmark.formulations.atsp import CATALOGUE
+from hullmark.problems.atsp.instance import AtspInstance
 from hullmark.problems.cache import benchmark_path
 from hullmark.solvers.backends import Program
 from hullmark.solvers.backends.highs import Highs
@@ -33,6 +33,20 @@ SWEPT = (
     "ft70.atsp ftv70.atsp st70.tsp eil76.tsp pr76.tsp kro124p.atsp ftv170.atsp"
 )
 QUADRATIC = ["AP", "MTZ", "DL", "SD", "GG", "FCG", "NEW7"]
+SEED = 7
+
+
+def read(file):
+    return hullmark.read(benchmark_path("tsplib", file), "atsp")
+
+
+def clustered(size):
+    """Rounded distances between points that lie about seven to a cluster."""
+    random = np.random.default_rng(SEED)
+    centres = random.integers(0, 1000, (max(3, size // 7), 2))
+    points = random.choice(centres, size) + random.normal(0, 25, (size, 2))
+    distances = np.linalg.norm(points[:, None] - points[None, :], axis=2)
+    return AtspInstance(f"clustered-n{size}", np.rint(distances).astype(int))
 
 
 def ours(instance, name):
@@ -50,140 +64,183 @@ def whole(instance, name, algorithm):
     return highs.highs.getObjectiveValue()
 
 
-def in_cvxpy(instance, name):
-    problem = hullmark.formulation(name).relax().instantiate(instance).to_cvxpy()
-    return problem.solve(solver="HIGHS", threads=1)
+def baseline(instance, name, mine, cap):
+    """The whole model by the quicker of interior point and simplex."""
+    first = timed(whole, instance, name, "ipm", cap=cap)
+    second = timed(whole, instance, name, "simplex", cap=max(first.seconds, min(cap, 1)))
+    check_agree(mine, first)
+    check_agree(mine, second)
+    return second if second.value is not None and second.seconds <= first.seconds else first
 
 
-def in_pyomo(instance, name):
-    """NEW4 or CLAUS, as one would write it there."""
-    import pyomo.environ as pyo
+class Ratios:
+    """A table of our times beside a rival's."""
 
-    cities, customers = range(1, instance.n + 1), range(2, instance.n + 1)
-    arcs, model = list(permutations(cities, 2)), pyo.ConcreteModel()
-    x = model.x = pyo.Var(arcs, bounds=(0, 1))
-    model.cost = pyo.Objective(
-        expr=sum(int(instance.costs[i - 1, j - 1]) * x[i, j] for i, j in arcs)
-    )
-    rows = model.rows = pyo.ConstraintList()
-    for i in cities:
-        rows.add(sum(x[i, j] for j in cities if j != i) == 1)
-        rows.add(sum(x[j, i] for j in cities if j != i) == 1)
-    if name == "NEW4":
-        v = model.v = pyo.Var(list(permutations(customers, 2)), bounds=(0, None))
-        for i, j in v:
-            rows.add(x[i, j] <= v[i, j])
-            if i < j:
-                rows.add(v[i, j] + v[j, i] == 1)
-        for i, j, k in permutations(customers, 3):
-            rows.add(v[j, i] >= v[k, i] + v[j, k] + x[k, j] - 1)
-            rows.add(x[i, k] + x[k, j] + x[i, j] + v[k, i] - v[k, j] <= 1)
-    else:
-        used = [(k, i, j) for k in customers for i, j in arcs if j != 1 and i != k]
-        f = model.f = pyo.Var(used, bounds=(0, None))
-        for k, i, j in used:
-            rows.add(f[k, i, j] <= x[i, j])
-        for k, i in ((k, i) for k in customers for i in cities):
-            out = sum(f[k, i, j] for j in cities if (k, i, j) in f)
-            into = sum(f[k, j, i] for j in cities if (k, j, i) in f)
-            rows.add(out - into == (i == 1) - (i == k))
-    pyo.SolverFactory("appsi_highs").solve(model, options={"threads": 1})
-    return pyo.value(model.cost)
+    def __init__(self, title, rival):
+        heading(title, "", "bound", "hullmark, s", "GB", f"{rival}, s", "ratio")
+        self.ratios, self.sign = [], ""
+
+    def add(self, label, mine, theirs):
+        assert mine.value is not None, f"{label} did not finish"
+        check_agree(mine, theirs)
+        self.ratios.append(theirs.seconds / mine.seconds)
+        self.sign = self.sign or theirs.sign
+        value = f"{mine.value:.4f}" if isinstance(mine.value, float) else mine.value
+        times = f"{mine.seconds:.3f}", f"{mine.memory:.2f}", f"{theirs.sign}{theirs.seconds:.2f}"
+        show(label, value, *times, f"{theirs.sign}{self.ratios[-1]:.1f}")
+
+    def end(self):
+        show("geometric mean", "", "", "", "", f"{self.sign}{geometric_mean(self.ratios):.1f}")
 
 
-def _repeated(function, arguments, cap):
-    """The best of up to five runs within half a second, the value, and the peak memory in GB."""
-    seconds = []
-    while len(seconds) < 5 and sum(seconds) < 0.5:
-        signal.setitimer(signal.ITIMER_PROF, cap)
-        # While that timer runs, the process's clock moves only in ticks; the thread's does not.
-        start = time.thread_time()
-        value = function(*arguments)
-        seconds.append(time.thread_time() - start)
-    signal.setitimer(signal.ITIMER_PROF, 0)
-    return min(seconds), value, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
-
-
-def timed(function, *arguments, cap=3600.0):
-    """Seconds, value and memory; the value is None if the run was stopped at the cap."""
-    with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as pool:
-        start = os.times()
-        try:
-            return pool.submit(_repeated, function, arguments, cap).result()
-        except BrokenProcessPool:
-            pool.shutdown()
-            if sum(os.times()[2:4]) - sum(start[2:4]) < 0.9 * cap - 0.05:
-                raise
-            return cap, None, math.nan
-
-
-def against(value, function, *arguments, cap):
-    """A rival's seconds, and the sign to put before them. If it finishes, it must agree."""
-    seconds, theirs, _ = timed(function, *arguments, cap=cap)
-    assert theirs is None or math.isclose(theirs, value, rel_tol=1e-6), (arguments, theirs, value)
-    return seconds, "> " * (theirs is None)
-
-
-def baseline(instance, name, value, cap):
-    """The quicker of interior point and simplex: seconds, sign, and which it was."""
-    first, sign = against(value, whole, instance, name, "ipm", cap=cap)
-    second, other = against(value, whole, instance, name, "simplex", cap=max(first, min(cap, 1)))
-    if not other and second <= first:
-        return second, other, "simplex"
-    return first, sign, "neither finished" if sign else "interior point"
-
-
-def show(*cells):
-    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
-
-
-def heading(title, *columns):
-    print(f"\n### {title}\n")
-    show(*columns)
-    print("|---|" + "--:|" * (len(columns) - 1))
-
-
-def compare(instance, names, cap):
-    heading(instance.name, "formulation", "bound", "hullmark, s", "whole, s", "by", "ratio")
-    ratios, signs = [], ""
+def against_whole(instance, names, cap):
+    table = Ratios(instance.name, "whole")
     for name in names:
-        seconds, value, _ = timed(ours, instance, name)
-        theirs, sign, how = baseline(instance, name, value, cap)
-        ratios.append(theirs / seconds)
-        signs = signs or sign
-        show(
-            name,
-            f"{value:.4f}",
-            f"{seconds:.2f}",
-            f"{sign}{theirs:.1f}",
-            how,
-            f"{sign}{ratios[-1]:.0f}",
-        )
-    if len(ratios) > 1:
-        show("geometric mean", "", "", "", "", f"{signs}{geometric_mean(ratios):.0f}")
+        mine = timed(ours, instance, name)
+        table.add(name, mine, baseline(instance, name, mine, cap))
+    table.end()
 
 
-def whole_part(read, given):
-    compare(read("ftv47.atsp"), given.formulations or HEADLINE, given.cap)
+def against_released(title, cells, given, exact=False):
+    """`cells` are instances and formulations' names."""
+    table = Ratios(title, RELEASED)
+    now = measure(CHECKOUT, [(one.costs, name, 3600) for one, name in cells], exact)
+    with released_tree(given.released) as tree:
+        before = measure(tree, [(one.costs, name, given.cap) for one, name in cells], exact)
+    for (instance, name), mine, theirs in zip(cells, now, before, strict=True):
+        table.add(f"{name}, {instance.name}", mine, theirs)
+    table.end()
 
 
-def ggp_part(read, given):
-    compare(read("br17.atsp"), ["GGP"], 2 * given.cap)
+def whole_part(given):
+    against_whole(read("ftv47.atsp"), given.formulations or HEADLINE, given.cap)
 
 
-def peers_part(read, given):
+def clustered_part(given):
+    first = AtspInstance("the first 36 of dsj1000", read("dsj1000.tsp").costs[:36, :36])
+    for instance in (first, clustered(36)):
+        against_whole(instance, given.formulations or ["GP2", "GP4", "NEW2", "NEW4"], given.cap)
+
+
+def ggp_part(given):
+    against_whole(read("br17.atsp"), ["GGP"], given.cap)
+
+
+def flows_part(given):
+    """CLAUS has the bound of DFJ, from n times the columns."""
+    heading("CLAUS beside DFJ, on ftv170", "", "DFJ, s", "CLAUS, s", "ratio")
+    cells = [(read("ftv170.atsp").costs, name, 3600) for name in ("DFJ", "CLAUS")]
+    for label, cold in (("as a command's first cell", True), ("with routines loaded", False)):
+        dfj, claus = measure(CHECKOUT, cells, cold=cold)
+        check_agree(claus, dfj)
+        times = f"{dfj.seconds:.2f}", f"{claus.seconds:.2f}"
+        show(label, *times, f"{claus.seconds / dfj.seconds:.1f}")
+
+
+def hard_part(given):
+    files = {"CLAUS": "ftv170.atsp", "PQ": "ftv170.atsp", "NEW5": "kro124p.atsp"}
+    cells = [(read(files[name]), name) for name in given.formulations or files]
+    against_released("Large models", cells, given)
+
+
+def exact_part(given):
+    cells = [(read("ftv35.atsp"), name) for name in given.formulations or ("GP8", "NEW5")]
+    against_released("Solved and certified", cells, given, exact=True)
+
+
+def kinds_part(given):
+    for name in given.formulations or ("GP4", "NEW4", "CLAUS"):
+        cells = [
+            (instance, name)
+            for size in given.sizes
+            for instance in (
+                hullmark.generate(size, seed=SEED, kind="euclidean"),
+                clustered(size),
+                hullmark.generate(size, seed=SEED, kind="uniform"),
+            )
+        ]
+        against_released(f"{name} on symmetric, clustered and random instances", cells, given)
+
+
+def large_part(given):
+    """Ten times the 35 cities of the literature's tables, and DFJ beyond."""
+    heading("Large instances", "formulation", "instance", "bound", "seconds", "peak GB")
+    instance = hullmark.generate(350, seed=SEED, kind="perturbed")
+    cells = [(instance, name) for name in given.formulations or ("DL", "GG", "GP2", "NEW2", "DFJ")]
+    for one, name in [*cells, (read("rbg443.atsp"), "DFJ"), (read("pr1002.tsp"), "DFJ")]:
+        run = timed(ours, one, name, cap=given.cap)
+        value = "" if run.value is None else f"{run.value:.4f}"
+        show(name, one.name, value, f"{run.sign}{run.seconds:.2f}", f"{run.memory:.2f}")
+
+
+def own_part(given):
+    """The problems in examples/, which bring no routine of their own."""
+    random, table = np.random.default_rng(SEED), Ratios("A user's problems", "whole")
+    sites, clients, demand = (
+        random.random((100, 2)),
+        random.random((1000, 2)),
+        random.integers(5, 35, 1000),
+    )
+    distances = np.linalg.norm(sites[:, None] - clients[None, :], axis=2)
+    costs = np.rint(100 * distances * demand).astype(int)
+    plants = {"f": random.integers(2000, 6000, 100), "c": costs, "d": demand}
+    name = str(CHECKOUT / "examples" / "facility.py:STRONG")
+    mine = timed(ours, plants, name)
+    table.add("facility STRONG, 100 by 1,000", mine, baseline(plants, name, mine, given.cap))
+    # Subtour rows cannot be listed. Multicommodity flows have the same bound.
+    instance = hullmark.generate(60, seed=SEED, kind="euclidean")
+    graph, trees = (
+        {"c": instance.costs * (1 - np.eye(60, dtype=int))},
+        CHECKOUT / "examples" / "spanning_tree.py",
+    )
+    mine = timed(ours, graph, f"{trees}:MCF")
+    flows = baseline(graph, f"{trees}:MCF", mine, given.cap)
+    table.add("spanning tree MCF, 60 nodes", mine, flows)
+    table.add(
+        "spanning tree SUBTOUR, beside whole MCF", timed(ours, graph, f"{trees}:SUBTOUR"), flows
+    )
+    mine = timed(ours, graph, str(CHECKOUT / "examples" / "symmetric_tsp.py:SUBTOUR"))
+    flows = baseline(instance, "CLAUS", mine, given.cap)
+    table.add("symmetric TSP SUBTOUR, beside whole CLAUS", mine, flows)
+
+
+def workers_part(given):
+    """On the clock, so it needs two idle cores. Each cluster has solved a table beforehand."""
+    from distributed import LocalCluster
+
+    instances = [read(f"ftv{size}.atsp") for size in (33, 35, 38, 44)]
+    heading("GP7, GP8, NEW5 and SST on ftv33 to ftv44", "Dask workers", "seconds", "speed-up")
+    names, seconds, tables = "GP7,GP8,NEW5,SST", [], []
+    for count in (1, 2):
+        settings = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+        with LocalCluster(n_workers=count, **settings) as cluster:
+            address = cluster.scheduler_address
+            hullmark.bounds(
+                [hullmark.generate(18, seed=k) for k in range(2)], names, scheduler=address
+            )
+            start = time.perf_counter()
+            tables.append(hullmark.bounds(instances, names, scheduler=address))
+            seconds.append(time.perf_counter() - start)
+        assert (tables[-1].status == "optimal").all()
+        assert np.allclose(tables[-1].bound, tables[0].bound, rtol=1e-6)
+        show(count, f"{seconds[-1]:.1f}", f"{seconds[0] / seconds[-1]:.2f}")
+
+
+def peers_part(given):
     import cvxpy  # noqa: F401
     import pyomo.environ  # noqa: F401
 
     instance = read("ftv35.atsp")
     heading("Peers, on ftv35", "formulation", "hullmark, s", "Pyomo, s", "CVXPY, s")
     for name in ("NEW4", "CLAUS"):
-        seconds, value, _ = timed(ours, instance, name)
-        rivals = (against(value, f, instance, name, cap=given.cap) for f in (in_pyomo, in_cvxpy))
-        show(name, f"{seconds:.2f}", *(f"{sign}{theirs:.1f}" for theirs, sign in rivals))
+        mine = timed(ours, instance, name)
+        rivals = [timed(peer, instance, name, cap=given.cap) for peer in (in_pyomo, in_cvxpy)]
+        for rival in rivals:
+            check_agree(mine, rival)
+        show(name, f"{mine.seconds:.2f}", *(f"{r.sign}{r.seconds:.1f}" for r in rivals))
 
 
-def sweep_part(read, given):
+def sweep_part(given):
     """Is anything slower? Every listable formulation on the first, smallest, instance."""
     listable = [f.name for f in CATALOGUE if not any(rows.exponential for rows in f.rows)]
     heading("The least ratios", "instance", "formulations", "least ratios")
@@ -191,41 +248,42 @@ def sweep_part(read, given):
         instance, ratios = read(file), []
         names = given.formulations or (QUADRATIC if position else set(listable) - {"GGP"})
         for name in sorted(names):
-            seconds, value, _ = timed(ours, instance, name)
-            theirs, sign, _ = baseline(instance, name, value, max(1.5 * seconds, 0.3))
-            ratios.append((theirs / seconds, f"{name} {sign}{theirs / seconds:.1f}"))
+            mine = timed(ours, instance, name)
+            theirs = baseline(instance, name, mine, max(1.5 * mine.seconds, 0.3))
+            ratio = theirs.seconds / mine.seconds
+            ratios.append((ratio, f"{name} {theirs.sign}{ratio:.1f}"))
         show(instance.name, len(ratios), ", ".join(text for _, text in sorted(ratios)[:4]))
 
 
-def dfj_part(read, given):
-    heading("DFJ", "instance", "n", "bound", "seconds", "peak GB")
-    sizes = (50, 100, 200, 300, 400, 500)
-    instances = [hullmark.generate(n, kind="euclidean") for n in sizes]
-    for instance in [*instances, read("rbg443.atsp"), read("pr1002.tsp")]:
-        seconds, value, memory = timed(ours, instance, "DFJ")
-        show(instance.name, instance.n, f"{value:.4f}", f"{seconds:.2f}", f"{memory:.2f}")
-
-
 PARTS = {
-    "dfj": dfj_part,
     "whole": whole_part,
+    "clustered": clustered_part,
+    "flows": flows_part,
+    "hard": hard_part,
+    "exact": exact_part,
+    "kinds": kinds_part,
+    "large": large_part,
+    "own": own_part,
     "ggp": ggp_part,
     "sweep": sweep_part,
     "peers": peers_part,
+    "workers": workers_part,
 }
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=list(PARTS), help=", ".join(PARTS))
-    parser.add_argument("--cap", type=float, default=120, help="CPU seconds for each baseline")
-    parser.add_argument("--formulations", nargs="+", help="for the parts whole and sweep")
+    parser.add_argument("--cap", type=float, default=400, help="CPU seconds for each rival")
+    parser.add_argument("--formulations", nargs="+", help="instead of a part's own")
     parser.add_argument("--instances", nargs="+", help="TSPLIB files, for the part sweep")
+    parser.add_argument("--sizes", nargs="+", type=int, default=[35, 70, 170], help="for kinds")
+    parser.add_argument("--released", type=Path, help=f"a folder with {RELEASED} unpacked")
     given = parser.parse_args()
-    for name, n in (("DFJ", 31), ("CLAUS", 31), ("NEW5", 16)):
-        ours(hullmark.generate(n), name)
+    for name, size in (("DFJ", 31), ("CLAUS", 31), ("NEW5", 16), ("PQ", 31)):
+        ours(hullmark.generate(size), name)
     for part in given.parts:
-        PARTS[part](lambda file: hullmark.read(benchmark_path("tsplib", file), "atsp"), given)
+        PARTS[part](given)
 
 
 if __name__ == "__main__":

@@ -27,7 +27,8 @@ class ColumnFamily:
         """The columns at these subscripts; -1 where there is none."""
         # The table's last line on each axis is empty, and both -1 and its length land there.
         limits = zip(subscripts, self.table.shape, strict=True)
-        return self.table[tuple(np.clip(values, -1, length - 1) for values, length in limits)]
+        at = [np.minimum(np.maximum(values, -1), length - 1) for values, length in limits]
+        return self.table[tuple(at)]
 
 
 @dataclass(frozen=True)

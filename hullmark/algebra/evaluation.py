@@ -79,6 +79,8 @@ class Scope:
         if scalar.op == "index":
             return self.values[scalar.args[0]]
         value = np.asarray(self._value(scalar, _as_exact))
+        if value.dtype == np.int64:
+            return value
         whole = value.astype(np.int64)
         if not self.lenient and np.any(whole != value):
             raise DeclarationError(f"`{scalar}` is not a whole number")

@@ -101,6 +101,16 @@ class Grid:
         at = np.unravel_index(cells, self.mask.shape)
         return self._batch(ids, *self._entries(slice(None), at))
 
+    def terms_in(self, cells: np.ndarray, mask: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
+        """The columns and coefficients in these cells, of each addend in a masked family."""
+        at = np.unravel_index(cells, self.mask.shape)
+        return [
+            addend
+            for term in self._terms
+            if mask[term.columns.max(initial=0)]
+            for addend in zip(_at(term.columns, at).T, _at(term.weights, at).T, strict=True)
+        ]
+
     def all_rows(self, first_id: int) -> Batch:
         """Every row, in the order of the cells, numbered from `first_id`."""
         count = np.count_nonzero(self.mask)
@@ -135,9 +145,7 @@ class Grid:
                 return array.ravel()
             array = _sliced(array, some)
             if isinstance(at, tuple):
-                return array[
-                    tuple(k if n > 1 else 0 for k, n in zip(at, array.shape, strict=False))
-                ]
+                return _at(array, at)
             if array.shape[-1] == 1:
                 return np.broadcast_to(array[..., 0], shape)[at][:, None]
             return np.broadcast_to(array, (*shape, array.shape[-1]))[at]
@@ -182,6 +190,13 @@ def _indices(family: Rows, scope: Scope, shape: tuple[int, ...], cells: np.ndarr
     axes = zip(family.over.names, np.unravel_index(cells, shape), strict=True)
     values = {name: scope.values[name].ravel()[at] for name, at in axes}
     return Tuples(family.over.binders, Scope(scope.data, values), cells.size)
+
+
+def _at(array: np.ndarray, at: tuple[np.ndarray, ...]) -> np.ndarray:
+    """A line for each cell, from an array that broadcasts to the grid but for its last axis."""
+    if array.size == array.shape[-1]:
+        return np.broadcast_to(array.ravel(), (at[0].size, array.size))
+    return array[tuple(k if n > 1 else 0 for k, n in zip(at, array.shape, strict=False))]
 
 
 def _sliced(array: np.ndarray, some: slice) -> np.ndarray:

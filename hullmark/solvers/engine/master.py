@@ -140,7 +140,7 @@ class Master:
 
     def keep(self, ids: np.ndarray) -> None:
         """Spare these rows in the next purge."""
-        self._rounds_idle[np.isin(self.rows.ids, ids)] = -1
+        self._rounds_idle[np.isin(self.rows.ids, ids)] = -1  # `purge` adds 1.
 
     def purge(self) -> None:
         """Drop the rows that have long been slack; only after progress, so that nothing cycles."""

@@ -12,11 +12,11 @@ Nothing here is believed: the caller checks a completed point against all rows.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hullmark.algebra.rows import Rows
+from hullmark.solvers.engine.grid import Grid
 from hullmark.solvers.engine.part import Part
 from hullmark.solvers.engine.rows import Batch, entry_rows
 from hullmark.solvers.result import FEASIBLE
@@ -30,118 +30,166 @@ _OVER = FEASIBLE / 2
 _FURTHER_PASSES = 2
 """Times the passes that the first conflict took. Longer conflicts are weak, and slow to find."""
 
-_CONFLICTS_PER_ROOT = 4
-"""Conflicts in one round, for each unit of the square root of the labels."""
+_MOST_PASSES = 2_000
+"""A circuit may raise its labels by a hair in each pass. Row generation then takes over."""
+
+_CONFLICTS_PER_ROOT, _FEWEST_CONFLICTS = 60, 2
+"""Conflicts in one round, for each unit of the root of the labels, over the square of the passes.
+
+Long ones are mostly the same circuit on other labels, and each costs many pivots.
+"""
 
 
 @dataclass(frozen=True)
 class _Links:
-    """Inequalities read as `source_weight * u[source] - target_weight * u[target] <= room`.
+    """Rows numbered `ids`: `source_weight * u[source] - target_weight * u[target] <= room`.
 
     The weights are positive, or 0 where a row has no such label.
     """
 
+    ids: np.ndarray
     source: np.ndarray
     source_weight: np.ndarray
     target: np.ndarray
     target_weight: np.ndarray
+    room: np.ndarray
 
     @staticmethod
-    def of(rows: Batch, labels: np.ndarray) -> _Links | None:
-        """None unless each row has one label at most on each side."""
-        matrix, ends = rows.matrix, []
-        at = np.flatnonzero(labels[matrix.indices])
-        owner, columns = entry_rows(matrix)[at], matrix.indices[at]
-        values = matrix.data[at] * _sign(rows)[owner]
-        for side in (values > 0, values < 0):
-            holder = owner[side]
-            if np.any(holder[1:] == holder[:-1]):
+    def of(
+        ids: np.ndarray, rows: np.ndarray, columns: np.ndarray, values: np.ndarray
+    ) -> _Links | None:
+        """From the labels' entries, with no room yet. None if a row has two on one side."""
+        ends = []
+        for side in map(np.flatnonzero, (values > 0, values < 0)):
+            column, weight = np.zeros(ids.size, dtype=int), np.zeros(ids.size)
+            column[rows[side]], weight[rows[side]] = columns[side], np.abs(values[side])
+            if np.count_nonzero(weight) < side.size:
                 return None
-            column, weight = np.zeros(len(rows), dtype=int), np.zeros(len(rows))
-            column[holder], weight[holder] = columns[side], np.abs(values[side])
             ends += [column, weight]
-        return _Links(*ends)
+        source, source_weight, target, target_weight = ends
+        return _Links(ids, source, source_weight, target, target_weight, np.zeros(ids.size))
+
+    @staticmethod
+    def join(parts: list[_Links]) -> _Links:
+        return _Links(
+            *map(np.concatenate, zip(*(vars(part).values() for part in parts), strict=True))
+        )
 
 
 class Propagation:
-    """The rows on the masked `labels`: some `listed`, and those of the lazy families."""
+    """The rows on the masked `labels`: some `listed`, and those of the lazy families' `grids`."""
 
-    def __init__(self, part: Part, labels: np.ndarray, listed: Batch, links: _Links) -> None:
-        self._part, self._labels, self._listed, self._links = part, labels, listed, links
-        self._grids = [part.grid(family) for family in part.lazy if _reads(part, family, labels)]
-        self._most = int(_CONFLICTS_PER_ROOT * np.sqrt(np.count_nonzero(labels))) + 1
+    def __init__(
+        self,
+        part: Part,
+        labels: np.ndarray,
+        listed: Batch,
+        links: _Links,
+        grids: list[tuple[Grid, int]],
+    ) -> None:
+        self._part, self._labels, self._grids = part, labels, grids
+        self._listed, self._links = listed, links
+        self._allowance = _CONFLICTS_PER_ROOT * np.sqrt(np.count_nonzero(labels))
 
     @staticmethod
     def of(part: Part) -> Propagation | None:
         """The method, if all columns without cost are labels, with a floor and a ceiling."""
         labels, model = ~part.structure.costly, part.model
-        if not labels.any() or part.structure.bounding or np.isinf(model.lower[labels]).any():
+        if part.structure.bounding or np.isinf(model.lower[labels]).any():
             return None
-        lazy = [family for family in part.lazy if _reads(part, family, labels)]
-        families = [family for family in part.listed if _reads(part, family, labels)]
-        if not lazy or any(family.sense == "==" for family in families):
+        names = part.families_in(labels)
+        reading = [f for f in (*part.listed, *part.lazy) if names & {v.name for v in f.variables}]
+        if any(family.sense == "==" for family in reading):
             return None
-        if any(part.grid(family) is None for family in lazy):
+        grids = [part.grid(family) for family in reading if family in part.lazy]
+        if not grids or None in grids:
             return None
-        listed = Batch.join([Batch.empty(labels.size), *(part.listed[f] for f in families)])
-        if (links := _Links.of(listed, labels)) is None:
+        listed = Batch.join(
+            [Batch.empty(labels.size), *(part.listed[f] for f in reading if f in part.listed)]
+        )
+        at = np.flatnonzero(labels[listed.matrix.indices])
+        rows = entry_rows(listed.matrix)[at]
+        values = listed.matrix.data[at] * _sign(listed)[rows]
+        if (links := _Links.of(listed.ids, rows, listed.matrix.indices[at], values)) is None:
             return None
         capped = np.isfinite(model.upper)
         capped[links.source[(links.source_weight > 0) & (links.target_weight == 0)]] = True
-        return Propagation(part, labels, listed, links) if capped[labels].all() else None
+        if not capped[labels].all():
+            return None
+        return Propagation(part, labels, listed, links, [grid for grid in grids if grid])
 
-    def complete(self, point: np.ndarray) -> tuple[Batch, np.ndarray | None]:
-        """No rows and the point with the least labels; or the rows of conflicts and no point."""
-        labels, model, links = self._labels, self._part.model, self._links
-        fixed = np.where(labels, 0.0, point)
-        room = _room(self._listed, fixed)
+    def complete(self, point: np.ndarray) -> tuple[np.ndarray, np.ndarray | None]:
+        """No rows and the point with the least labels; or the numbers of rows that conflict."""
+        labels, model, listed = self._labels, self._part.model, self._listed
+        room = _sign(listed) * (listed.rhs - listed.matrix @ np.where(labels, 0.0, point))
+        links = replace(self._links, room=room)
         # Rows with one label give it a floor or a ceiling.
-        floor, ceiling = np.where(labels, model.lower, point), np.where(labels, model.upper, point)
+        floor, raised_by = np.where(labels, model.lower, point), np.full(labels.size, -1)
         at = np.flatnonzero((links.source_weight == 0) & (links.target_weight > 0))
-        raised_by = np.full(labels.size, -1)
         _raise(floor, raised_by, links.target[at], -room[at] / links.target_weight[at], at)
+        negated, capped_by = -np.where(labels, model.upper, point), np.full(labels.size, -1)
         at = np.flatnonzero((links.target_weight == 0) & (links.source_weight > 0))
-        negated, capped_by = -ceiling, np.full(labels.size, -1)
         _raise(negated, capped_by, links.source[at], -room[at] / links.source_weight[at], at)
         ceiling = -negated
-        rows = Batch.join([self._listed, *self._within_reach(floor, ceiling)])
-        if (links := _Links.of(rows, labels)) is None:
-            return rows[at[:0]], None
-        level = _relax(links, _room(rows, fixed), floor, ceiling, raised_by)
+        lazy = [self._within_reach(*numbered, floor, ceiling) for numbered in self._grids]
+        if None in lazy:
+            return at[:0], None
+        links = _Links.join([links, *(found for found in lazy if found)])
+        level, passes = _relax(links, floor, ceiling, raised_by)
         over = np.flatnonzero(level > ceiling + _OVER)
         if not over.size:
-            return rows[over], level
-        over = over[np.argsort((ceiling - level)[over], kind="stable")[: self._most]]
+            return over, level
+        most = max(_FEWEST_CONFLICTS, int(self._allowance / passes**2))
+        over = self._part.state.random.permutation(over)
+        over = over[np.argsort((ceiling - level)[over], kind="stable")[:most]]
         chains = np.concatenate([capped_by[over], _traced(links, raised_by, over)])
-        return rows[np.unique(chains[chains >= 0])], None
+        return np.unique(links.ids[chains[chains >= 0]]), None
 
-    def _within_reach(self, floor: np.ndarray, ceiling: np.ndarray) -> list[Batch]:
-        """The lazy rows that labels between their floors and ceilings can violate."""
-        found = []
-        for numbered in self._grids:
-            assert numbered is not None
-            grid, first_id = numbered
-            cells = grid.failing(ceiling, _RISE, floor)[0]
-            found.append(grid.rows(cells, first_id + cells))
-        return found
+    def rows(self, ids: np.ndarray) -> Batch:
+        """The rows under these numbers."""
+        found = [self._part.stacked[self._part.position(ids)]]
+        for grid, first_id in self._grids:
+            own = ids[(first_id <= ids) & (ids < first_id + grid.mask.size)]
+            found += [grid.rows(own - first_id, own)] if own.size else []
+        return Batch.join(found)
+
+    def _within_reach(
+        self, grid: Grid, first_id: int, floor: np.ndarray, ceiling: np.ndarray
+    ) -> _Links | None:
+        """The rows of a lazy family that labels between their floors and ceilings can violate."""
+        cells, excess = grid.failing(ceiling, _RISE, floor)
+        terms = grid.terms_in(cells, self._labels)
+        if not terms:
+            return None
+        columns, values = map(np.concatenate, zip(*terms, strict=True))
+        rows, sign = (
+            np.tile(np.arange(cells.size), len(terms)),
+            1 if grid.family.sense == "<=" else -1,
+        )
+        if (links := _Links.of(first_id + cells, rows, columns, sign * values)) is None:
+            return None
+        most = (
+            links.source_weight * ceiling[links.source] - links.target_weight * floor[links.target]
+        )
+        return replace(links, room=most - excess)
 
 
 def _relax(
-    links: _Links, room: np.ndarray, floor: np.ndarray, ceiling: np.ndarray, raised_by: np.ndarray
-) -> np.ndarray:
-    """Raise the labels from their floors until none rises, or some have passed their ceilings."""
+    links: _Links, floor: np.ndarray, ceiling: np.ndarray, raised_by: np.ndarray
+) -> tuple[np.ndarray, int]:
+    """Raise the labels until none rises or some are too high; gives them and the passes made."""
     at = np.flatnonzero(links.target_weight > 0)
-    source, target = links.source[at], links.target[at]
-    gain, offset = (links.source_weight[at], -room[at]) / links.target_weight[at]
-    level, done, last = floor.copy(), 0, np.unique(target).size + 1
-    while done < last:
+    source, target, weight = links.source[at], links.target[at], links.target_weight[at]
+    gain, offset = links.source_weight[at] / weight, -links.room[at] / weight
+    level, passes, last = floor.copy(), 0, _MOST_PASSES
+    while passes < last:
         risen = _raise(level, raised_by, target, gain * level[source] + offset, at)
-        done += 1
+        passes += 1
         if not risen.size:
             break
         if np.any(level[risen] > ceiling[risen] + _OVER):
-            last = min(last, _FURTHER_PASSES * done + 1)
-    return level
+            last = min(last, _FURTHER_PASSES * passes + 1)
+    return level, passes
 
 
 def _raise(
@@ -171,11 +219,3 @@ def _traced(links: _Links, raised_by: np.ndarray, columns: np.ndarray) -> np.nda
 def _sign(rows: Batch) -> np.ndarray:
     """The factor that turns each inequality into `<=`."""
     return np.where(np.isinf(rows.upper), -1.0, 1.0)
-
-
-def _room(rows: Batch, fixed: np.ndarray) -> np.ndarray:
-    return _sign(rows) * (rows.rhs - rows.matrix @ fixed)
-
-
-def _reads(part: Part, family: Rows, mask: np.ndarray) -> bool:
-    return any(mask[part.model.columns.families[v.name].span].any() for v in family.variables)
