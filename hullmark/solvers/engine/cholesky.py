@@ -88,15 +88,19 @@ class Factors:
         parts = [(part.indptr, part.indices, part.data) for part in (matrix, across, scaled)]
         self._groups: list[tuple[np.ndarray, np.ndarray]] = []
         waiting: dict[int, Front] = {}
+        # Fresh memory for each update would cost more than filling it.
+        scratch = np.empty(max(map(len, plan.reach)) ** 2)
         for group, sign in enumerate(plan.signs):
             state.check_time()
-            head, side, update = waiting.pop(group) if group in waiting else self._front(group)
+            inherits = group in waiting
+            head, side, update = waiting.pop(group) if inherits else self._front(group, scratch)
             _assemble(*parts, plan.starts[group], self._places(group), head, side)
-            head *= sign
+            if sign < 0:
+                head *= -1
             head = _cholesky(head, sizes[plan.starts[group] : plan.starts[group + 1]])
             if side.size:
                 side = blas.dtrsm(1.0, head, side, side=1, lower=1, trans_a=1, overwrite_b=1)
-                update = blas.dsyrk(-sign, side, beta=1.0, c=update, lower=1, overwrite_c=1)
+                update = blas.dsyrk(-sign, side, beta=inherits, c=update, lower=1, overwrite_c=1)
                 parent = plan.parent(group)
                 if parent not in waiting:
                     waiting[parent] = self._front(parent)
@@ -123,9 +127,11 @@ class Factors:
             part[:] = part / pivots - scaled @ rest
         return solution
 
-    def _front(self, group: int) -> Front:
+    def _front(self, group: int, scratch: np.ndarray | None = None) -> Front:
+        """Zeros; or with `scratch`, an update that lies there and holds anything."""
         p, q = np.diff(self._plan.starts)[group], self._plan.reach[group].size
-        return np.zeros((p, p), order="F"), np.zeros((q, p), order="F"), np.zeros((q, q), order="F")
+        update = (np.zeros(q * q) if scratch is None else scratch[: q * q]).reshape(q, q, order="F")
+        return np.zeros((p, p), order="F"), np.zeros((q, p), order="F"), update
 
     def _places(self, group: int) -> np.ndarray:
         """Where each place stands in the group's front."""
