@@ -13,6 +13,9 @@ from hullmark.algebra.expressions import Term, Variables
 from hullmark.algebra.tuples import Tuples
 from hullmark.errors import DeclarationError
 
+_LARGE_TABLE = 20_000
+"""From here on, looking for a view takes less time than copying the entries."""
+
 
 @dataclass(frozen=True)
 class ColumnFamily:
@@ -25,6 +28,8 @@ class ColumnFamily:
 
     def find(self, subscripts: Sequence[np.ndarray]) -> np.ndarray:
         """The columns at these subscripts; -1 where there is none."""
+        if self.table.size > _LARGE_TABLE and (view := _view(self.table, subscripts)) is not None:
+            return view
         # The table's last line on each axis is empty, and both -1 and its length land there.
         limits = zip(subscripts, self.table.shape, strict=True)
         at = [np.minimum(np.maximum(values, -1), length - 1) for values, length in limits]
@@ -124,6 +129,23 @@ class Columns:
             absent = column_label(variables.name, [values[first] for values in at])
             raise DeclarationError(f"{written} reaches {absent}, which does not exist")
         return columns
+
+
+def _view(table: np.ndarray, subscripts: Sequence[np.ndarray]) -> np.ndarray | None:
+    """`table[subscripts]` without a copy, if each counts up along an axis of its own."""
+    slices, axes = [], []
+    for values, length in zip(subscripts, table.shape, strict=True):
+        line, shape = np.ravel(values), np.shape(values)
+        if not 1 < line.size <= length or line.size not in shape or np.any(np.diff(line) != 1):
+            return None
+        if line[0] < 0 or line[-1] >= length:
+            return None
+        slices.append(slice(line[0], line[-1] + 1))
+        axes.append(shape.index(line.size) - len(shape))
+    if len(set(axes)) < len(axes):
+        return None
+    others = [axis for axis in range(-max(map(np.ndim, subscripts)), 0) if axis not in axes]
+    return np.expand_dims(table[tuple(slices)].transpose(np.argsort(axes)), tuple(others))
 
 
 def column_label(name: str, subscripts: Sequence[object]) -> str:

@@ -91,7 +91,9 @@ class Rows:
         }
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Rows) and (self is other or self._content() == other._content())
+        return isinstance(other, Rows) and (
+            self is other or (self.name == other.name and self._content() == other._content())
+        )
 
     def __hash__(self) -> int:
         return hash(self.name)

@@ -1,9 +1,11 @@
 """The rows that a grid builds and finds, against those that the model builds."""
 
+from itertools import permutations
+
 import numpy as np
 import pytest
 
-from hullmark.algebra import Parameter, Rows, Variables, distinct
+from hullmark.algebra import Parameter, Rows, Variables, columns, distinct
 from hullmark.algebra.violation import excess
 from hullmark.errors import DeclarationError
 from hullmark.formulations.atsp import AP, c, customers, i, j, k, x
@@ -51,3 +53,13 @@ def test_a_missing_variable_is_named():
 
 def test_rows_that_read_tables_are_left_to_the_model():
     assert not Grid.suits(Rows("r", c[i, j] * x[i, j] <= 1, distinct(i, j, among=customers)))
+
+
+def test_views_of_a_table_are_its_entries():
+    table = np.arange(5 * 6 * 7).reshape(5, 6, 7)
+    lines = np.arange(1, 4), np.arange(0, 6), np.arange(2, 6)
+    for axes in permutations(range(4), 3):
+        at = [line.reshape(-1, *(1,) * axis) for line, axis in zip(lines, axes, strict=True)]
+        assert np.array_equal(columns._view(table, at), table[tuple(at)])
+    for last in (at[1][1:], at[2] + 2, at[2] - 3, at[2][::-1], np.array(2)):
+        assert columns._view(table, [*at[:2], last]) is None

@@ -103,11 +103,13 @@ class Benders:
         """Cuts that the master's point violates; or none, and the point with the blocks' values."""
         self._state.check_time()
         support = self._support(self._master.widened(point))
-        whole, lower = support.outer.copy(), self._state.model.lower[support.columns]
-        whole[support.columns] = np.clip(0, lower, support.capacity)
-        cuts = self._by_flows(support, whole)
-        if cuts is not None and (cuts or self._flows_suffice):
-            return cuts, whole
+        values = np.clip(0, self._state.model.lower[support.columns], support.capacity)
+        if cuts := self._by_flows(support, values):
+            return cuts, support.outer
+        whole = self._master.widened(point)
+        whole[support.columns] = values
+        if cuts is not None and self._flows_suffice:
+            return [], whole
         self._state.used(Technique.BENDERS_CUTS)
         return self._by_lps(support, whole), whole
 
@@ -140,8 +142,8 @@ class Benders:
         order = np.argsort(self._blocks.of_column[columns], kind="stable")
         return _Support(outer, columns[order], capacity[order], upper[order])
 
-    def _by_flows(self, support: _Support, point: np.ndarray) -> list[Batch] | None:
-        """Write maximum flows into `point` and give minimum cuts; None if flows cannot tell."""
+    def _by_flows(self, support: _Support, values: np.ndarray) -> list[Batch] | None:
+        """Write maximum flows into `values` and give minimum cuts; None if flows cannot tell."""
         if (equations := self._conservation) is None:
             return None
         from hullmark.solvers.engine.flows import Networks  # It loads Numba.
@@ -151,7 +153,7 @@ class Benders:
             return None
         self._state.used(Technique.MINIMUM_CUTS)
         flow, shortfalls = networks.route(support.capacity)
-        point[support.columns[networks.columns]] = flow
+        values[networks.columns] = flow
         found, short = [], False
         for shortfall in shortfalls:
             at = shortfall.worst_of_each(equations.block, SHORT, self._state.random)

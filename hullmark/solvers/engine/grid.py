@@ -89,8 +89,10 @@ class Grid:
         parts = sorted(by_shape.values(), key=np.size)
         cells, amounts = [np.zeros(0, dtype=int)], [np.zeros(0)]
         for some in self._slices(1):
-            excess = sum((_sliced(part, some) for part in parts[1:]), _sliced(parts[0], some))
-            mask = self.mask[some]
+            mask, excess = self.mask[some], np.zeros(())
+            for part in parts:
+                in_place = excess if excess.shape == mask.shape else None
+                excess = np.add(excess, _sliced(part, some), out=in_place)
             at = np.flatnonzero((excess > tolerance) & mask)
             cells.append(at + some.start * mask[0].size)
             amounts.append(np.broadcast_to(excess, mask.shape).ravel()[at])

@@ -115,7 +115,7 @@ class BoundingRows:
         if not len(rows) or np.any(np.diff(matrix.indptr) != 2) or family.sense == "==":
             return None
         sign = 1 if family.sense == "<=" else -1
-        parent, child = matrix.indices.reshape(-1, 2).T.copy()
+        parent, child = matrix.indices[::2].astype(np.intp), matrix.indices[1::2].copy()
         weight, values = -sign * matrix.data[::2], sign * matrix.data[1::2]
         if (rows.upper if sign > 0 else rows.lower).any() or min(weight.min(), values.min()) <= 0:
             return None
