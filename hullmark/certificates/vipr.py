@@ -65,7 +65,7 @@ def to_vipr(certificate: Certificate | PathLike) -> str:
     def constraint(label: str, row: Row) -> str:
         sense, sign = "E" if row.equation else "L" if signs[label] > 0 else "G", signs[label]
         terms = {column: sign * value for column, value in row.terms.items()}
-        return f"{label} {sense} {sign * row.rhs} {_sparse(terms, at_column)}"
+        return f"{_word(label)} {sense} {sign * row.rhs} {_sparse(terms, at_column)}"
 
     value = declaration.sign * Fraction(document["value"])
     combination = _sparse({label: -signs[label] * w for label, w in weights.items()}, at_row)
@@ -74,7 +74,7 @@ def to_vipr(certificate: Certificate | PathLike) -> str:
         *["% The objective is negated here, and its minimum is bounded."] * (declaration.sign < 0),
         "VER 1.0",
         f"VAR {len(columns)}",
-        *map(column_label, columns),
+        *(_word(column_label(column)) for column in columns),
         "INT 0",
         "OBJ min",
         _sparse(cost, at_column),
@@ -86,6 +86,11 @@ def to_vipr(certificate: Certificate | PathLike) -> str:
         f"derived:bound G {value} OBJ {{ lin {combination} }} -1",
     ]
     return "\n".join(lines) + "\n"
+
+
+def _word(label: str) -> str:
+    """A model's names may hold spaces, which part the fields here."""
+    return "_".join(label.split())
 
 
 def _sparse(vector: dict[Any, Number], place: dict[Any, int]) -> str:

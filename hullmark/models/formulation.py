@@ -41,7 +41,7 @@ class ListedRows(Rows):
         """There are no terms to check."""
 
     @property
-    def variables(self) -> tuple[Variables, ...]:  # type: ignore[override]
+    def variables(self) -> tuple[Variables, ...]:
         return self.reads
 
     def label(self, key: Key) -> str:

@@ -95,7 +95,7 @@ def _check(what: str, products: list[Number], lower: Limit | None, upper: Limit 
     total = sum(products)
     if (lower is None or lower <= total) and (upper is None or total <= upper):
         return
-    slack = _TOLERANCE * max([1, *map(abs, products)])
+    slack = _TOLERANCE * max(1, max(products, default=0), -min(products, default=0))
     if (lower is not None and total + slack < lower) or (
         upper is not None and total - slack > upper
     ):

@@ -203,7 +203,7 @@ def decimal(text: str) -> Number:
 def coefficient(text: str) -> Number:
     """A number that may not stand for infinity."""
     value = decimal(text)
-    if abs(value.numerator) >= INFINITE and abs(value) >= INFINITE:
+    if abs(value.numerator) >= INFINITE * value.denominator:
         raise Fault(f"the coefficient {shown(text)} counts as infinite (1e20 or more in size)")
     return value
 

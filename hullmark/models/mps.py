@@ -253,6 +253,7 @@ class MpsReader:
         if name in self._ranges and isinstance(rhs, float):
             raise Fault(f"the row {shown(name)} has a range and an infinite right-hand side")
         width = self._ranges.get(name, 0 if kind == "E" else math.inf)
-        if kind == "L" or (kind == "E" and width < 0):
-            return -math.inf if isinstance(width, float) else rhs - abs(width), rhs
-        return rhs, math.inf if isinstance(width, float) else rhs + abs(width)
+        downwards, width = kind == "L" or (kind == "E" and width < 0), max(width, -width)
+        if isinstance(width, float):
+            return (-math.inf, rhs) if downwards else (rhs, math.inf)
+        return (rhs - width, rhs) if downwards else (rhs, rhs + width)

@@ -189,8 +189,10 @@ class Maximiser:
 
     def _duals(self, cost: Vector, rhs: Number) -> dict[str, float] | None:
         """Floating-point multipliers by label, if the inequality seems to hold."""
-        scale, dense = max(map(abs, cost.values()), default=1), np.zeros(len(self._seen.columns))
-        dense[[self._seen.columns[column] for column in cost]] = [v / scale for v in cost.values()]
+        scale = max((max(value, -value) for value in cost.values()), default=1)
+        dense = np.zeros(len(self._seen.columns))
+        for column, value in cost.items():
+            dense[self._seen.columns[column]] = value / scale
         try:
             self._solver.set_cost(dense)
             solved = self._solver.solve(self.deadline.remaining)

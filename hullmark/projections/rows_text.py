@@ -35,8 +35,8 @@ def violation(
     clause += " taken together" * (not failing and len(multipliers) > 1)
     gaps = []
     for row in failing.values() or [b.add_up(dict(multipliers))]:
-        terms = (abs(value * point.get(column, 0)) for column, value in row.terms.items())
-        gaps.append((abs(row.at(point) - row.rhs), max([abs(row.rhs), *terms])))
+        terms = [row.rhs, *(value * point.get(column, 0) for column, value in row.terms.items())]
+        gaps.append((abs(Fraction(row.at(point) - row.rhs)), max(max(terms), -min(terms))))
     if all(gap < _HAIR * size for gap, size in gaps):
         widest = float(max(gap for gap, _ in gaps))
         clause += f", but only by {widest:.1g}: the numbers may just be rounded differently"
@@ -69,9 +69,11 @@ def implications(
     An equation comes twice, the second time with a minus sign, unless A has it as an equation.
     """
     known: dict[Any, tuple[Number, Fraction, Sum]] = {}
-    stated = ((side, {label: sign}) for label, row in a.rows() for sign, side in _sides(row))
-    derived = ((a.add_up(used), _numbers(used)) for used in case["derivations"])
-    for row, used in (*stated, *derived):
+    given: list[tuple[Row, Sum]] = [
+        (a.add_up(used), _numbers(used)) for used in case["derivations"]
+    ]
+    given[:0] = [(side, {label: sign}) for label, row in a.rows() for sign, side in _sides(row)]
+    for row, used in given:
         left, rhs, factor = _normal(row)
         if left not in known or rhs < known[left][0]:
             known[left] = rhs, factor, used

@@ -64,7 +64,13 @@ def test_what_is_projected_out_decides():
     assert "auxiliary in weak-pulp: x (12)" in order.matching
 
 
-@pytest.mark.parametrize("name", BENCHMARK["MIPLIB"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        pytest.param(name, marks=[pytest.mark.slow] * (name in ("dcmulti", "gesa2", "p0548")))
+        for name in BENCHMARK["MIPLIB"]
+    ],
+)
 def test_copies_of_the_miplib_models(benchmark_file, name):
     listing = read_listing(benchmark_file("mps", f"{name}.mps"))
     looser, label = BENCHMARK["loosened"](listing)

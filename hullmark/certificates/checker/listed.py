@@ -191,6 +191,7 @@ class Listed(Declaration):
         rows = {}
         for label, (terms, rhs, equation) in self._rows.items():
             scale = lcm(rhs.denominator, self.audit.denominator(terms.values()))
+            whole: dict[Any, Number]
             whole = {c: v.numerator * (scale // v.denominator) for c, v in terms.items()}
             rows[label] = Row(whole, rhs.numerator * (scale // rhs.denominator), equation)
         return rows

@@ -22,7 +22,7 @@ from hullmark.models.listing import (
 
 def exact(value: Any) -> Number:
     if isinstance(value, Rational):
-        return int(value) if value.denominator == 1 else Fraction(value)
+        return int(value.numerator) if value.denominator == 1 else Fraction(value)
     return coefficient(repr(float(value)))
 
 

@@ -39,8 +39,8 @@ def from_pyomo(model: Any) -> Listing:
         if id(variable) not in names:
             if not (variable.is_continuous() or variable.is_integer()):
                 raise unsupported(f"domains such as that of {shown(variable.name)}")
-            bounds = (variable.value,) * 2 if variable.fixed else variable.bounds
-            add_column(listing, variable.name, *bounds, "I" if variable.is_integer() else "C")
+            lower, upper = (variable.value,) * 2 if variable.fixed else variable.bounds
+            add_column(listing, variable.name, lower, upper, "I" if variable.is_integer() else "C")
             names[id(variable)] = variable.name
         return names[id(variable)]
 
