@@ -106,7 +106,9 @@ def farm_items() -> Iterator[Item]:
     for last, line in zip((185, 235, 237), table("ip-runs")[1:], strict=True):
         optimum = partial(with_printed_rows, last, integer=True)
         yield Item(f"Table 3.1: {line['model']}", int(line["objective"]), optimum)
-    for appendix, printed in {"Appendix 4": Decimal("1711.8"), "Appendix 6": 1725}.items():
+    for appendix, printed in zip(
+        ("Appendix 4", "Appendix 6"), decimals("1711.8 1725"), strict=True
+    ):
         value = partial(lambda name: model().objective[0] @ printed_point(name), appendix)
         yield Item(f"{appendix}: the cost of the point", printed, value)
     yield Item(

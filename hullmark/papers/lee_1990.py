@@ -202,7 +202,7 @@ def _route_examples() -> Iterator[Item]:
         lb2_after_one_step,
         corrected=Fraction(296167, 1818),
         note="certified at the thesis's penalties. Table 4.10a has 70.00 for psi_6(9), where the "
-        "route 1-6-7-9-4-1 costs 63.52",
+        "route 1-6-7-9-4-1 costs 63.52 with them",
     )
 
     costs = [[0, 1, 10, 10], [1, 0, 11, 11], [10, 11, 0, 1], [10, 11, 1, 0]]
