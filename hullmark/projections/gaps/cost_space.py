@@ -22,6 +22,7 @@ from hullmark.certificates.checker.labels import Column
 from hullmark.certificates.checker.rows import read_parameters
 from hullmark.certificates.checker.strict import Audit, Number, simplest
 from hullmark.certificates.exact.program import Vector
+from hullmark.problems.own.inputs import Inputs
 from hullmark.projections import integers
 from hullmark.projections.relaxation import Parameters, Relaxation
 from hullmark.projections.symmetry import Symmetry
@@ -95,11 +96,11 @@ class CostSpace:
 
     def instance(self, costs: Vector, model: Model) -> dict[str, Any]:
         """The sizes, the data and these costs, each array starting where its ranges do."""
-        declared = {parameter.name: parameter for parameter in model.formulation.data}
+        declared = Inputs([model.formulation]).parameters
         arrays: dict[str, Any] = {}
         for (name, at), cost in self.named(costs).items():
             known = declared.get(name)
-            if known is None:  # an array of which nothing is declared counts from 1
+            if known is None:  # its use does not tell its ranges
                 ends = np.max([k for other, k in self.entries if other == name], axis=0)
                 ranges = [range(1, end + 1) for end in ends.tolist()]
             else:
