@@ -26,8 +26,6 @@ from typing import Any
 import numpy as np
 
 import hullmark
-from hullmark.certificates.certificate import subject_of
-from hullmark.certificates.checker.chains import Chains
 from hullmark.certificates.outcome import certify_outcome
 from hullmark.models import Listing, read_listing
 from hullmark.models.formulation import ListedFormulation
@@ -38,7 +36,7 @@ from hullmark.solvers.options import Options
 
 MIPLIB = ("bell5", "dcmulti", "egout", "flugpl", "gesa2", "gt2", "lseu", "p0548", "rgn")
 ESOLVER_SECONDS = 300
-EXPORTED_SIZE = 6
+EXPORTED_SIZE, EXPORT_SECONDS = 6, 1200
 
 
 def timed(function: Callable[..., Any], *arguments: Any, **keywords: Any) -> tuple[Any, float]:
@@ -164,6 +162,18 @@ def growth() -> None:
     print()
 
 
+def at_exported_size(relation: Any) -> str:
+    """A verdict at other sizes says nothing of this one, so those pairs are counted apart."""
+    if relation.within == "open":
+        return "open"
+    if relation.n.startswith(">="):
+        covered = int(relation.n[2:]) <= EXPORTED_SIZE
+    else:
+        runs = [list(map(int, run.split("-"))) for run in relation.n.split(",")]
+        covered = any(run[0] <= EXPORTED_SIZE <= run[-1] for run in runs)
+    return relation.within if covered else f"{relation.within} at n = {relation.n}"
+
+
 def exports() -> None:
     declared = hullmark.compare_formulations("all")
     instance = hullmark.generate(EXPORTED_SIZE, "atsp")
@@ -172,22 +182,17 @@ def exports() -> None:
             f.name: f.instantiate(instance).write(Path(folder, f"{k}.{'lp' if k % 2 else 'mps'}"))
             for k, f in enumerate(declared.formulations)
         }
-        order, seconds = timed(hullmark.compare_formulations, files, on="x")
-    chains = Chains(fact for proof in declared.certificates.values() for fact in proof.facts)
+        order = hullmark.compare_formulations(files, on="x", time_limit=EXPORT_SECONDS)
     counts = Counter[tuple[str, str]]()
     for pair, relation in order.items():
-        stated = declared[pair]
-        holds = chains.holds_at(subject_of(stated.a), subject_of(stated.b), {"n": EXPORTED_SIZE})
-        # A point of a smaller size says nothing of this one, so those pairs are counted apart.
-        fails = {str(EXPORTED_SIZE): "no"}.get(stated.n, "no at another size")
-        known = "yes" if holds else fails if stated.within == "no" else "open"
+        known = at_exported_size(declared[pair])
         counts[known, relation.within] += 1
-        if relation.within == "open" or {known, relation.within} == {"yes", "no"}:
+        if relation.within == "open" or {known.split()[0], relation.within} == {"yes", "no"}:
             print(f"{pair[0]} within {pair[1]}: declared {known}, exported {relation.within}")
     print("| declared | exported | pairs |\n|---|---|--:|")
     for (known, found), count in sorted(counts.items()):
         print(f"| {known} | {found} | {count} |")
-    print(f"\n{len(files)} files, {seconds:.0f} seconds.")
+    print(f"\n{len(files)} files; the search was {'' if order.complete else 'not '}finished.")
 
 
 def main() -> None:

@@ -75,6 +75,10 @@ class Matching:
         lines += [
             f"auxiliary in {model}: {_by_family(self.auxiliary(model))}" for model in self.listings
         ]
+        families = set(map(family_of, self.shared))
+        left = (family_of(name) for model in self.listings for name in self.auxiliary(model))
+        if partly := sorted(families.intersection(left))[:_FAMILIES_SHOWN]:
+            lines.append(f"caution: only some of {', '.join(partly)} are compared")
         mixed = [
             label
             for label, names in self.shared.items()
@@ -231,7 +235,7 @@ def _counted_alike(
             if family not in listings[model].arrays:
                 raise InputError(
                     f"{model} counts {family} from 0 and {others[0]} from 1, so equal names are "
-                    "different variables: count both alike"
+                    "different variables: count both alike, or leave them out with --on"
                 )
             shifted.setdefault(family, set()).add(axis)
         if shifted:
