@@ -67,8 +67,8 @@ class Proof:
         self.data = {
             key.name: self._declared.get(key.name) for key in inputs if key.name not in least
         }
-        sizes = {key.name for key in inputs} - self.data.keys()
-        require(sizes == least.keys(), "`from` names a size that neither formulation reads")
+        sizes = self.a.subject.sizes | self.b.subject.sizes
+        require(sizes >= least.keys(), "`from` names something that is no size")
         known, self.stages, self.extensions = self.a.form, [], []
         for network in sequence(networks, "`networks`"):
             self.extensions.append(new := extension(network))

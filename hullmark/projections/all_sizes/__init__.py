@@ -59,7 +59,7 @@ class _Search:
         subjects = Subject.of("", a), Subject.of("", b)
         read = {key.name for subject in subjects for key in subject.inputs}
         ends = {name for subject in subjects for name in subject.sizes}
-        self.least = {name: least.get(name, 1) for name in sorted(read & (ends | set(least)))}
+        self.least = {name: least.get(name, 1) for name in sorted(read & ends)}
         declared = {entry["name"]: entry for form in (a, b) for entry in form.get("data", ())}
         self.reader = Reader(
             list(self.least), {k: declared.get(k) for k in read - set(self.least)}, audit

@@ -112,7 +112,8 @@ class _Attempt:
 
     @cached_property
     def plausible(self) -> bool:
-        return self._solution(far_point(self.case.zone, self._reader.sizes), 0) is not None
+        point = far_point(self.case.zone, self._reader.sizes, self._identity.last_change)
+        return self._solution(point, 0) is not None
 
     def found(self, zone: Zone, degree: int) -> _Found | None:
         solution = self._solution(zone, degree)

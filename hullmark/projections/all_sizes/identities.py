@@ -60,6 +60,12 @@ class Identity:
                 values = self._table[pattern].setdefault(zone, {})
                 values[unknown] = values[unknown] + value if unknown in values else value
 
+    @property
+    def last_change(self) -> int:
+        """The largest size or position at which a term ends."""
+        zones = {zone for by_zone in self._table.values() for zone in by_zone}
+        return max((most for zone in zones for most in zone.most.values()), default=0)
+
     def equations(self, zone: Zone) -> list[Equation]:
         """Those for a part of the case."""
         if zone not in self._equations:
@@ -126,9 +132,9 @@ def _smallest(matrix: sparse.csc_array, free: np.ndarray, costs: np.ndarray) -> 
     return solved.x[: costs.size]
 
 
-def far_point(zone: Zone, sizes: Iterable[str]) -> Zone:
-    """One point of a zone that is as far from its sides as can be; the same sizes in all zones."""
-    aims = {name: _FAR + 4 * k for k, name in enumerate(sorted(sizes))}
+def far_point(zone: Zone, sizes: Iterable[str], beyond: int = 0) -> Zone:
+    """A point far from a zone's sides and from the number `beyond`, at the same sizes in each."""
+    aims = {name: max(_FAR, 3 * beyond) + 4 * k for k, name in enumerate(sorted(sizes))}
     for name in sorted(zone.symbols[1:], key=lambda name: name not in aims):
         low, high = -zone.gap(ZERO, name), zone.gap(name, ZERO)
         aim = min(max(aims[name], low), high) if name in aims else low + 2 * (high - low) // 5
@@ -151,6 +157,7 @@ class Program:
         self.declare(SCALE, denominators, False, 1)
 
     def declare(self, unknown: Hashable, basis: Basis, free: bool, cost: float) -> None:
+        """If it was declared before, it is a new unknown in the equations that follow."""
         self._unknowns[unknown] = len(self._costs), basis
         self._costs += [cost * _PER_DEGREE**degree for degree, _ in basis]
         self._free += [free] * len(basis)
@@ -180,7 +187,7 @@ class Program:
 
     def solve(self) -> dict[Hashable, Value] | None:
         """The numerators other than 0. They are rounded, and so still have to be checked."""
-        self._audit.spend(100 * len(self._entries))
+        self._audit.spend(len(self._entries) * (40 + self._rows // 40))
         rows, columns, entries = zip(*self._entries, strict=True)
         matrix = sparse.csc_array((entries, (rows, columns)), shape=(self._rows, len(self._costs)))
         found = _smallest(matrix, np.array(self._free), np.array(self._costs))

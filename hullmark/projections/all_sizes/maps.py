@@ -7,7 +7,7 @@ B needs one unknown for each pattern of a variable of A.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from hullmark.certificates.checker.cases import Case
@@ -178,7 +178,9 @@ class _Joint:
         """With no degree, at one large size."""
         sizes = self._reader.sizes
         everywhere = self._deriver.everywhere.zone
-        far = far_point(everywhere, sizes)
+        far = far_point(
+            everywhere, sizes, max([0, *(row.identity.last_change for row in self._rows)])
+        )
         basis = products(slacks_of(everywhere, spelling.defining_limits(everywhere)), degree or 0)
         program = Program(basis, self._reader.audit)
         for name, images in self._images.items():
@@ -188,15 +190,13 @@ class _Joint:
                         cost = _TERM_COST * 2**power * (1 + len(term["sum"]["for"]) / 4)
                         program.declare((name, k, m, f), basis, True, cost)
         for at, (identity, candidates) in enumerate(self._rows):
-            zone = identity.case.zone
-            if degree is None:
-                if not (large := zone.meet(far.limits)):
-                    continue
-                zone = far_point(large, sizes)
-            own = products(slacks_of(zone, spelling.defining_limits(zone)), degree or 0)
-            for k, candidate in enumerate(candidates):
-                program.declare((at, k), own, candidate.equation, cost_of(candidate))
-            program.add(identity.equations(zone))
+            for zone in (
+                [identity.case.zone] if degree is not None else _samples(identity.case, far, sizes)
+            ):
+                own = products(slacks_of(zone, spelling.defining_limits(zone)), degree or 0)
+                for k, candidate in enumerate(candidates):
+                    program.declare((at, k), own, candidate.equation, cost_of(candidate))
+                program.add(identity.equations(zone))
         return program.solve()
 
     def written(self, solution: dict[Hashable, Value]) -> dict[str, Any]:
@@ -216,6 +216,17 @@ class _Joint:
                 terms = written_terms(terms, sources, image.case, image.names, taken, self._deriver)
                 images[name] += added_over(terms, [], image.conditions)
         return images
+
+
+def _samples(case: Case, far: Zone, sizes: Sequence[str]) -> list[Zone]:
+    """Points of a case at the large sizes: one inside, and one at each end of each position."""
+    large = case.zone.meet(far.limits)
+    if large is None:
+        return []
+    ends = [
+        large.meet([limit.reversed]) for limit in large.limits if set(limit) & set(case.positions)
+    ]
+    return list(dict.fromkeys(far_point(zone, sizes) for zone in [large, *ends] if zone))
 
 
 def _existence(term: Any, use: Case, case: Case) -> list[Any]:
