@@ -209,8 +209,8 @@ def _mps_lines(listing: _Listing) -> Iterator[str]:
     for row in np.flatnonzero(listing.rhs):
         yield f"    RHS  {rows[row]}  {_number(listing.rhs[row])}"
     yield "BOUNDS"
-    for column in zip(names, listing.lower, listing.upper, listing.integer, strict=True):
-        yield from _mps_bounds(*column)
+    for limits in zip(names, listing.lower, listing.upper, listing.integer, strict=True):
+        yield from _mps_bounds(*limits)
     if (hessian := listing.hessian).nnz:
         yield "QUADOBJ"
         for a, b, value in zip(hessian.col, hessian.row, hessian.data, strict=True):

@@ -102,7 +102,7 @@ def test_a_rerun_computes_only_what_is_new(tmp_path, monkeypatch, instance):
 def test_a_store_of_version_1_opens_whole(tmp_path, monkeypatch):
     shutil.copytree(STORED, tmp_path, dirs_exist_ok=True)
     monkeypatch.setattr(bounds_module, "compute_cell", None)
-    monkeypatch.setattr(bounds_module, "_cost_cell", None)
+    monkeypatch.setattr("hullmark.compare.optimum.cost_cell", None)
     table = hullmark.bounds("seven", "MTZ,DFJ", out=tmp_path)
     assert table["bound"].tolist() == pytest.approx([241.611111, 256.666667])
     assert table["optimum"].tolist() == [264, 264]
