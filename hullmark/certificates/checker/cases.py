@@ -3,10 +3,10 @@
 Code that needs to know more raises `Open`, and `branches` runs it again with each answer.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from math import ceil, floor
-from typing import NamedTuple, TypeAlias, TypeVar
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from .quotients import Quotient, Value, symbol
 from .strict import Audit, BeyondLimit, Rejected, require
@@ -186,3 +186,40 @@ def as_position(value: Value) -> Position:
     if not whole or value - symbol(base) != offset:
         raise Rejected("a subscript is no position shifted by a whole number")
     return Position(base, int(offset))
+
+
+def equal(left: Any, right: Any, case: Case) -> bool:
+    if type(left) is Member and type(right) is Member and left.sort == right.sort:
+        return left == right
+    return at_most(left, right, case) and at_most(right, left, case)
+
+
+def at_most(left: Any, right: Any, case: Case, strictly: bool = False) -> bool:
+    """A pooled member may be compared only where the answer is the same for its whole pool."""
+    if type(left) is not Member and type(right) is not Member:
+        return case.at_most_zero(left - right, strictly)
+    if left == right:
+        return not strictly
+    lows, highs = (case.pools[v.sort] if type(v) is Member else (v, v) for v in (left, right))
+    if type(left) is Member and type(right) is int and right + (not strictly) <= lows[0]:
+        return False
+    if type(left) is not Member or type(right) is not Member:
+        if case.at_most_zero(lows[1] - highs[0], strictly):
+            return True
+        if not case.at_most_zero(lows[0] - highs[1], strictly):
+            return False
+    raise Rejected("a condition orders the members of a pool, or singles one out")
+
+
+def spellings(family: Any, at: Sequence[T]) -> list[tuple[T, ...]]:
+    """Subscripts; those of an edge both ways round."""
+    return [tuple(at), (at[1], at[0], *at[2:])] if family["unordered"] else [tuple(at)]
+
+
+def entry_of(family: Any, values: Sequence[Any], case: Case) -> Entry:
+    """In a sort that is not pooled, a number is a position like any other."""
+    at: list[Subscript] = [
+        v if type(v) is Member or (type(v) is int and b["sort"] in case.pools) else as_position(v)
+        for b, v in zip(family["over"]["for"], values, strict=True)
+    ]
+    return family["name"], min(spellings(family, at), key=repr)

@@ -11,10 +11,10 @@ from itertools import combinations, permutations
 from typing import Any
 
 from . import strict
-from .cases import SET_SIZE, Case, Pool, as_position
+from .cases import SET_SIZE, Case, Pool, as_position, at_most, equal, spellings
 from .facts import Within
 from .pairs import within
-from .pools import CONSTANT, Built, Detour, Env, Piece, Reader, at_most, equal, spellings
+from .pools import CONSTANT, Piece, Reader
 from .proof import Goal, Proof, Stage, rows_by_name
 from .quotients import Value, symbol
 from .replay import Expansion
@@ -22,6 +22,7 @@ from .strict import Audit, BeyondLimit, Rejected, fields, require, shown
 from .sums import Sums, value_of
 from .terms import Scope
 from .trees import EVERYWHERE, Unordering
+from .values import Built, Detour, Env
 from .zones import ZERO, Limit, Zone
 
 

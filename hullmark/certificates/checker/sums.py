@@ -10,11 +10,12 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import combinations, groupby, permutations, product
 from typing import Any, TypeAlias
 
-from .cases import ARC, Case, Entry, Member, Position, Subscript
-from .pools import CONSTANT, Env, Piece, Reader, entry_of, spellings
+from .cases import ARC, Case, Entry, Member, Position, Subscript, entry_of, spellings
+from .pools import CONSTANT, Piece, Reader
 from .quotients import Quotient, Terms, Value, numerators, summed, symbol
 from .strict import BeyondLimit, require, shown
 from .trees import EVERYWHERE
+from .values import Env
 from .zones import Limit, Zone, cells
 
 SLOT = "@"

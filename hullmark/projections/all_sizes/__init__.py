@@ -69,6 +69,7 @@ class _Search:
 
     def proofs(self) -> Iterator[dict[str, Any]]:
         variables = self.a["variables"] + self.b["variables"]
+        variables += [declared for declared in self.reader.data.values() if declared]
         of_b = [(self.b, family) for family in self.b["rows"]]
         of_a = [(self.a, family) for family in self.a["rows"]]
         options = [pools_of(variables, of_a + of_b), pools_of(variables, of_b)]

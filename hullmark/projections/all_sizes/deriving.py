@@ -14,22 +14,21 @@ from typing import Any, NamedTuple
 
 from hullmark.certificates.checker.cases import Case
 from hullmark.certificates.checker.derivations import Deriver
-from hullmark.certificates.checker.pools import Env
 from hullmark.certificates.checker.proof import Goal
 from hullmark.certificates.checker.quotients import Value
 from hullmark.certificates.checker.sums import SLOT, Part
 from hullmark.certificates.checker.trees import renamed
+from hullmark.certificates.checker.values import Env
 from hullmark.certificates.checker.zones import ZERO, Limit, Zone, cells
 from hullmark.projections.all_sizes import spelling
 from hullmark.projections.all_sizes.candidates import (
     Candidate,
     Candidates,
-    Reach,
     products,
-    readable,
     slacks_of,
 )
 from hullmark.projections.all_sizes.identities import SCALE, Identity, Program, far_point
+from hullmark.projections.all_sizes.terms import Reach, readable
 from hullmark.projections.all_sizes.wording import cases_of, written_terms
 
 REACHES = (Reach(0, 0, 0), Reach(0, 0, 1), Reach(2, 2, 1), Reach(2, 2, 2))

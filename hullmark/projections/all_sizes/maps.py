@@ -11,17 +11,16 @@ from collections.abc import Hashable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from hullmark.certificates.checker.cases import Case
-from hullmark.certificates.checker.pools import Env, Piece
+from hullmark.certificates.checker.pools import Piece
 from hullmark.certificates.checker.quotients import Value
 from hullmark.certificates.checker.sums import Part
 from hullmark.certificates.checker.trees import EVERYWHERE, added_over, renamed
+from hullmark.certificates.checker.values import Env
 from hullmark.certificates.checker.zones import ZERO, Zone
 from hullmark.projections.all_sizes import spelling
 from hullmark.projections.all_sizes.candidates import (
     Candidate,
-    Reach,
     products,
-    readable,
     slacks_of,
 )
 from hullmark.projections.all_sizes.deriving import (
@@ -33,9 +32,11 @@ from hullmark.projections.all_sizes.deriving import (
     cost_of,
 )
 from hullmark.projections.all_sizes.identities import SCALE, Identity, Program, far_point
+from hullmark.projections.all_sizes.terms import Reach, readable
 from hullmark.projections.all_sizes.wording import cases_of, written_terms
 
 _LOW_DEGREES, _HIGH_DEGREES = range(3), range(3, 5)
+_SIDES = {"<=": [1], ">=": [-1], "==": [1, -1]}
 _TERM_COST = 20  # A short map matters most to a reader.
 
 
@@ -115,7 +116,7 @@ class _Joint:
         terms: list[tuple[dict[str, Any], Case]] = [({"sum": EVERYWHERE}, case)]
         for name, family in self._deriver.known.variables.items():
             with readable():
-                for term in candidates.terms(family, case, self._reach._replace(ends=0)):
+                for term in candidates.terms.of(family, case, self._reach._replace(ends=0)):
                     for part, ((use, _, _), *_) in candidates.by_zone(term, family, case):
                         over = {
                             **part["sum"],
@@ -132,27 +133,23 @@ class _Joint:
             )
 
     def plausible(self, families: list[Any]) -> bool:
-        """Whether there is a map at one large size. It gives up as soon as some rows have none."""
-        for family in sorted(
-            map(self._deriver.unordered, families), key=lambda f: len(f["over"]["for"])
-        ):
-            signs = {"<=": [1], ">=": [-1], "==": [1, -1]}[family["sense"]]
-            for whole, env in self._deriver.rows_of(family):
-                summands = self._summands(family["terms"], env, whole)
-                for case in by_position(
-                    whole, [p for parts in summands.values() for p in parts], self._deriver
-                ):
-                    candidates = self._search.candidates.within(case, self._reach)
-                    for sign in signs:
-                        signed = [
-                            (k, [(p, z, sign * v) for p, z, v in parts])
-                            for k, parts in summands.items()
-                        ]
-                        used = [((len(self._rows), k), c.parts) for k, c in enumerate(candidates)]
-                        self._rows.append(
-                            _Row(Identity(case, signed + used, self._reader.audit), candidates)
-                        )
+        """Take in the rows of B, and say whether they have a map at one large size."""
+        for family in map(self._deriver.unordered, families):
+            for case, env in self._deriver.rows_of(family):
+                self._add_row(self._summands(family["terms"], env, case), case, family["sense"])
         return self.solution(None) is not None
+
+    def _add_row(self, summands: dict[Hashable, list[Part]], whole: Case, sense: str) -> None:
+        every_part = [part for parts in summands.values() for part in parts]
+        for case in by_position(whole, every_part, self._deriver):
+            candidates = self._search.candidates.within(case, self._reach)
+            for sign in _SIDES[sense]:
+                signed = [
+                    (k, [(p, z, sign * v) for p, z, v in parts]) for k, parts in summands.items()
+                ]
+                used = [((len(self._rows), k), c.parts) for k, c in enumerate(candidates)]
+                identity = Identity(case, signed + used, self._reader.audit)
+                self._rows.append(_Row(identity, candidates))
 
     def _summands(self, terms: list[Any], env: Env, case: Case) -> dict[Hashable, list[Part]]:
         deriver, pieces = self._deriver, defaultdict[Hashable, list[Piece]](list)

@@ -12,8 +12,8 @@ from typing import Any
 from hullmark.certificates.checker.cases import Case, Member, as_position
 from hullmark.certificates.checker.derivations import Deriver
 from hullmark.certificates.checker.trees import index, indices_in
-from hullmark.projections.all_sizes.candidates import readable
 from hullmark.projections.all_sizes.spelling import bindings
+from hullmark.projections.all_sizes.terms import readable
 
 
 def merged(

@@ -11,7 +11,7 @@ _COMPARISONS = ("eq", "ne", "le", "lt")
 
 
 def pools_of(variables: Sequence[Any], rows: Sequence[tuple[Any, Any]]) -> dict[str, Any]:
-    """A certificate's `pools` for some variables, and some row families with their declarations."""
+    """A certificate's `pools` for some variables and data, and row families with their forms."""
     uses = _Uses()
     for family in variables:
         uses.domain(family["over"], {}, ordering=True)

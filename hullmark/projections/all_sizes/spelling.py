@@ -26,10 +26,10 @@ from hullmark.certificates.checker.cases import (
     Position,
     Subscript,
 )
-from hullmark.certificates.checker.pools import Env
 from hullmark.certificates.checker.quotients import Quotient, Value, symbol
 from hullmark.certificates.checker.strict import Number
 from hullmark.certificates.checker.trees import index, renamed
+from hullmark.certificates.checker.values import Env
 from hullmark.certificates.checker.zones import ZERO, Limit, Zone
 
 SET, ELEMENT = "_S", "_e"

@@ -7,8 +7,8 @@ from typing import Any
 
 from hullmark.certificates.checker.cases import Case
 from hullmark.certificates.checker.derivations import Deriver
-from hullmark.certificates.checker.pools import Env
 from hullmark.certificates.checker.trees import bound_in, renamed
+from hullmark.certificates.checker.values import Env
 from hullmark.projections.all_sizes import spelling
 from hullmark.projections.all_sizes.merging import merged
 
