@@ -6,8 +6,9 @@ from functools import cache
 from pathlib import Path
 
 from hullmark.certificates import checker
+from hullmark.certificates.checker.study.folders import VERIFIER as FILE_NAME
 
-FILE_NAME = "verify.pyz"
+__all__ = ["FILE_NAME", "verifier"]
 
 # For `--instance` with an LP or MPS file.
 _READERS = (

@@ -81,6 +81,23 @@ def test_a_study_of_the_first_release_verifies_with_python_alone(study):
     assert run.returncode == 1 and "INVALID" in run.stdout
 
 
+def test_a_study_of_version_2_with_several_sizes_and_data(tmp_path):
+    study = Path(shutil.copytree(STORED.with_name("study-v2"), tmp_path / "study"))
+    assert faults(study) == {}
+    text = (study / "order.csv").read_text()
+    for old, new in ("m>=1", "m>=2"), ("m=2, n=2", "m=2, n=3"), ("proved", "certified"):
+        (study / "order.csv").write_text(text.replace(old, new, 1))
+        assert list(faults(study)) == ["order.csv"]
+    (study / "order.csv").write_text(text)
+    (study / "bounds.csv").write_text((study / "bounds.csv").read_text() + "\n")
+    seal(study)
+    assert not (study / "superseded").exists()
+    (study / "certificates" / "STRONG-in-WEAK.cert.json").write_text("{}")
+    with pytest.warns(UserWarning, match="moved"):
+        seal(study)
+    assert not (study / "order.csv").exists() and (study / "bounds.csv").exists()
+
+
 OTHER_VALUES = {
     "order.csv": {
         "within": ["yes", "no", "open", ""],
@@ -220,6 +237,10 @@ def test_one_name_with_two_declarations_fails(tmp_path):
         found.save(tmp_path / "two" / str(k) / "certificates" / "0.cert.json")
     assert ["another declaration" in why for why in faults(tmp_path / "one").values()] == [True] * 2
     assert faults(tmp_path / "two") == {}
+    (tmp_path / "two" / "order.csv").write_text(
+        "a,b,within,evidence,n,certificate,note\nA,B,open,searched,,,"
+    )
+    assert "another declaration" in faults(tmp_path / "two")["0.cert.json"]
 
 
 def test_a_users_formulation_loads_neither_the_catalogue_nor_numpy(tmp_path):

@@ -114,7 +114,7 @@ def test_warnings_and_own_formulations_are_marked():
     marks = [(g.get("data-own"), g.get("data-warning")) for g in groups(diagram, "formulation")]
     assert marks == [("true", warnings["A"]), (None, None)]
     assert all(
-        "A (!) cuts off the tour" in t for t in (diagram.svg(), diagram.dot(), diagram.tikz())
+        "A (!): cuts off the tour" in t for t in (diagram.svg(), diagram.dot(), diagram.tikz())
     )
     assert relation_matrix(table, warnings).axes[0].get_yticklabels()[0].get_text() == "A (!)"
     assert "data-own" not in Diagram(table, own="AB").svg()

@@ -63,6 +63,15 @@ def test_the_report_needs_nothing_from_outside(folder):
     assert NAME not in page
 
 
+def test_a_value_that_is_no_bound_is_flagged_above_the_table(tmp_path):
+    from hullmark.formulations.atsp import AP, x
+
+    chosen = [AP, AP.extend(hullmark.Rows("wrong", x[1, 2] <= 0), name="WRONG")]
+    page = keep_bounds(tmp_path, hullmark.bounds("seven", chosen), chosen).read_text()
+    assert re.findall(r"<li><strong>(.*?)</strong>: cuts off", page) == ["WRONG on seven"]
+    assert f"#{AP.fingerprint[:32]}" in page
+
+
 def test_sorting_and_opening_in_chromium(folder):
     browser = shutil.which("chromium") or pytest.skip("Chromium is not installed")
     page = (folder / "report.html").read_text()

@@ -40,7 +40,7 @@ class Traits:
 
     @property
     def alerts(self) -> list[str]:
-        return [printable(f"{self.label(name)} {text}") for name, text in self.warnings.items()]
+        return [printable(f"{self.label(name)}: {text}") for name, text in self.warnings.items()]
 
 
 def notes_on(hasse: Hasse) -> list[str]:

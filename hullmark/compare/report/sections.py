@@ -29,6 +29,7 @@ from hullmark.files import safe_file_name, write_atomically
 from hullmark.projections.checking import Checked
 
 _MOST_PICTURES = 24
+_ALARMING = "cuts off |empty relaxation|not a bound|the LP gives "
 
 
 @dataclass(frozen=True)
@@ -53,10 +54,12 @@ def keep_table(
     summaries: Mapping[str, pd.DataFrame] | None = None,
     remark: str = "",
     more_tables: Mapping[str, pd.DataFrame] | None = None,
+    warnings: Mapping[str, str] | None = None,
 ) -> Path:
     """Write `stem.csv`, `stem.tex` and the figures (by caption), and return the report's path.
 
     Any command's section is made so. Write its certificates into `folder/certificates` first.
+    `warnings` stand above the table, each under a name.
     """
     declared = [entry for entry in formulations if isinstance(entry, Formulation)]
     pictures = {caption: figure_bytes(f, "svg") for caption, f in (figures or {}).items()}
@@ -77,6 +80,7 @@ def keep_table(
         "table.html",
         table=table,
         remark=remark,
+        warnings=warnings or {},
         summaries=summaries or {},
         pictures=pictures,
         details=details,
@@ -86,7 +90,10 @@ def keep_table(
 
 def keep_bounds(folder: Path, table: pd.DataFrame, chosen: Iterable[Any]) -> Path:
     """A bound table: long, pivoted as in a paper, and plotted."""
-    table = _with_certified_labels(folder, table)
+    table, chosen = _with_certified_labels(folder, table), list(chosen)
+    title, difference = "Lower bounds", "optimum - bound"
+    if any(isinstance(each, Formulation) and each.problem.sign < 0 for each in chosen):
+        title, difference = "Upper bounds", "bound - optimum"
     summaries, figures = {"Bounds": _paper_table(table, "bound")}, {}
     if table["proved"].eq("optimum").any():
         optima = table.assign(exact=table["exact"].where(table["proved"] == "optimum", ""))
@@ -96,12 +103,20 @@ def keep_bounds(folder: Path, table: pd.DataFrame, chosen: Iterable[Any]) -> Pat
         figures = {"Gaps": plot_gaps(table), "Gap against time": plot_gap_against_time(table)}
     remark = (
         "A bound is a floating-point result unless it is listed as proved. The gap is "
-        "100 (optimum - bound) / optimum, or is taken to the best known solution where no optimum "
+        f"100 ({difference}) / |optimum|, or is taken to the best known solution where no optimum "
         "is given. A star marks a cell that ran out of time; it holds the best valid bound."
     )
+    warnings = _bound_warnings(table)
     return keep_table(
-        folder, "bounds", "Lower bounds", table, figures, (), chosen, summaries, remark
+        folder, "bounds", title, table, figures, (), chosen, summaries, remark, warnings=warnings
     )
+
+
+def _bound_warnings(table: pd.DataFrame) -> dict[str, str]:
+    """For each formulation, the first note that says that its value is no bound."""
+    alarming = table[table["note"].fillna("").str.contains(_ALARMING)]
+    rows = alarming.drop_duplicates("formulation")[["formulation", "instance", "note"]]
+    return {f"{name} on {instance}": note for name, instance, note in rows.itertuples(index=False)}
 
 
 def _with_certified_labels(folder: Path, table: pd.DataFrame) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """Checking files and folders: each certificate, the names across a study, and its tables.
 
-A study is a folder with its `certificates` folder. Several may lie below the one that is named.
+A study is a folder with tables, and all below it that is no study itself. Several may lie
+below the folder that is named.
 """
 
 import os
@@ -24,6 +25,7 @@ Progress: TypeAlias = Callable[[int, int, str], None]
 
 # Below this many bytes of certificates, starting processes takes longer than it saves.
 _WORTH_SHARING = 400_000
+VERIFIER = "verify.pyz"
 
 
 class NothingToCheck(Exception):
@@ -59,8 +61,9 @@ def check_paths(
         found, found_tables = _contents(path) if path.is_dir() else ([path], [])
         files |= dict.fromkeys(found)
         tables |= dict.fromkeys(found_tables)
+        homes = {table.parent for table in found_tables}
         for file in found if path.is_dir() else ():
-            studies[study_of(file)][file] = None
+            studies[_study_of(file, homes)][file] = None
     verdicts = _check_files(list(files), jobs, progress)
     if given is not None:
         verdicts = {file: against_given(verdict, given) for file, verdict in verdicts.items()}
@@ -75,9 +78,11 @@ def check_paths(
     return Verdicts(list(verdicts.values()), checked)
 
 
-def study_of(file: Path) -> Path:
-    """The folder whose tables may name this certificate."""
-    return file.parent.parent if file.parent.name == "certificates" else file.parent
+def _study_of(file: Path, homes: set[Path]) -> Path:
+    """The nearest folder with a table or a verifier; or else the file's own."""
+    own = file.parent.parent if file.parent.name == "certificates" else file.parent
+    sealed = own if (own / VERIFIER).is_file() else None
+    return next((folder for folder in file.parents if folder in homes or folder == sealed), own)
 
 
 def against_given(verdict: Checked, given: Given) -> Checked:
