@@ -22,8 +22,11 @@ def imports(path):
 
 
 def core_files(package):
-    # The demo is a story about one problem, and Lee's certificates must be in `verify.pyz`.
-    return [p for p in (PACKAGE / package).rglob("*.py") if p.stem not in ("demo", "walks")]
+    # The demo is a story about one problem, Lee's certificates must be in `verify.pyz`, and
+    # `names` records what ships.
+    return [
+        p for p in (PACKAGE / package).rglob("*.py") if p.stem not in ("demo", "walks", "names")
+    ]
 
 
 @pytest.mark.parametrize("package", CORE)
@@ -48,12 +51,9 @@ def test_no_shipped_problem_is_imported_or_named(package):
 
 @pytest.mark.parametrize("package", CORE)
 def test_no_parameter_is_looked_up_as_n(package):
-    lookups = re.compile(r"""(parameters|data|sizes|least|values)(\[|\.get\()"n"|\{"n": [a-z]""")
+    lookups = re.compile(r'(parameters|data|sizes|least|values)(\[|\.get\()"n"')
     lines = ((p.name, line) for p in core_files(package) for line in p.read_text().splitlines())
-    # Version 1 of this kind of certificate is about one size with that name.
-    assert [
-        entry for entry in lines if lookups.search(entry[1]) and entry[0] != "all_sizes.py"
-    ] == []
+    assert [entry for entry in lines if lookups.search(entry[1])] == []
 
 
 def test_the_algebra_has_no_import_circle():

@@ -205,7 +205,8 @@ class _Names:
     def __init__(self, arrays: Sequence[Parameter], tables: Mapping[str, Any]) -> None:
         self._labels: dict[str, dict[Any, int]] = {}
         self._first: dict[str, int] = {}
-        for parameter in arrays:
+        # A list of names says more plainly than a matrix in which order they are meant.
+        for parameter in sorted(arrays, key=lambda array: len(array.domain.binders)):
             table = tables[parameter.name]
             for axis, binder in enumerate(parameter.domain.binders):
                 sort, first = binder.range.sort, binder.range.first

@@ -7,7 +7,7 @@ from functools import reduce
 from typing import Any
 
 from hullmark.certificates.checker import all_sizes
-from hullmark.certificates.checker.patterns import CONSTANT, At, Patterns, customers_in
+from hullmark.certificates.checker.patterns import CONSTANT, At, Patterns, letters_in
 from hullmark.certificates.checker.proof import FIELDS, to_derive
 from hullmark.certificates.checker.ratios import Polynomial, Ratio, read_ratio
 from hullmark.certificates.checker.replay import replay
@@ -109,7 +109,7 @@ class _FromPatterns:
     ) -> dict[str, Any]:
         names = dict(named)
         over: dict[str, list[Any]] = {"for": [], "where": []}
-        for letter in (letter for letter in customers_in(at) if letter not in named):
+        for letter in (letter for letter in letters_in(at) if letter not in named):
             letters = [*"ijklpqrsh", *(f"i{k}" for k in range(30))]
             name = next(k for k in letters if k not in {*taken, *names.values()})
             over["for"].append({**binders[at.index(letter)], "index": name, "first": self._first})

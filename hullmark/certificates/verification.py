@@ -107,9 +107,9 @@ def accepted(source: PathLike | Certificate) -> dict[str, Any]:
 def _instances_in(file: str, problem: str) -> dict[str, list[Marks]]:
     """By the problem's own reader. A user's problem is not at hand, so its files are JSON."""
     from hullmark.problems.loading import read_all
-    from hullmark.problems.registry import PROBLEMS
+    from hullmark.problems.registry import problem_names
 
-    if problem not in PROBLEMS:
+    if problem not in problem_names():
         return read_json(file, problem) if file.casefold().endswith(".json") else {}
     try:
         return {instance.name: [instance_marks(instance)] for instance in read_all(file, problem)}

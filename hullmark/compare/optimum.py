@@ -120,5 +120,5 @@ def _shared_optimum(
                 leader = model
                 break
         else:
-            return Outcome(result.status, solution, result.bound)
+            return Outcome(result.status, solution, instance.sign * result.bound)
     return Outcome(Status.TIME_LIMIT)

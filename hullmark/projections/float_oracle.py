@@ -13,6 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from hullmark.algebra.model import Model
+from hullmark.algebra.row_sizes import entry_sizes, to_usual_size
 from hullmark.algebra.symmetry import orbits
 from hullmark.errors import SolverError
 from hullmark.projections.symmetry import Symmetry
@@ -97,6 +98,8 @@ class FloatOracle:
         program = Program(self.model.formulation.name, cost, lower, upper, integer)
         solver, system = open_backend(program, Options()), self.system
         matrix = system.matrix if bounds_as_rows else system.matrix[: system.first_bound]
+        if not bounds_as_rows:  # Those who ask for the bounds too read the duals of the rows.
+            matrix = sparse.diags_array(to_usual_size(*entry_sizes(matrix[:, :-1]))) @ matrix
         rhs = -matrix[:, [-1]].toarray()[:, 0]
         rows = matrix[:, :-1]
         rows.resize(rhs.size, cost.size)

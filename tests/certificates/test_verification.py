@@ -114,7 +114,7 @@ def test_the_shipped_table_holds_todays_catalogue(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "reason"),
     [
-        ('"n":6', '"n":1000000000', "limit of 2,000"),
+        ('"n":6', '"n":1000000000', "limit of 100,000"),
         ('"n":6', '"n":2000', "limit of 2,000,000 columns"),
         ('"n":6', '"n":' + "9" * 10**6, "limit of 2,000 digits"),
         ('"3/5"', '"3/' + "7" * 10**6 + '"', "limit of 2,000 digits"),

@@ -172,11 +172,12 @@ def test_further_data_for_a_shipped_problem(tmp_path):
     i, j, x, customers = atsp.i, atsp.j, atsp.x, atsp.customers
     pairs = distinct(i, j, among=customers)
     d = Parameter("d", pairs, lower=0, upper=1)
-    tuned = atsp.AP.extend(Rows("two", x[i, j] + x[j, i] <= 1 + d[i, j], pairs), name="TUNED")
+    tuned = atsp.AP.extend(Rows("cap", x[i, j] <= d[i, j], pairs), name="TUNED")
     with pytest.raises(InputError, match="parameter d is missing; supply it with --data"):
         hullmark.bounds("seven", tuned)
-    tight = hullmark.bounds("seven", atsp.AP.extend(atsp.TWO_CYCLE))["bound"][0]
-    for size, value, bound in [(6, 0, tight), (7, 1, 238)]:
+    halved = atsp.AP.extend(Rows("cap", 2 * x[i, j] <= 1, pairs))
+    tight = hullmark.bounds("seven", halved)["bound"][0]
+    for size, value, bound in [(6, 0.5, tight), (7, 1, 238)]:
         (tmp_path / "d.json").write_text(json.dumps({"d": [[value] * size] * size}))
         table = hullmark.bounds("seven", tuned, data=tmp_path / "d.json", exact=True, out=tmp_path)
         assert table["bound"][0] == pytest.approx(bound)

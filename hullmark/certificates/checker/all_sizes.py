@@ -1,4 +1,4 @@
-"""A lies within B for every n from `from` on, by patterns of customers alone.
+"""A lies within B for every n from `from` on, by patterns of members alone.
 
 Stored certificates have this kind; `derivations` checks the more general one that the search makes.
 
@@ -6,9 +6,9 @@ The `map` gives each auxiliary variable of B, by the pattern of its subscripts, 
 function of A's variables. A family that it leaves out must be A's own family of that name. For each
 pattern of each row of B, a derivation adds up rows of A to give that row after the map.
 
-Labels are patterns: in the entry for `u[a]`, `x[b,a]` is the sum over every other customer b.
-Likewise a derivation of `order[a,b]` that uses `carry[a,c]` takes it for every third customer c.
-Both sides treat all unnamed customers alike, so they are equal if their totals are.
+Labels are patterns: in the entry for `u[a]`, `x[b,a]` is the sum over every other member b.
+Likewise a derivation of `order[a,b]` that uses `carry[a,c]` takes it for every third member c.
+Both sides treat all unnamed members alike, so they are equal if their totals are.
 """
 
 import re
@@ -27,7 +27,7 @@ from .patterns import (
     Piece,
     Totals,
     Variable,
-    customers_in,
+    letters_in,
     relabelled,
 )
 from .ratios import UNIT, Ratio, read_ratio
@@ -109,9 +109,9 @@ def remainder(a: Patterns, b: Patterns, images: Map, goal: Goal, multipliers: An
 
 
 def summed_row(a: Patterns, family: Any, at: At, named: int) -> Iterator[Piece]:
-    """The row, added up over all choices of its unnamed customers."""
+    """The row, added up over all choices of its unnamed members."""
     count, met = UNIT, named
-    for letter in customers_in(at):
+    for letter in letters_in(at):
         if letter not in LETTERS[:named]:
             count, met = count * a.unmet(met), met + 1
     return ((variable, known, count * c) for variable, known, c in a.row(family, at, met))
@@ -123,9 +123,9 @@ def substituted(b: Patterns, images: Map, piece: Piece) -> Iterator[Piece]:
     spellings = b.spellings(variable)
     share = coefficient * Ratio.of((1,), (len(spellings),))
     for at in spellings:
-        given = dict(zip(LETTERS, customers_in(at), strict=False))
+        given = dict(zip(LETTERS, letters_in(at), strict=False))
         for (name, subscripts), value in images.get((variable[0], relabelled(at, 0)), {}).items():
-            others = [letter for letter in customers_in(subscripts) if letter not in given]
+            others = [letter for letter in letters_in(subscripts) if letter not in given]
             for letters, known, count in _others(b, others, given, met):
                 image = tuple(letters[s] if isinstance(s, str) else s for s in subscripts)
                 yield (name, image), known, share * value * count
@@ -134,11 +134,11 @@ def substituted(b: Patterns, images: Map, piece: Piece) -> Iterator[Piece]:
 def _others(
     b: Patterns, letters: list[str], given: dict[str, str], met: int
 ) -> Iterator[tuple[dict[str, str], int, Ratio]]:
-    """Each way to choose further customers, different from each other and from the given ones."""
+    """Each way to choose further members, different from each other and from the given ones."""
     anyone = {"index": "", "kind": "member", "first": b.first, "last": ["parameter", "n"]}
     for at, known, count in b.choices([anyone] * len(letters), met):
         if len({*at, *given.values()}) == len(at) + len(given):
-            yield given | dict(zip(letters, customers_in(at), strict=True)), known, count
+            yield given | dict(zip(letters, letters_in(at), strict=True)), known, count
 
 
 def read_map(a: Patterns, b: Patterns, form: Any) -> Map:
@@ -148,7 +148,7 @@ def read_map(a: Patterns, b: Patterns, form: Any) -> Map:
         variable = b.variable(*read_label(label, 0))
         images[variable] = {}
         for key, value in mapping(terms, "an entry of `map`").items():
-            term = read_label(key, len(customers_in(variable[1])))
+            term = read_label(key, len(letters_in(variable[1])))
             images[variable][term if term == CONSTANT else a.variable(*term)] = read_ratio(
                 value, a.start
             )

@@ -1,10 +1,10 @@
 """A declaration read for every n at once, by the patterns of its indices.
 
-The customers are `first`, ..., n; smaller numbers, such as the depot, are themselves. Customers
+The members are `first`, ..., n; smaller numbers, such as a root, are themselves. Members
 that have been met are the letters a, b, c, ..., all different. A new index is one of those, or else
-the next letter, which stands for each of the customers not yet met and so counts that many times.
+the next letter, which stands for each of the members not yet met and so counts that many times.
 
-This is exact as long as customers are only tested for equality, and anything else is refused. The
+This is exact as long as members are only tested for equality, and anything else is refused. The
 one exception is a row family's own `where`, which may order them: see `Patterns.states`.
 """
 
@@ -25,22 +25,22 @@ Variable: TypeAlias = tuple[str, At]
 CONSTANT: Variable = ("1", ())
 
 Totals: TypeAlias = dict[Variable, Ratio]
-"""A sum that treats all unnamed customers alike: the total coefficient of each pattern."""
+"""A sum that treats all unnamed members alike: the total coefficient of each pattern."""
 Piece: TypeAlias = tuple[Variable, int, Ratio]
-"""A variable, how many customers have been met on the way to it, and its total coefficient."""
+"""A variable, how many members have been met on the way to it, and its total coefficient."""
 
 _COMPARISONS = {"eq": operator.eq, "ne": operator.ne, "le": operator.le, "lt": operator.lt}
 _STEP = 100
 
 
-def customers_in(at: Iterable[int | str]) -> list[str]:
+def letters_in(at: Iterable[int | str]) -> list[str]:
     return list(dict.fromkeys(value for value in at if isinstance(value, str)))
 
 
 def relabelled(at: At, named: int) -> At:
     """The first `named` letters stay; the others follow them in order of appearance."""
-    others = [letter for letter in customers_in(at) if letter not in LETTERS[:named]]
-    require(named + len(others) <= len(LETTERS), "a pattern has too many customers")
+    others = [letter for letter in letters_in(at) if letter not in LETTERS[:named]]
+    require(named + len(others) <= len(LETTERS), "a pattern has too many members")
     return tuple(LETTERS[named + others.index(v)] if v in others else v for v in at)
 
 
@@ -55,30 +55,30 @@ class Patterns:
             self.families |= {row["name"]: row for row in bound_families(family)}
 
     def unmet(self, met: int) -> Ratio:
-        """How many customers are left."""
-        require(met < len(LETTERS), "a pattern has too many customers")
+        """How many members are left."""
+        require(met < len(LETTERS), "a pattern has too many members")
         return Ratio((1 - self.first - met, 1))
 
     def choices(self, binders: Sequence[Any], met: int) -> Iterator[tuple[At, int, Ratio]]:
-        """Each pattern of some indices, the customers met by then, and how often it occurs."""
+        """Each pattern of some indices, the members met by then, and how often it occurs."""
         if not binders:
             yield (), met, UNIT
             return
-        numbers, has_customers = self._range(binders[-1])
+        numbers, has_members = self._range(binders[-1])
         for at, known, count in self.choices(binders[:-1], met):
             self.audit.spend(_STEP * (len(numbers) + known + 1))
-            for value in (*numbers, *LETTERS[: known * has_customers]):
+            for value in (*numbers, *LETTERS[: known * has_members]):
                 yield (*at, value), known, count
-            if has_customers:
+            if has_members:
                 more = count * self.unmet(known)
                 yield (*at, LETTERS[known]), known + 1, more
 
     def needs(self, family: Any, at: At) -> bool:
-        """Whether the family has a row at this pattern for some order of its customers."""
+        """Whether the family has a row at this pattern for some order of its members."""
         return any(self._admits(family["over"], at, order) for order in self._orders(at))
 
     def states(self, family: Any, at: At) -> bool:
-        """Whether the family holds the row at this pattern, however its customers are ordered.
+        """Whether the family holds the row at this pattern, however its members are ordered.
 
         So `v[i,j] + v[j,i] == 1` for i < j counts, because the row at (j, i) is the same.
         """
@@ -127,7 +127,7 @@ class Patterns:
         return [at, (at[1], at[0], *at[2:])] if edge else [at]
 
     def collect(self, pieces: Iterable[Piece], named: int) -> Totals:
-        """The sum, in which only the first `named` customers are told apart."""
+        """The sum, in which only the first `named` members are told apart."""
         totals: Totals = {}
         for variable, _, coefficient in pieces:
             self.audit.spend(_STEP * (len(coefficient.top) + len(coefficient.bottom)) ** 2)
@@ -139,24 +139,24 @@ class Patterns:
         return {key: total for key, total in totals.items() if total}
 
     def _orders(self, at: At) -> list[tuple[str, ...]]:
-        require(len(customers_in(at)) <= 6, "a row has too many customers")
-        return list(permutations(customers_in(at)))
+        require(len(letters_in(at)) <= 6, "a row has too many members")
+        return list(permutations(letters_in(at)))
 
     def _range(self, binder: Any) -> tuple[range, bool]:
-        """The plain numbers in an index's range, and whether it holds all customers too."""
+        """The plain numbers in an index's range, and whether it holds all members too."""
         first, last = binder["first"], binder["last"]
         if binder["kind"] == "member" and type(first) is int:
             if type(last) is int:
                 return range(first, last + 1), False
             if last == ["parameter", "n"] and first <= self.first:
                 return range(first, self.first), True
-        raise Rejected(f"the index {binder['index']} does not run over customers or fixed numbers")
+        raise Rejected(f"the index {binder['index']} does not run over members or fixed numbers")
 
     def _admits(self, domain: Any, at: At, order: Sequence[str] | None) -> bool:
         require(len(at) == len(domain["for"]), "a pattern has the wrong number of indices")
         for binder, value in zip(domain["for"], at, strict=True):
-            numbers, has_customers = self._range(binder)
-            if not (has_customers if isinstance(value, str) else value in numbers):
+            numbers, has_members = self._range(binder)
+            if not (has_members if isinstance(value, str) else value in numbers):
                 return False
         values = _bind({}, domain, at)
         return all(self._holds(condition, values, order) for condition in domain["where"])
@@ -173,11 +173,11 @@ class Patterns:
         if isinstance(left, str) and isinstance(right, str):
             if op in ("le", "lt"):
                 if order is None:
-                    raise Rejected("customers are compared by size")
+                    raise Rejected("members are compared by size")
                 left, right = order.index(left), order.index(right)
         elif isinstance(left, str) or isinstance(right, str):
             number = right if isinstance(left, str) else left
-            require(int(number) < self.first, "a condition singles out one customer")
+            require(int(number) < self.first, "a condition singles out one member")
             left, right = (self.first if isinstance(v, str) else v for v in (left, right))
         return _COMPARISONS[op](left, right)
 
@@ -198,7 +198,7 @@ class Patterns:
         if op == "parameter" and args == ["n"]:
             return Ratio((0, 1))
         if op == "index":
-            require(type(values[args[0]]) is int, "a customer's number is used in arithmetic")
+            require(type(values[args[0]]) is int, "a member's number is used in arithmetic")
             return Ratio.of((values[args[0]],))
         if op == "indicator":
             return UNIT if self._holds(args[0], values, None) else Ratio()

@@ -332,6 +332,4 @@ def read_parameters(form: Any) -> dict[str, Any]:
         return strict.number(value, "a parameter")
 
     entries = strict.mapping(form, "the parameters").items()
-    parameters = {identifier(name, "a parameter's name"): read(value) for name, value in entries}
-    strict.integer(parameters.get("n", 0), "n", 0, strict.MAX_N)
-    return parameters
+    return {identifier(name, "a parameter's name"): read(value) for name, value in entries}
