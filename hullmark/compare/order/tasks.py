@@ -22,7 +22,7 @@ from hullmark.certificates.checker.facts import Within
 from hullmark.certificates.points import Point
 from hullmark.compare.order.cases import Case, tag
 from hullmark.compare.order.findings import Method, Proof, Values
-from hullmark.errors import HullmarkError, TooLargeError
+from hullmark.errors import HullmarkError, SolverError, TooLargeError
 from hullmark.problems.registry import problem_kind
 from hullmark.projections.all_sizes import prove_for_all_sizes
 from hullmark.projections.by_rows import RowByRow, by_rows
@@ -120,7 +120,10 @@ def classify(case: Case, values: Values, formulations: Sequence[Formulation]) ->
         point = np.zeros(seen.model.own_columns)
         for label, value in values.items():
             point[seen.columns[seen.declaration.column(label)]] = Fraction(value)
-        holds[tag(formulation)] = point in seen.floating
+        try:
+            holds[tag(formulation)] = point in seen.floating
+        except SolverError:  # A projection may be thinner than the solver's tolerance.
+            holds[tag(formulation)] = confirm(case, values, [formulation])[tag(formulation)][0]
     return holds
 
 
