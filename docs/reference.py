@@ -4,12 +4,13 @@ import inspect
 from enum import StrEnum
 from importlib import import_module
 from pathlib import Path
+from typing import NamedTuple
 
 import typer
 
 import hullmark
-from hullmark import algebra
 from hullmark.algebra.display import formulation_markdown
+from hullmark.algebra.notation import markdown_text
 from hullmark.cli import build_app
 from hullmark.files import write_atomically
 from hullmark.papers.items import DataFolder
@@ -35,10 +36,38 @@ without `--out` or `--to`, except by `demo` and `fetch`. Cities count from 1. Na
 PYTHON = """\
 # Python reference
 
-These are the names in `hullmark.__all__`, apart from the [declaration language](declarations.md).
-They, the names that each `hullmark.formulations.<problem>` exports, and the commands keep working
-in later releases. Other modules may change. Keyword options mean what the
-[command line's](commands.md) do."""
+Import each of these names from `hullmark`. Each link leads to its arguments, its errors and an
+example, which `help(hullmark.NAME)` shows too.
+
+These names, those that each `hullmark.formulations.<problem>` and `hullmark.compare.diagram`
+export, and the [commands](commands.md) keep working in later releases. Other modules may change."""
+
+CATALOGUE = """\
+# The catalogue
+
+Each page gives a problem's formulations with their rows, sizes and sources. `hullmark show NAME`
+prints one as text or LaTeX, and `hullmark list` also names the algorithms and settings."""
+
+# The page on each problem; by default it has the problem's name.
+GUIDES = {"atsp": "strength.md#findings"}
+
+
+class Group(NamedTuple):
+    """The public names that are defined in some packages of hullmark."""
+
+    page: str
+    title: str
+    packages: tuple[str, ...]
+
+
+GROUPS = (
+    Group("declaring", "The declaration language", ("algebra",)),
+    Group("reading", "Instances, names and models", ("problems", "formulations", "models")),
+    Group("studies", "Bounds, orders and solutions", ("compare", "solvers", "papers")),
+    Group("points", "Points and projections", ("projections",)),
+    Group("certificates", "Certificates", ("certificates",)),
+    Group("errors", "Errors", ("errors",)),
+)
 
 ERRATA = """\
 # Errata, differences and open questions
@@ -78,11 +107,26 @@ QUESTIONS = [
 
 
 def catalogue_page():
-    parts = ["# The catalogue", "`hullmark show NAME` prints any of these as text or LaTeX."]
-    for problem in PROBLEMS:
-        parts.append(f"## {problem}: {problem_kind(problem).title}")
-        parts += [f"#{formulation_markdown(entry)}" for entry in hullmark.catalogue(problem)]
-    return parts
+    rows = [
+        (
+            f"[{problem_kind(problem).title}](catalogue/{problem}.md)",
+            f"`{problem}`",
+            ", ".join(markdown_text(entry.name) for entry in hullmark.catalogue(problem)),
+        )
+        for problem in PROBLEMS
+    ]
+    return [CATALOGUE, _table(("problem", "`--problem`", "formulations"), rows)]
+
+
+def formulations_page(problem):
+    guide = GUIDES.get(problem, f"{problem}.md")
+    return [
+        f"# {problem_kind(problem).title}: formulations",
+        f"These are the formulations of `--problem {problem}`. In Python they are in\n"
+        f"`hullmark.formulations.{problem.replace('-', '_')}`. "
+        f"See also [how they compare](../{guide}).",
+        *map(formulation_markdown, hullmark.catalogue(problem)),
+    ]
 
 
 def commands_page():
@@ -118,21 +162,31 @@ def _options_table(options):
     )
 
 
+def public_groups():
+    """The objects in `hullmark.__all__`, by group and name: first the functions."""
+    groups = {group: {} for group in GROUPS}
+    for name in sorted(hullmark.__all__, key=lambda name: name[0].isupper()):
+        value = getattr(hullmark, name)
+        (group,) = (group for group in GROUPS if value.__module__.split(".")[1] in group.packages)
+        groups[group][name] = value
+    return groups
+
+
 def python_page():
     parts = [PYTHON]
-    for name in hullmark.__all__:
-        if name not in algebra.__all__:
-            value = getattr(hullmark, name)
-            parts += [f"## {name}", *_signature(name, value), inspect.getdoc(value)]
+    for group, names in public_groups().items():
+        rows = [(f"[`{name}`]({_source(value)})", _summary(value)) for name, value in names.items()]
+        parts += [f"## {group.title}", _table(("name", "summary"), rows)]
     return parts
 
 
-def _signature(name, value):
-    if not inspect.isfunction(value):
-        return []
-    signature = inspect.signature(value)
-    bare = [p.replace(annotation=p.empty) for p in signature.parameters.values()]
-    return [f"`{name}{signature.replace(parameters=bare, return_annotation=signature.empty)}`"]
+def _source(value):
+    package = Path(hullmark.__file__).parent
+    return f"../hullmark/{Path(inspect.getfile(value)).relative_to(package).as_posix()}"
+
+
+def _summary(value):
+    return " ".join(inspect.getdoc(value).split("\n\n")[0].split())
 
 
 def errata_page():
@@ -169,6 +223,7 @@ def pages():
     """The text of each page, by its file's name."""
     made = {
         "catalogue": catalogue_page(),
+        **{f"catalogue/{problem}": formulations_page(problem) for problem in PROBLEMS},
         "commands": commands_page(),
         "python": python_page(),
         "errata": errata_page(),

@@ -10,6 +10,7 @@ import pytest
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+OTHER_PAGES = [ROOT / "CONTRIBUTING.md", *ROOT.glob("docs/*/*.md"), *ROOT.glob("results/*.md")]
 BLOCK = re.compile(r"^```(\w+)(?: file=(\S+))?\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
@@ -35,7 +36,9 @@ def test_the_examples_run(page, cli, tmp_path, monkeypatch):
             assert ran.code == (int(expected[1]) if expected else 0), f"{line}\n{ran.err}"
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page", PAGES + sorted(OTHER_PAGES), ids=lambda page: str(page.relative_to(ROOT))
+)
 def test_the_links_lead_to_files(page):
     prose = re.sub(r"```.*?```|`[^`]*`", "", page.read_text(), flags=re.DOTALL)
     targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", prose)
@@ -44,7 +47,8 @@ def test_the_links_lead_to_files(page):
 
 def test_the_readme_lists_every_page():
     readme = PAGES[0].read_text()
-    assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in readme] == []
+    unlisted = {page.name for page in PAGES[1:] if f"docs/{page.name}" not in readme}
+    assert unlisted <= {"index.md"}  # the site's own first page
 
 
 def test_the_notebook_runs(tmp_path):
