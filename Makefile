@@ -5,7 +5,7 @@ BIN := .venv/bin
 unexport PYTHONDONTWRITEBYTECODE
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile
 
-.PHONY: demo test test-slow lint benchmarks results clean
+.PHONY: demo test test-slow lint docs benchmarks results clean
 
 demo: .venv/installed
 	$(BIN)/hullmark demo
@@ -22,14 +22,23 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+docs: .venv/installed-docs
+	$(BIN)/python -m mkdocs build
+
+# With QUICK=1 each script runs its smallest cases, and results go to build/results.
+# A script that fails does not stop the others, but fails the target.
+EACH = failed=; for script in $(1)/[!_]*.py; do echo "== $$script"; \
+	$(BIN)/python $$script $(if $(QUICK),--quick) || failed="$$failed $$script"; done; \
+	test -z "$$failed" || { echo "failed:$$failed"; exit 1; }
+
 benchmarks: .venv/installed-dev
-	for script in benchmarks/[!_]*.py; do echo "## $$script"; $(BIN)/python $$script || exit 1; done
+	@$(call EACH,benchmarks)
 
 results: .venv/installed
-	for script in results/scripts/[!_]*.py; do $(BIN)/python $$script || exit 1; done
+	@$(call EACH,results/scripts)
 
 clean:
-	rm -rf .venv hullmark-demo
+	rm -rf .venv build hullmark-demo
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
@@ -38,6 +47,10 @@ $(BIN)/python:
 	$(INSTALL) --editable .
 	touch $@
 
+.venv/installed-docs: pyproject.toml | $(BIN)/python
+	$(INSTALL) --editable '.[docs]'
+	touch $@ .venv/installed
+
 .venv/installed-dev: pyproject.toml | $(BIN)/python
 	$(INSTALL) --editable '.[dev]'
-	touch $@ .venv/installed
+	touch $@ .venv/installed .venv/installed-docs

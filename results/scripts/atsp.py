@@ -7,14 +7,12 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import pandas as pd
+from _common import ROOT, parse
 
 from hullmark.compare.bounds import bounds
 from hullmark.compare.tables import pivot_for_print, render
 from hullmark.files import write_atomically
 from hullmark.problems.cache import benchmark_path
-
-ROOT = Path(__file__).parent.parent.parent
-FOLDER = ROOT / "results" / "atsp"
 
 SYMMETRIC = "gr21 gr24 bayg29 bays29 att48 gr48 hk48 eil51 st70 eil76 pr76"
 ASYMMETRIC = "ftv33 ftv35 ftv38 ftv44 ftv47 ft53 ftv55 ftv64 ftv70 ft70"
@@ -34,9 +32,11 @@ def main() -> None:
     parser.add_argument("--store", type=Path, default=ROOT / "build" / "atsp-cells")
     parser.add_argument("--time-limit", type=float, default=1800, help="seconds for each cell")
     parser.add_argument("--jobs", type=int, default=2)
-    given = parser.parse_args()
+    given = parse(parser, "atsp")
     for name in given.tables:
         instances, formulations = (names.split() for names in TABLES[name])
+        if given.quick:
+            instances, formulations = instances[:1], formulations[:2]
         start, before = time.perf_counter(), _children().ru_utime + _children().ru_stime
         table = bounds(
             _files(instances),
@@ -44,10 +44,10 @@ def main() -> None:
             problem="atsp",
             time_limit=given.time_limit,
             jobs=given.jobs,
-            out=given.store,
+            out=None if given.quick else given.store,
             progress=lambda done, total, what: print(f"{done}/{total} {what}", flush=True),
         )
-        _write(name, table, given.time_limit)
+        _write(given.out, name, table, given.time_limit)
         used = _children()
         print(
             f"{name}: {time.perf_counter() - start:.0f} s on the clock, "
@@ -65,16 +65,16 @@ def _files(instances: Sequence[str]) -> list[Path]:
     return [benchmark_path("tsplib", f"{name}.{suffix}") for name, suffix in suffixes.items()]
 
 
-def _write(name: str, table: pd.DataFrame, time_limit: float) -> None:
+def _write(folder: Path, name: str, table: pd.DataFrame, time_limit: float) -> None:
     kept = table[[*COLUMNS, "method"]].round({"bound": 6, "gap_percent": 4, "seconds": 2})
-    write_atomically(FOLDER / f"{name}.csv", render(kept, "csv"))
+    write_atomically(folder / f"{name}.csv", render(kept, "csv"))
     parts = [f"# ATSP bounds: the {name} formulations\n"]
     for values, title in (("gap_percent", "Gap to the optimum, in percent"), ("bound", "Bound")):
         wide = pivot_for_print(table, values, marks=True)
         parts += [f"## {title}\n", render(wide, "markdown")]
     if (table["status"] == "time-limit").any():
         parts.append(f"A star marks the best valid bound after {time_limit:g} s.\n")
-    write_atomically(FOLDER / f"{name}.md", "\n".join(parts))
+    write_atomically(folder / f"{name}.md", "\n".join(parts))
 
 
 if __name__ == "__main__":

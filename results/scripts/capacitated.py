@@ -4,10 +4,12 @@ import argparse
 import time
 import warnings
 from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from _common import parse
 
 import hullmark
 from hullmark.algorithms.base import methods
@@ -21,8 +23,7 @@ from hullmark.papers.oncan_savings import MEAN_COSTS, MEAN_DEVIATIONS, route_fil
 from hullmark.problems.cache import benchmark_folder
 from hullmark.solvers.options import Options
 
-FOLDER = Path(__file__).parent.parent / "capacitated"
-
+QUICK_ROWS = 2
 BOUNDS = "SCF,LB1-NL,LB2-NL,LB2*-L,LB2*-NL,LB2-M*-NL,LB1*-NL"
 SECONDS_FOR_A_BOUND = 300
 SMALL_TREES = 50
@@ -120,8 +121,8 @@ def means(table: pd.DataFrame, column: str) -> pd.DataFrame:
     return by_set.assign(all=complete).round(2).reset_index()
 
 
-def summary() -> str:
-    routes, route_gaps, trees, tree_gaps = (pd.read_csv(FOLDER / f"{name}.csv") for name in TABLES)
+def summary(folder: Path) -> str:
+    routes, route_gaps, trees, tree_gaps = (pd.read_csv(folder / f"{name}.csv") for name in TABLES)
     deviations = means(trees, "deviation_percent")
     deviations["published"] = deviations["method"].map(MEAN_DEVIATIONS)
     costs = means(trees, "cost")
@@ -132,7 +133,7 @@ def summary() -> str:
     parts = [
         "# Capacitated problems\n\n"
         "Made by `python results/scripts/capacitated.py`. The CSV files have a line for each "
-        "instance and method, with CPU seconds on one core of a shared two-core x86-64 machine. "
+        "instance and method, with its [CPU seconds](../../docs/performance.md#measurements). "
         "Published figures are those of Öncan (2004).",
         "## Routes: mean percent above the best known cost\n\n"
         "The fleet is free, as in the thesis, whose means for these sets are lost. The reference "
@@ -155,31 +156,31 @@ def summary() -> str:
     return "\n\n".join(part.strip() for part in parts) + "\n"
 
 
-def pictures(data: DataFolder) -> None:
+def pictures(data: DataFolder, folder: Path) -> None:
     examples = {
         "CW3": hullmark.read(data.file("cvrplib", "CMT1.vrp")),
         "EW3": hullmark.read(data.file("cmst", "capmst1.txt"), capacity=5, select="tc40-1"),
     }
     for name, instance in examples.items():
-        save_figure(hullmark.solve(instance, name).draw(), FOLDER / f"{instance.name}-{name}.png")
+        save_figure(hullmark.solve(instance, name).draw(), folder / f"{instance.name}-{name}.png")
         (draw,) = (method.pictures for method in methods(instance.problem) if method.name == name)
         assert draw is not None
         figure = draw(instance, Options())["parameters"]
-        save_figure(figure, FOLDER / f"{instance.name}-{name}-parameters.png")
+        save_figure(figure, folder / f"{instance.name}-{name}-parameters.png")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="*", choices=list(TABLES), help="keep the other tables")
-    arguments = parser.parse_args()
+    arguments = parse(parser, "capacitated")
     data = DataFolder((benchmark_folder(),))
     warnings.filterwarnings("ignore", ".*(not used here|not symmetric)")
     for name in TABLES if arguments.only is None else arguments.only:
-        table = pd.DataFrame(TABLES[name](data))
-        write_atomically(FOLDER / f"{name}.csv", table.to_csv(index=False))
+        table = pd.DataFrame(islice(TABLES[name](data), QUICK_ROWS if arguments.quick else None))
+        write_atomically(arguments.out / f"{name}.csv", table.to_csv(index=False))
         print(f"{name}: {table['seconds'].sum():.0f} s", flush=True)
-    pictures(data)
-    write_atomically(FOLDER / "README.md", summary())
+    pictures(data, arguments.out)
+    write_atomically(arguments.out / "README.md", summary(arguments.out))
 
 
 if __name__ == "__main__":

@@ -9,9 +9,9 @@ import time
 from fractions import Fraction
 from itertools import permutations
 from math import inf
-from pathlib import Path
 
 import pandas as pd
+from _common import parse
 from matplotlib.figure import Figure
 
 from hullmark import WorstRatio, catalogue, gap, render
@@ -19,7 +19,6 @@ from hullmark.certificates.certificate import SUFFIX
 from hullmark.compare.plots import figure_bytes
 from hullmark.files import write_atomically
 
-FOLDER = Path(__file__).parent.parent / "gaps"
 SIZES, LARGEST_EXACT = range(4, 9), 5
 # The subtour relaxation is small and quick, and its worst costs are bad for the others too.
 STARTS, STARTS_FOR_DFJ = 40, 200
@@ -34,10 +33,10 @@ def with_a_twin(costs: Costs, n: int, city: int) -> Costs:
     return {("c", (i, j)): costs.get(("c", (same[i], same[j])), 0) for i, j in pairs}
 
 
-def ratios_at(n: int, smaller: dict[str, WorstRatio]) -> dict[str, WorstRatio]:
+def ratios_at(n: int, smaller: dict[str, WorstRatio], quick: bool) -> dict[str, WorstRatio]:
     chosen = sorted((f for f in catalogue("atsp") if not f.caveat), key=lambda f: f.name != "DFJ")
     found: dict[str, WorstRatio] = {}
-    for formulation in chosen:
+    for formulation in chosen[:3] if quick else chosen:
         name, start = formulation.name, time.process_time()
         guesses = list({str(r.costs): dict(r.costs) for r in found.values()}.values())
         if name in smaller:
@@ -82,17 +81,17 @@ def plot(table: pd.DataFrame) -> Figure:
 
 
 def main() -> None:
-    argparse.ArgumentParser(description=__doc__).parse_args()
+    given = parse(argparse.ArgumentParser(description=__doc__), "gaps")
     found: dict[str, WorstRatio] = {}
     tables = []
-    for n in SIZES:
-        found = ratios_at(n, found)
+    for n in SIZES[:1] if given.quick else SIZES:
+        found = ratios_at(n, found, given.quick)
         for result in found.values():
-            result.certificate.save(FOLDER / "certificates" / f"{result.stem}{SUFFIX}")
+            result.certificate.save(given.out / "certificates" / f"{result.stem}{SUFFIX}")
             tables.append(result.table)
         table = pd.concat(tables, ignore_index=True)
-        write_atomically(FOLDER / "gap.csv", render(table, "csv"))
-        write_atomically(FOLDER / "gap.svg", figure_bytes(plot(table), "svg"))
+        write_atomically(given.out / "gap.csv", render(table, "csv"))
+        write_atomically(given.out / "gap.svg", figure_bytes(plot(table), "svg"))
 
 
 if __name__ == "__main__":

@@ -2,32 +2,30 @@
 
 import argparse
 import time
-from pathlib import Path
 
 import pandas as pd
+from _common import parse
 
 from hullmark.certificates.certificate import SUFFIX
 from hullmark.compare.tables import render
 from hullmark.files import write_atomically
 from hullmark.projections.facets import project
 
-FOLDER = Path(__file__).parent.parent / "projections"
 N = 5
 NAMES = ("MTZ", "GG", "GP1", "GP2", "GP3", "DL", "SD", "NEW1", "NEW2", "NEW3", "NEW4")
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.parse_args()
+    given = parse(argparse.ArgumentParser(description=__doc__), "projections")
     rows = []
-    for name in NAMES:
+    for name in NAMES[:1] if given.quick else NAMES:
         start = time.process_time()
         found = project(name, N, time_limit=None)
         if found.certificate is None:
             raise SystemExit(found.summary)
         table = found.table.drop(columns=["complete", "certificate"])
-        write_atomically(FOLDER / f"{found.stem}.csv", render(table, "csv"))
-        found.certificate.save(FOLDER / f"{found.stem}-complete{SUFFIX}")
+        write_atomically(given.out / f"{found.stem}.csv", render(table, "csv"))
+        found.certificate.save(given.out / f"{found.stem}-complete{SUFFIX}")
         rows.append(
             {
                 "formulation": name,
@@ -41,7 +39,7 @@ def main() -> None:
             }
         )
         print(f"{name}: {time.process_time() - start:.1f} s")
-    write_atomically(FOLDER / "summary.csv", render(pd.DataFrame(rows), "csv"))
+    write_atomically(given.out / "summary.csv", render(pd.DataFrame(rows), "csv"))
 
 
 if __name__ == "__main__":

@@ -5,7 +5,8 @@ folder `cells`, so an interrupted study resumes; delete that folder to time afre
 """
 
 import argparse
-from pathlib import Path
+
+from _common import parse
 
 import hullmark
 from hullmark.compare.plots import save_figure
@@ -23,8 +24,9 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=60)
     parser.add_argument("--repeats", type=int, default=1)
     parser.add_argument("--jobs", type=int, default=1)
-    parser.add_argument("--out", type=Path, default=Path(__file__).parent.parent / "solving")
-    asked = parser.parse_args()
+    asked = parse(parser, "solving")
+    if asked.quick:
+        asked.instances, asked.seconds = "br17", 1
     table = hullmark.solve_table(
         [benchmark_path("tsplib", f"{name}.atsp") for name in asked.instances.split(",")],
         FORMULATIONS,
