@@ -4,14 +4,11 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable
-from itertools import zip_longest
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from hullmark.certificates import replaying
 from hullmark.certificates.certificate import Certificate, instance_marks
-from hullmark.certificates.checker.envelope import parse
-from hullmark.certificates.checker.strict import MAX_N, BeyondLimit, Rejected
+from hullmark.certificates.checker.strict import MAX_N, Rejected
 from hullmark.certificates.checker.study import files
 from hullmark.certificates.checker.study.folders import NothingToCheck, against_given, check_paths
 from hullmark.certificates.checker.study.given import Given, read_json
@@ -75,18 +72,12 @@ def verify(
     own = [instances] if isinstance(instances, str | os.PathLike) else instances
     try:
         given = Given(map(os.fspath, own), _instances_in, listed_form)
-        found = check_paths(stored, jobs, progress, given)
-        checked = [against_given(_checked(certificate), given) for certificate in made]
+        found = check_paths(stored, jobs, progress, given, replay)
+        checked = [against_given(_checked(certificate, replay), given) for certificate in made]
         given.require_all_used()
     except (NothingToCheck, Rejected) as error:
         raise InputError(str(error)) from None
-    checked += found.certificates
-    if replay is not None:
-        texts = [certificate.to_text().encode() for certificate in made]
-        checked = [
-            _replayed(verdict, text, replay) for verdict, text in zip_longest(checked, texts)
-        ]
-    checked += [verdict for verdict in found.tables if not verdict.valid]
+    checked += found.certificates + [verdict for verdict in found.tables if not verdict.valid]
     table = pd.DataFrame(map(_verdict, checked), columns=list(Verdict._fields))
     table.attrs["tables"] = [_verdict(verdict) for verdict in found.tables if verdict.valid]
     return table
@@ -117,25 +108,10 @@ def _instances_in(file: str, problem: str) -> dict[str, list[Marks]]:
         return {}  # It may be for another problem of the study; if for none, that is an error.
 
 
-def _replayed(verdict: files.Checked, content: bytes | None, size: int) -> files.Checked:
-    """A replay that is too large to carry out leaves the certificate valid, and says so."""
-    document = parse(content or files.read(Path(verdict.path))) if verdict.valid else {}
-    if document.get("kind") not in replaying.KINDS:
-        return verdict
-    try:
-        sizes = replaying.replay_document(document, size)
-    except BeyondLimit as error:
-        return verdict._replace(reason=f"not replayed: {error}")
-    except Rejected as error:
-        return verdict.refused(f"the replay at size {size} fails: {error}")
-    at = ", ".join(f"{name} = {value}" for name, value in sizes.items())
-    return verdict._replace(reason=f"replayed at {at or 'its one size'}")
-
-
-def _checked(source: PathLike | Certificate) -> files.Checked:
+def _checked(source: PathLike | Certificate, replay: int | None = None) -> files.Checked:
     if isinstance(source, Certificate):
-        return files.check_file(f"<{source.kind}>", source.to_text().encode())
-    return files.check_file(os.fspath(source))
+        return files.check_file(f"<{source.kind}>", source.to_text().encode(), replay)
+    return files.check_file(os.fspath(source), replay=replay)
 
 
 def _verdict(checked: files.Checked) -> Verdict:

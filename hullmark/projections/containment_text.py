@@ -12,9 +12,9 @@ from hullmark.certificates.checker.containment import read_map, unstated
 from hullmark.certificates.checker.declaration import Declaration, Row
 from hullmark.certificates.checker.labels import column_label
 from hullmark.certificates.checker.listed import declaration_from
+from hullmark.certificates.checker.replaying import as_derivations
 from hullmark.certificates.checker.strict import Audit
 from hullmark.certificates.proofs import listed
-from hullmark.certificates.replaying import as_derivations
 from hullmark.projections.derivation_text import proof_for_all_sizes
 from hullmark.projections.writer import Writer
 

@@ -25,8 +25,8 @@ from hullmark.algebra import (
 from hullmark.algebra.notation import LATEX, TEXT
 from hullmark.certificates.certificate import Certificate, CertificateError, formulation_json
 from hullmark.certificates.checker.replay import replay
+from hullmark.certificates.checker.replaying import KINDS, as_derivations, replay_document
 from hullmark.certificates.checker.strict import Audit, Rejected
-from hullmark.certificates.replaying import KINDS, as_derivations, replay_document
 from hullmark.certificates.verification import verify
 from hullmark.cli import main
 from hullmark.errors import InputError, TooLargeError

@@ -35,7 +35,7 @@ def remembering(monkeypatch):
     """A certificate is checked once, however often its folder is."""
     check, seen = folders.check_file, {}
 
-    def once(path):
+    def once(path, replay):
         key = Path(path).read_bytes()
         seen[key] = seen.get(key) or check(path)
         return seen[key]._replace(path=path)
@@ -67,14 +67,15 @@ def forge(path, **fields):
     path.write_text(json.dumps(document | {"claim": claim}))
 
 
-def run_verifier(folder):
-    command = [sys.executable, "-I", "-S", folder / "verify.pyz", folder]
+def run_verifier(folder, *options):
+    command = [sys.executable, "-I", "-S", folder / "verify.pyz", folder, *options]
     return subprocess.run(command, capture_output=True, text=True, timeout=120)
 
 
 def test_a_study_of_the_first_release_verifies_with_python_alone(study):
     seal(study)
-    run = run_verifier(study)
+    run = run_verifier(study, "--replay", "5")
+    assert run.stdout.count("replayed at n = 5") == 2
     assert run.returncode == 0 and "3 of 3 tables" in run.stdout, run.stdout + run.stderr
     (study / "order.csv").write_text((study / "order.csv").read_text().replace(">=4", ">=5", 1))
     run = run_verifier(study)

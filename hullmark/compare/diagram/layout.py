@@ -15,12 +15,14 @@ from hullmark.pictures.shapes import Point, text_width
 NAME_SIZE, LABEL_HEIGHT = 8.5, 14.0
 _LABEL_GAP, _FRAME, _OUTER_FRAME = 2.0, 3.5, 5
 _POINTS_PER_INCH = 72
-_LAYOUTS_TRIED = 24
+# A large diagram gets fewer tries, so that it takes about a second.
+_LAYOUTS_TRIED, _LINES_LAID = 24, 800
 
 
 def place(hasse: Hasse, grids: Mapping[Node, Grid]) -> Placement:
     """dot's search depends on the order of its input, so try several and keep the clearest."""
-    tries = range(_LAYOUTS_TRIED if len(hasse.edges) > 4 else 1)
+    lines = len(hasse.edges)
+    tries = range(1 if lines <= 4 else max(4, min(_LAYOUTS_TRIED, _LINES_LAID // lines)))
     return min((_place(hasse, grids, seed) for seed in tries), key=Placement.clutter)
 
 

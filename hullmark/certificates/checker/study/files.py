@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from ..claims import quoted
 from ..envelope import Proved, check_document, parse
 from ..facts import Bound, Fact
-from ..strict import MAX_BYTES, Rejected, require, shown
+from ..strict import MAX_BYTES, BeyondLimit, Rejected, require, shown
 from .records import misuses_label, misuses_name, unlike_the_known
 
 SUFFIX = ".cert.json"
@@ -31,8 +31,11 @@ class Checked(NamedTuple):
         return Checked(self.path, False, reason=reason)
 
 
-def check_file(path: str, content: bytes | None = None) -> Checked:
-    """The verdict on the file, or on this content in its place."""
+def check_file(path: str, content: bytes | None = None, replay: int | None = None) -> Checked:
+    """The verdict on the file, or on this content in its place.
+
+    With `replay`, a proof for all sizes must also hold when it is expanded at that size.
+    """
     try:
         document, proved = accepted(read(Path(path)) if content is None else content)
     except Rejected as error:
@@ -46,7 +49,23 @@ def check_file(path: str, content: bytes | None = None) -> Checked:
             # Version 1 kept whatever label the user's file had.
             refused = misuses_label(fact) and document["version"] > 1
             return checked.refused(reason) if refused else checked._replace(reason=reason)
-    return checked
+    return checked if replay is None else _replayed(checked, document, replay)
+
+
+def _replayed(verdict: Checked, document: dict[str, Any], size: int) -> Checked:
+    """A replay that is too large to carry out leaves the certificate valid, and says so."""
+    from ..replaying import KINDS, replay_document
+
+    if document["kind"] not in KINDS:
+        return verdict
+    try:
+        sizes = replay_document(document, size)
+    except BeyondLimit as error:
+        return verdict._replace(reason=f"not replayed: {error}")
+    except Rejected as error:
+        return verdict.refused(f"the replay at size {size} fails: {error}")
+    at = ", ".join(f"{name} = {value}" for name, value in sizes.items())
+    return verdict._replace(reason=f"replayed at {at or 'its one size'}")
 
 
 def accepted(content: bytes) -> tuple[dict[str, Any], Proved]:

@@ -9,6 +9,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
@@ -21,6 +22,7 @@ from .given import Given
 from .records import differences
 from .tables import check_table, read_rows, table_for
 
+_Check: TypeAlias = Callable[[str], Checked]
 Progress: TypeAlias = Callable[[int, int, str], None]
 
 # Below this many bytes of certificates, starting processes takes longer than it saves.
@@ -49,6 +51,7 @@ def check_paths(
     jobs: int = 1,
     progress: Progress | None = None,
     given: Given | None = None,
+    replay: int | None = None,
 ) -> Verdicts:
     """Check certificates, and in folders everything that can be checked."""
     files: dict[Path, None] = {}
@@ -64,7 +67,7 @@ def check_paths(
         homes = {table.parent for table in found_tables}
         for file in found if path.is_dir() else ():
             studies[_study_of(file, homes)][file] = None
-    verdicts = _check_files(list(files), jobs, progress)
+    verdicts = _check_files(list(files), partial(check_file, replay=replay), jobs, progress)
     if given is not None:
         verdicts = {file: against_given(verdict, given) for file, verdict in verdicts.items()}
     for members in studies.values():
@@ -145,16 +148,18 @@ def _with_two_meanings(verdicts: Mapping[Path, Checked]) -> Iterator[tuple[Path,
                     break
 
 
-def _check_files(files: list[Path], jobs: int, progress: Progress | None) -> dict[Path, Checked]:
+def _check_files(
+    files: list[Path], check: _Check, jobs: int, progress: Progress | None
+) -> dict[Path, Checked]:
     verdicts: dict[str, Checked] = {}
-    for verdict in _verdicts(list(map(str, files)), jobs):
+    for verdict in _verdicts(list(map(str, files)), check, jobs):
         verdicts[verdict.path] = verdict
         if progress is not None:
             progress(len(verdicts), len(files), os.path.basename(verdict.path))
     return {file: verdicts[str(file)] for file in files}
 
 
-def _verdicts(files: list[str], jobs: int) -> Iterator[Checked]:
+def _verdicts(files: list[str], check: _Check, jobs: int) -> Iterator[Checked]:
     sizes = {file: os.path.getsize(file) if os.path.isfile(file) else 0 for file in files}
     left = dict.fromkeys(files)
     if min(jobs, len(files)) > 1 and sum(sizes.values()) >= _WORTH_SHARING:
@@ -169,17 +174,18 @@ def _verdicts(files: list[str], jobs: int) -> Iterator[Checked]:
         with suppress(BrokenExecutor, OSError, NotImplementedError):
             pool = ProcessPoolExecutor(min(jobs, len(ordered)), get_context("spawn"))
             try:
-                for future in as_completed([pool.submit(_check_all, batch) for batch in ordered]):
+                futures = [pool.submit(_check_all, check, batch) for batch in ordered]
+                for future in as_completed(futures):
                     for verdict in future.result():
                         del left[verdict.path]
                         yield verdict
             finally:
                 pool.shutdown(wait=not left, cancel_futures=True)
-    yield from map(check_file, left)
+    yield from map(check, left)
 
 
-def _check_all(files: list[str]) -> list[Checked]:
-    return list(map(check_file, files))
+def _check_all(check: _Check, files: list[str]) -> list[Checked]:
+    return list(map(check, files))
 
 
 def _shared_work(file: str) -> bytes | None:

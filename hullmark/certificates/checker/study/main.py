@@ -5,7 +5,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..strict import Rejected
+from ..strict import MAX_N, Rejected
 from .folders import NothingToCheck, Verdicts, check_paths, cores
 from .given import ModelReader, read_given
 
@@ -17,11 +17,14 @@ def main(arguments: Sequence[str] | None = None, models: ModelReader | None = No
     add("paths", nargs="*", metavar="PATH", help="certificates or folders; by default this study")
     add("--instance", action="append", default=[], metavar="FILE", help="JSON data, LP or MPS")
     add("--jobs", "-j", type=int, default=cores(), metavar="N", help="processes to run at once")
+    add("--replay", type=int, metavar="N", help="also expand each proof for all sizes at this size")
     options = parser.parse_args(arguments)
+    if options.replay is not None and not 0 <= options.replay <= MAX_N:
+        parser.error(f"--replay must be a size from 0 to {MAX_N:,}")
     try:
         given = read_given(options.instance, models)
         paths = options.paths or [str(Path(sys.argv[0]).parent)]
-        verdicts = check_paths(paths, options.jobs, given=given)
+        verdicts = check_paths(paths, options.jobs, given=given, replay=options.replay)
         given.require_all_used()
     except (NothingToCheck, Rejected, ValueError) as error:
         print(f"error: {error}", file=sys.stderr)

@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
 from .. import strict
-from ..facts import Fact, Subject
+from ..facts import Bound, Fact, Subject
 from ..strict import MAX_NAME, Rejected, require, shown
 from .files import Checked, read
 from .records import OWN_PREFIX
@@ -100,7 +100,9 @@ class Study:
         for file in files_in(row):
             require(file in self.files, f"the certificate {shown(file)} is missing")
             require(self.files[file].valid, f"the certificate {shown(file)} is not valid")
-            if self.files[file].reason:
+            if self.files[file].reason and any(
+                isinstance(f, Bound) for f in self.files[file].facts
+            ):
                 self.remarks.add(f"{shown(file)}: {self.files[file].reason}")
         return [fact for file in files_in(row) for fact in self.files[file].facts]
 

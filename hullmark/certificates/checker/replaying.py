@@ -6,13 +6,13 @@ from collections.abc import Iterator, Mapping
 from functools import reduce
 from typing import Any
 
-from hullmark.certificates.checker import all_sizes
-from hullmark.certificates.checker.patterns import CONSTANT, At, Patterns, letters_in
-from hullmark.certificates.checker.proof import FIELDS, to_derive
-from hullmark.certificates.checker.ratios import Polynomial, Ratio, read_ratio
-from hullmark.certificates.checker.replay import replay
-from hullmark.certificates.checker.strict import Audit
-from hullmark.certificates.checker.trees import bound_in, index
+from . import all_sizes
+from .patterns import CONSTANT, At, Patterns, letters_in
+from .proof import FIELDS, to_derive
+from .ratios import Polynomial, Ratio, read_ratio
+from .replay import replay
+from .strict import Audit
+from .trees import bound_in, index
 
 KINDS = "containment-for-all-sizes", "containment-for-all-n"
 # The size is the reader's choice, so a replay may take much longer than a file can make a check.
