@@ -1,39 +1,30 @@
 """A user's numbers, lists, arrays, DataFrames and dicts, fitted to the declared parameters.
 
-An array's first entry belongs to the first member of its range. Where entries carry labels, whole
-numbers are subscripts, and names are numbered in order of appearance, alike for all parameters.
+An array's first entry belongs to the first member of its range. For labelled entries see `labels`.
 """
 
 from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from itertools import product
-from typing import Any
+from functools import partial
+from typing import Any, TypeAlias
 
 import numpy as np
 
-from hullmark.algebra.columns import column_label
 from hullmark.algebra.evaluation import Scope, to_fractions
+from hullmark.algebra.labels import Keyed, Labels, entry_label, from_pandas, joins_one_sort, keyed
 from hullmark.algebra.parameters import Parameter, sizes_in
-from hullmark.algebra.sets import Range
 from hullmark.algebra.tuples import Tuples
 from hullmark.errors import DeclarationError, InputError
 
 _MOST_ENTRIES = 10**8
 _LARGEST_MAGNITUDE = 10**100
-
-
-@dataclass(frozen=True)
-class _Keyed:
-    """Entries by their labels. An axis that is `counted` has positions from 0 for labels."""
-
-    entries: dict[tuple[Any, ...], Any]
-    counted: tuple[bool, ...]
+_Entry: TypeAlias = Callable[[Sequence[int]], str]
+"""Names an entry in a message."""
 
 
 def fitted(declared: Sequence[Parameter], given: Mapping[str, Any]) -> dict[str, Any]:
@@ -44,14 +35,14 @@ def fitted(declared: Sequence[Parameter], given: Mapping[str, Any]) -> dict[str,
     present = [parameter for parameter in declared if parameter.name in given]
     arrays = [parameter for parameter in present if parameter.domain.binders]
     tables = {parameter.name: _table(parameter, given[parameter.name]) for parameter in arrays}
-    names = _Names(arrays, tables)
+    names = Labels(arrays, tables)
+    names.warn_of_members(present)
     data = {name: value for name, value in given.items() if name not in tables}
     sizes = sizes_in(parameter.domain for parameter in arrays)
     for size in sizes:
         if size in data:
             data[size] = whole_size(size, data[size])
-    # A sparse table may leave out its last members, so it is asked last.
-    for parameter in sorted(arrays, key=lambda p: isinstance(tables[p.name], _Keyed)):
+    for parameter in sorted(arrays, key=lambda p: _doubt_about_size(p, tables[p.name])):
         _find_sizes(parameter, tables[parameter.name], names, data)
     for parameter in declared:
         if parameter.name not in data and parameter.name not in tables:
@@ -63,7 +54,8 @@ def fitted(declared: Sequence[Parameter], given: Mapping[str, Any]) -> dict[str,
             data[parameter.name] = _array(parameter, tables[parameter.name], names, data)
         else:
             data[parameter.name] = exact_entry(parameter.name, data[parameter.name])
-            _check_values(parameter, np.array([data[parameter.name]], object), _once(data))
+            value = np.array([data[parameter.name]], object)
+            _check_values(parameter, value, _once(data), partial(names.entry, parameter))
     return data
 
 
@@ -106,7 +98,7 @@ def exact_table(name: str, value: Any) -> Any:
         return exact_entry(name, value)
     table = np.array(value, dtype=object)
     entries = [
-        exact_entry(column_label(name, [k + 1 for k in at]), entry)
+        exact_entry(entry_label(name, [k + 1 for k in at]), entry)
         for at, entry in np.ndenumerate(table)
     ]
     return _packed(entries).reshape(table.shape)
@@ -131,24 +123,36 @@ def _once(data: Mapping[str, Any]) -> Tuples:
     return Tuples((), Scope(data), 1)
 
 
-def _table(parameter: Parameter, value: Any) -> np.ndarray | _Keyed:
+def _table(parameter: Parameter, value: Any) -> np.ndarray | Keyed:
     """The entries as they were given, with as many axes as the parameter has subscripts."""
     name, axes = parameter.name, len(parameter.domain.binders)
     if hasattr(value, "to_numpy") and hasattr(value, "axes"):
-        value = _from_pandas(value, axes)
-    if isinstance(value, set | frozenset):
-        value = dict.fromkeys(sorted(value, key=str), 1)
-    if isinstance(value, Mapping):
-        value = _Keyed(dict(_flattened(value, ())), (False,) * axes)
-    if isinstance(value, _Keyed):
-        for key in value.entries:
-            if len(key) != axes:
-                raise InputError(f"{column_label(name, key)}: {name} takes {axes} subscripts")
+        value = from_pandas(value, parameter)
+    if isinstance(value, Keyed):
         return value
+    if isinstance(value, set | frozenset):
+        return keyed(parameter, ((key, 1) for key in sorted(value, key=str)))
+    if isinstance(value, Mapping):
+        return keyed(parameter, value.items())
+    if parameter.binary and joins_one_sort(parameter) and _lists_edges(value):
+        return keyed(parameter, dict.fromkeys(map(tuple, value), 1).items())
     table = value if isinstance(value, np.ndarray) else _nested(name, value, axes)
     if table.ndim != axes:
         raise InputError(f"{name} takes {axes} subscripts, but is given with {table.ndim}")
     return table
+
+
+def _lists_edges(value: Any) -> bool:
+    """Whether these are pairs of nodes, and not the adjacency matrix of two nodes."""
+    pairs = value.tolist() if isinstance(value, np.ndarray) else value
+    if not isinstance(pairs, list | tuple):
+        return False
+    if not all(isinstance(pair, list | tuple) and len(pair) == 2 for pair in pairs):
+        return False
+    ends = [end for pair in pairs for end in pair]
+    if not all(isinstance(end, numbers.Integral | str) for end in ends):
+        return False
+    return len(pairs) != 2 or not set(ends) <= {0, 1}
 
 
 def _nested(name: str, value: Any, axes: int) -> np.ndarray:
@@ -174,73 +178,25 @@ def _nested(name: str, value: Any, axes: int) -> np.ndarray:
     return table.reshape(shape)
 
 
-def _flattened(entries: Mapping[Any, Any], before: tuple[Any, ...]) -> Iterable[Any]:
-    for key, value in entries.items():
-        at = (*before, *(key if isinstance(key, tuple) else (key,)))
-        if isinstance(value, Mapping):
-            yield from _flattened(value, at)
-        else:
-            yield at, value
+def _doubt_about_size(parameter: Parameter, table: Any) -> tuple[bool, bool]:
+    """An array over a range from 2 may hold a first entry; a sparse table may lack its last."""
+    firsts = [binder.range.first for binder in parameter.domain.binders]
+    return any(f.op != "number" or f.args[0] > 1 for f in firsts), isinstance(table, Keyed)
 
 
-def _from_pandas(frame: Any, axes: int) -> Any:
-    """A Series or a DataFrame, whose default labels 0, 1, ... are positions."""
-    if frame.ndim == 2 and frame.index.nlevels == axes and frame.shape[1] == 1:
-        frame = frame.iloc[:, 0]
-    counted = [axis.nlevels == 1 and list(axis) == list(range(len(axis))) for axis in frame.axes]
-    if all(counted):
-        return frame.to_numpy()
-    for axis in frame.axes:
-        if axis.has_duplicates:
-            raise InputError(f"the label {_shown(axis[axis.duplicated()][0])} is there twice")
-    labels = [[k if isinstance(k, tuple) else (k,) for k in axis] for axis in frame.axes]
-    keys = (sum(parts, ()) for parts in product(*labels))
-    by_level = [flag for flag, axis in zip(counted, frame.axes, strict=True) for _ in axis.names]
-    return _Keyed(dict(zip(keys, frame.to_numpy(object).flat, strict=True)), tuple(by_level))
-
-
-class _Names:
-    """The subscript of each label. Ranges of one sort share their labels."""
-
-    def __init__(self, arrays: Sequence[Parameter], tables: Mapping[str, Any]) -> None:
-        self._labels: dict[str, dict[Any, int]] = {}
-        self._first: dict[str, int] = {}
-        # A list of names says more plainly than a matrix in which order they are meant.
-        for parameter in sorted(arrays, key=lambda array: len(array.domain.binders)):
-            table = tables[parameter.name]
-            for axis, binder in enumerate(parameter.domain.binders):
-                sort, first = binder.range.sort, binder.range.first
-                start = int(first.args[0]) if first.op == "number" else 1
-                self._first[sort] = min(self._first.get(sort, 1), start)
-                if isinstance(table, _Keyed) and not table.counted[axis]:
-                    seen = self._labels.setdefault(sort, {})
-                    for key in table.entries:
-                        seen.setdefault(key[axis], len(seen))
-        for sort, seen in self._labels.items():
-            if all(isinstance(label, numbers.Integral) for label in seen):
-                shift = 1 if min(seen, default=1) == 0 and self._first[sort] == 1 else 0
-                self._labels[sort] = {label: int(label) + shift for label in seen}
-            else:
-                self._labels[sort] = {label: self._first[sort] + k for label, k in seen.items()}
-
-    def subscript(self, of: Range, label: Any) -> int:
-        return self._labels[of.sort][label]
-
-    def largest(self, of: Range) -> int:
-        return max(self._labels.get(of.sort, {}).values(), default=0)
-
-
-def _find_sizes(parameter: Parameter, table: Any, names: _Names, data: dict[str, Any]) -> None:
+def _find_sizes(parameter: Parameter, table: Any, names: Labels, data: dict[str, Any]) -> None:
     """Fill in a size that alone decides the length of one of the table's axes."""
     for axis, binder in enumerate(parameter.domain.binders):
         of = binder.range
+        if isinstance(table, Keyed) and not table.entries:
+            continue
         unknown = (of.first.parameters() | of.last.parameters()) - set(data)
         if len(unknown) != 1:
             continue
         (size,) = unknown
-        if isinstance(table, _Keyed) and not table.counted[axis]:
+        if isinstance(table, Keyed) and not table.counted[axis]:
             measure, wanted = of.last, names.largest(of)
-        elif isinstance(table, _Keyed):
+        elif isinstance(table, Keyed):
             measure, wanted = of.last - of.first, max(key[axis] for key in table.entries)
         else:
             measure, wanted = of.last - of.first, table.shape[axis] - 1
@@ -254,13 +210,13 @@ def _find_sizes(parameter: Parameter, table: Any, names: _Names, data: dict[str,
                 data[size] = whole_size(size, value)
 
 
-def _array(parameter: Parameter, table: Any, names: _Names, data: Mapping[str, Any]) -> np.ndarray:
+def _array(parameter: Parameter, table: Any, names: Labels, data: Mapping[str, Any]) -> np.ndarray:
     name, scope = parameter.name, Scope(data)
     ranges = [binder.range for binder in parameter.domain.binders]
     firsts = [int(scope.integers(of.first)) for of in ranges]
     lasts = [int(scope.integers(of.last)) for of in ranges]
     shape = tuple(max(last - first + 1, 0) for first, last in zip(firsts, lasts, strict=True))
-    if isinstance(table, _Keyed):
+    if isinstance(table, Keyed):
         if math.prod(shape) > _MOST_ENTRIES:
             raise InputError(f"{name} would have more than {_MOST_ENTRIES:,} entries")
         table = _spread(parameter, table, names, firsts, shape)
@@ -276,35 +232,55 @@ def _array(parameter: Parameter, table: Any, names: _Names, data: Mapping[str, A
     subscripts = [tuples.scope.values[index] for index in parameter.over.names]
     at = tuple(values - first for values, first in zip(subscripts, firsts, strict=True))
     mirror = (at[1], at[0], *at[2:]) if parameter.unordered else at
-    values = _entries(parameter, table[at], table[mirror], tuples)
-    _check_values(parameter, values, tuples)
+    entry = partial(names.entry, parameter)
+    values = _entries(parameter, table[at], table[mirror], tuples, entry)
+    _check_values(parameter, values, tuples, entry)
     array = np.zeros(shape, dtype=values.dtype)
     array[at] = array[mirror] = values
+    if parameter.binary and joins_one_sort(parameter) and firsts[0] == firsts[1]:
+        _check_no_edge_lost(table, array, firsts[0], entry)
     array.flags.writeable = False
     return array
 
 
+def _check_no_edge_lost(given: np.ndarray, kept: np.ndarray, first: int, entry: _Entry) -> None:
+    """A graph over `increasing` pairs that is not `unordered` has no place for the edge (2, 1)."""
+    side = min(kept.shape)
+    given, kept = given[:side, :side], kept[:side, :side]
+    lost = (given == 1) & (kept == 0) & (kept.T == 0) & ~np.eye(side, dtype=bool)
+    for tail, head in (np.argwhere(lost)[:1] + first).tolist():
+        raise InputError(
+            f"{entry((tail, head))} is 1, but lies off the parameter's domain; for an undirected "
+            "graph, declare it `unordered`"
+        )
+
+
 def _spread(
-    parameter: Parameter, keyed: _Keyed, names: _Names, firsts: list[int], shape: tuple[int, ...]
+    parameter: Parameter, given: Keyed, names: Labels, firsts: list[int], shape: tuple[int, ...]
 ) -> np.ndarray:
     table = np.full(shape, None, dtype=object)
-    axes = list(zip(parameter.domain.binders, keyed.counted, firsts, strict=True))
-    for key, value in keyed.entries.items():
+    axes = list(zip(parameter.domain.binders, given.counted, firsts, strict=True))
+    for key, value in given.entries.items():
         at = tuple(
             label if counted else names.subscript(binder.range, label) - first
             for label, (binder, counted, first) in zip(key, axes, strict=True)
         )
         for position, length, (binder, _, first) in zip(at, shape, axes, strict=True):
             if not 0 <= position < length:
+                shifted = binder.range.sort in names.shifted
                 raise InputError(
-                    f"{column_label(parameter.name, key)} lies outside {binder.range.symbol}, "
+                    f"{entry_label(parameter.name, key)} lies outside {binder.range.symbol}, "
                     f"which runs from {first} to {first + length - 1}"
+                    + "; another label is 0, so all were raised by 1"
+                    * shifted
                 )
         table[at] = value
     return table
 
 
-def _entries(parameter: Parameter, one: np.ndarray, other: np.ndarray, at: Tuples) -> np.ndarray:
+def _entries(
+    parameter: Parameter, one: np.ndarray, other: np.ndarray, at: Tuples, entry: _Entry
+) -> np.ndarray:
     """The exact entries. An edge's may be given from either end; a graph may leave out its 0s."""
     if one.dtype.kind in "bi" and np.array_equal(one, other) and np.all(np.abs(one) < 2**20):
         return one.astype(np.int64)
@@ -313,13 +289,15 @@ def _entries(parameter: Parameter, one: np.ndarray, other: np.ndarray, at: Tuple
         if type(both[0]) is int and both[0] == both[1] and abs(both[0]) < 2**63:
             entries.append(both[0])
             continue
-        label = column_label(parameter.name, key)
         given = [value for value in both if not _is_blank(value)] or [
             0 if parameter.binary else None
         ]
-        first, *second = (exact_entry(label, value) for value in given)
+        try:
+            first, *second = (exact_entry("", value) for value in given)
+        except InputError as error:  # Looking the labels up is slow, so it waits for a fault.
+            raise InputError(f"{entry(key)}{error}") from None
         if second and second[0] != first:
-            mirrored = column_label(parameter.name, (key[1], key[0], *key[2:]))
+            label, mirrored = entry(key), entry((key[1], key[0], *key[2:]))
             raise InputError(
                 f"{label} is {first} and {mirrored} is {second[0]}, but {parameter.name} is "
                 "unordered: make them equal, or leave one blank"
@@ -328,7 +306,7 @@ def _entries(parameter: Parameter, one: np.ndarray, other: np.ndarray, at: Tuple
     return _packed(entries)
 
 
-def _check_values(parameter: Parameter, values: np.ndarray, at: Tuples) -> None:
+def _check_values(parameter: Parameter, values: np.ndarray, at: Tuples, entry: _Entry) -> None:
     tests = [(values % 1 != 0, None, "not a whole number")] if parameter.integer else []
     for bound, sign, words in (
         (parameter.lower, -1, "below its lower bound"),
@@ -341,8 +319,7 @@ def _check_values(parameter: Parameter, values: np.ndarray, at: Tuples) -> None:
         if np.any(wrong):
             k = int(np.argmax(wrong))
             end = "" if limit is None else f" {to_fractions(np.broadcast_to(limit, at.count)[k])}"
-            label = column_label(parameter.name, at.key(k))
-            raise InputError(f"{label} is {_decimal(values[k])}, {words}{end}")
+            raise InputError(f"{entry(at.key(k))} is {_decimal(values[k])}, {words}{end}")
 
 
 def _decimal(value: Any) -> str:

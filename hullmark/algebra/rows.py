@@ -132,7 +132,9 @@ def check_scope(terms: Iterable[Term], over: Domain) -> None:
         unbound |= term.free_indices() - bound
         inner = [term.over, *(node.args[0] for node in term.walk() if node.op == "sum")]
         if twice := bound & {name for domain in inner for name in domain.names}:
-            raise DeclarationError(f"the index {min(twice)} is bound by `over` and by a sum")
+            raise DeclarationError(
+                f"the index {min(twice)} is bound by `over` and by a sum: give the sum another"
+            )
         if any(domain.exponential for domain in inner):
             raise DeclarationError("a sum cannot run over subsets or circuits")
     if unbound:

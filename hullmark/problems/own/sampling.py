@@ -14,6 +14,7 @@ import numpy as np
 
 from hullmark.algebra import Parameter
 from hullmark.algebra.evaluation import Scope
+from hullmark.algebra.labels import joins_one_sort
 from hullmark.algebra.memory import grid_cells
 from hullmark.algebra.tuples import Tuples
 from hullmark.errors import InputError
@@ -83,7 +84,6 @@ def _values(parameter: Parameter, scope: Scope, bits: np.random.PCG64, style: St
 
 
 def _tenths(chance: np.ndarray) -> np.ndarray:
-
     return np.array([Fraction(tenths, 10) for tenths in (chance % 11).tolist()], dtype=object)
 
 
@@ -109,8 +109,7 @@ def _span(parameter: Parameter, tuples: Tuples, style: Style) -> tuple[np.ndarra
 
 
 def _is_graph(parameter: Parameter) -> bool:
-    sorts = [binder.range.sort for binder in parameter.domain.binders]
-    return parameter.binary and len(sorts) == 2 and sorts[0] == sorts[1]
+    return parameter.binary and joins_one_sort(parameter)
 
 
 def _ring(tails: np.ndarray, heads: np.ndarray, nodes: int, hub: bool) -> np.ndarray:

@@ -5,19 +5,24 @@ list with a row for each entry, its subscripts first. Text where a number belong
 that the message can name the entry.
 """
 
-import re
+import warnings
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 import pandas as pd
 
 from hullmark.algebra import Parameter
-from hullmark.problems.reading.numbers import parse_number
+from hullmark.algebra.labels import (
+    TOTAL,
+    as_label,
+    entry_label,
+    heads_values,
+    joins_one_sort,
+    subscript_order,
+)
+from hullmark.errors import InputNote
 from hullmark.problems.reading.rows import Row, looks_numeric
-
-_VALUE_HEADERS = {"value", "values", "val", "amount", "cost", "weight", "distance", "length"}
-_END_HEADERS = {"from", "to", "tail", "head", "source", "target", "origin", "destination", "row"}
-_TOTAL = re.compile(r"(grand |sub)?totals?|sum", re.IGNORECASE)
 
 
 def parameter_from(rows: Sequence[Row], parameter: Parameter) -> Any:
@@ -25,7 +30,7 @@ def parameter_from(rows: Sequence[Row], parameter: Parameter) -> Any:
     axes = len(parameter.domain.binders)
     for row in rows:
         for column, cell in enumerate(row.cells):
-            if _TOTAL.fullmatch(cell):
+            if TOTAL.fullmatch(cell):
                 raise row.error(f"{parameter.name} takes no totals: remove them", column)
     if not axes:
         return _number(rows, parameter.name)
@@ -34,7 +39,7 @@ def parameter_from(rows: Sequence[Row], parameter: Parameter) -> Any:
     if axes > 2:
         cause = f"give {parameter.name} as a list, with {axes} subscripts and a value in each row"
         raise rows[0].error(cause)
-    return _vector(rows, parameter.name) if axes == 1 else _matrix(rows, parameter.name)
+    return _vector(rows, parameter) if axes == 1 else _matrix(rows, parameter)
 
 
 def named_numbers(rows: Sequence[Row]) -> dict[str, Any]:
@@ -53,10 +58,6 @@ def _cell(row: Row, column: int) -> Any:
     if looks_numeric(text) and any(map(str.isdigit, text)):
         return row.number(column)
     return text or None
-
-
-def _label(text: str) -> Any:
-    return parse_number(text) if re.fullmatch(r"\d{1,9}(\.0)?", text, re.ASCII) else text
 
 
 def _is_text(cell: str) -> bool:
@@ -79,18 +80,17 @@ def _has_header(rows: Sequence[Row]) -> bool:
 
 
 def _is_list(rows: Sequence[Row], parameter: Parameter) -> bool:
-    binders = parameter.domain.binders
-    axes, width = len(binders), max(len(row.cells) for row in rows)
+    axes, width = len(parameter.domain.binders), max(len(row.cells) for row in rows)
     if axes == 1 or width not in (axes + 1, axes if parameter.binary else -1):
         return False
-    header = [cell.casefold() for cell in rows[0].cells]
-    ends = {
-        word.casefold() for b in binders for word in (b.name, b.range.symbol, b.range.sort)
-    } | _END_HEADERS
+    header = rows[0].cells
+    # Two columns are the matrix of a graph only if it has two nodes.
+    edges = width == axes and joins_one_sort(parameter)
     return (
         axes > 2
-        or (len(header) > axes and header[-1] in {parameter.name.casefold(), *_VALUE_HEADERS})
-        or set(header[:axes]) <= ends
+        or (edges and (len(rows) != 2 or not {c for r in rows for c in r.cells} <= {"0", "1", ""}))
+        or (len(header) > axes and heads_values(header[-1], parameter))
+        or subscript_order(header[:axes], parameter) is not None
         or all(_is_text(row.cell(k)) for row in rows for k in range(axes))
     )
 
@@ -98,36 +98,50 @@ def _is_list(rows: Sequence[Row], parameter: Parameter) -> bool:
 def _listed(rows: Sequence[Row], parameter: Parameter) -> dict[tuple[Any, ...], Any]:
     axes = len(parameter.domain.binders)
     valued = max(len(row.cells) for row in rows) > axes
-    # Without values, a header differs from the rows by its words alone.
-    named = {cell.casefold() for cell in rows[0].cells} <= {
-        *_END_HEADERS,
-        *(w.casefold() for b in parameter.domain.binders for w in (b.name, b.range.sort)),
-    }
+    order = subscript_order(rows[0].cells[:axes], parameter)
+    header = _has_header(rows) if valued else order is not None or _heads_edges(rows)
     entries: dict[tuple[Any, ...], Any] = {}
-    for row in rows[_has_header(rows) if valued else named :]:
-        key = tuple(_label(row.cell(k)) for k in range(axes))
-        if "" in key:
-            raise row.error(f"a subscript of {parameter.name} is missing", key.index(""))
+    for row in rows[header:]:
+        labels = [as_label(row.cell(k)) for k in range(axes)]
+        if "" in labels:
+            raise row.error(f"a subscript of {parameter.name} is missing", labels.index(""))
+        key = tuple(labels[k] for k in (header and order) or range(axes))
         if key in entries:
-            raise row.error(f"{parameter.name}[{','.join(map(str, key))}] is given twice")
+            raise row.error(f"{entry_label(parameter.name, key)} is given twice")
         entries[key] = _cell(row, axes) if valued else 1
     return entries
 
 
-def _vector(rows: Sequence[Row], name: str) -> Any:
-    width = max(len(row.cells) for row in rows)
+def _heads_edges(rows: Sequence[Row]) -> bool:
+    """Without values, only words above numbers are plainly a header."""
+    first, below = rows[0], {cell for row in rows[1:] for cell in row.cells}
+    if not all(map(_is_text, first.cells)) or not below or below & set(first.cells):
+        return False
+    if any(map(_is_text, below)):
+        _note(first, f"took {' and '.join(first.cells)} for names; a header would read from,to")
+        return False
+    return True
+
+
+def _note(row: Row, text: str) -> None:
+    warnings.warn(f"{row.source}: {row.place()}: {text}", InputNote, stacklevel=2)
+
+
+def _vector(rows: Sequence[Row], parameter: Parameter) -> Any:
+    name, width = parameter.name, max(len(row.cells) for row in rows)
     if len(rows) == 1:
-        start = _names_it(rows[0].cells[0], name) and width > 1
+        start = heads_values(rows[0].cells[0], parameter) and width > 1
         return [_cell(rows[0], k) for k in range(start, width)]
     if width == 1:
         body = rows[_is_text(rows[0].cells[0]) :]
-        for above, row in zip(body, body[1:], strict=False):  # noqa: RUF007
-            if row.line > above.line + 1 and row.unit == "row":
+        spacing = min((row.line - above.line for above, row in pairwise(rows)), default=1)
+        for above, row in pairwise(body):
+            if row.line > above.line + (1 if row.unit == "row" else spacing):
                 raise row.error(f"the cell above is empty, so an entry of {name} is missing")
         return [_cell(row, 0) for row in body]
     across = len(rows) == 2 and (width > 2 or all(map(_is_text, rows[0].cells)))
-    if across and not (width == 2 and _names_it(rows[0].cells[1], name)):
-        start = not rows[0].cells[0] or _names_it(rows[1].cell(0), name)
+    if across and not (width == 2 and heads_values(rows[0].cells[1], parameter)):
+        start = not rows[0].cells[0] or heads_values(rows[1].cell(0), parameter)
         pairs = [(rows[0], k, _cell(rows[1], k)) for k in range(start, width)]
     elif width == 2:
         body = rows[_has_header(rows) or not rows[0].cells[0] :]
@@ -137,14 +151,10 @@ def _vector(rows: Sequence[Row], name: str) -> Any:
     return dict(zip(_labels([p[:2] for p in pairs], name), (p[2] for p in pairs), strict=True))
 
 
-def _names_it(cell: str, name: str) -> bool:
-    return cell.casefold() in {name.casefold(), *_VALUE_HEADERS}
-
-
 def _labels(cells: Sequence[tuple[Row, int]], name: str) -> list[Any]:
     labels: dict[Any, None] = {}
     for row, column in cells:
-        label = _label(row.cell(column))
+        label = as_label(row.cell(column))
         if label == "" or label in labels:
             cause = "is missing" if label == "" else f"{label!r} is there twice"
             raise row.error(f"the label {cause} in {name}", column)
@@ -152,16 +162,34 @@ def _labels(cells: Sequence[tuple[Row, int]], name: str) -> list[Any]:
     return list(labels)
 
 
-def _matrix(rows: Sequence[Row], name: str) -> Any:
-    top, width = rows[0].cells, max(len(row.cells) for row in rows)
-    counts = [_label(cell) for cell in top[1:]] in (list(range(k, k + width - 1)) for k in (0, 1))
-    # An empty corner may also be the diagonal's first entry; labels then count, or are words.
-    cornered = not looks_numeric(top[0]) and counts and len(rows) > 1 and width > 1
-    if cornered and not top[0]:
-        side = [_label(row.cells[0]) for row in rows[1:]]
-        cornered = all(isinstance(label, str) and label for label in side) or side in (
-            list(range(k, k + len(side))) for k in (0, 1)
-        )
+def _has_numbers_for_labels(rows: Sequence[Row], parameter: Parameter) -> bool:
+    """Whether a corner that is no number is followed by the subscripts of the columns."""
+    corner, *top = map(as_label, rows[0].cells)
+    side = [as_label(row.cells[0]) for row in rows[1:]]
+    if looks_numeric(rows[0].cells[0]) or not (top and side):
+        return False
+    if not all(isinstance(label, int) for label in top) or len(set(top)) < len(top):
+        return False
+    named = all(isinstance(label, str) and label for label in side)
+    if corner and named:  # The corner may as well be the first name.
+        words = [(corner, binder.name) for binder in parameter.domain.binders[1:]]
+        if any(subscript_order(pair, parameter) for pair in words):
+            return True
+        if _counts(top):
+            _note(rows[0], f"took this for the header; if {corner} is a row, put a header above it")
+        return _counts(top)
+    # The corner may also be the first entry of a diagonal that is left out.
+    diagonal = any(looks_numeric(row.cell(k)) for k, row in enumerate(rows))
+    return named or diagonal or (_counts(top) and _counts(side))
+
+
+def _counts(labels: Sequence[Any]) -> bool:
+    return any(list(labels) == list(range(k, k + len(labels))) for k in (0, 1))
+
+
+def _matrix(rows: Sequence[Row], parameter: Parameter) -> Any:
+    name, top, width = parameter.name, rows[0].cells, max(len(row.cells) for row in rows)
+    cornered = _has_numbers_for_labels(rows, parameter)
     header = cornered or (len(rows) > 1 and len(top) > 1 and all(map(_is_text, top[1:])))
     body = rows[header:]
     stub = cornered or (header and not top[0]) or all(_is_text(row.cells[0]) for row in body)
