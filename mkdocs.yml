@@ -11,14 +11,15 @@ validation:
 
 nav:
   - Start:
-      - index.md
+      - Overview: index.md
       - Tutorial: tutorial.md
       - limits.md
   - Your problem:
       - own-problems.md
       - declarations.md
       - Examples: examples/README.md
-  - Your models: models.md
+  - Your models:
+      - models.md
   - Bounds:
       - Bound tables: bounds.md
       - input-files.md
@@ -34,7 +35,7 @@ nav:
       - ablate.md
   - The shipped problems:
       - Catalogue:
-          - catalogue.md
+          - All problems: catalogue.md
           - Asymmetric TSP: catalogue/atsp.md
           - Time-dependent TSP: catalogue/tdtsp.md
           - Cyclic layout: catalogue/uclp.md
@@ -55,13 +56,14 @@ nav:
   - Reference:
       - commands.md
       - Python:
-          - python.md
+          - All names: python.md
           - api/declaring.md
           - api/reading.md
           - api/studies.md
           - api/points.md
           - api/certificates.md
           - api/errors.md
+          - Diagrams: api/diagrams.md
       - architecture.md
       - Contributing: CONTRIBUTING.md
 

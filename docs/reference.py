@@ -12,6 +12,7 @@ import hullmark
 from hullmark.algebra.display import formulation_markdown
 from hullmark.algebra.notation import markdown_text
 from hullmark.cli import build_app
+from hullmark.compare import diagram
 from hullmark.files import write_atomically
 from hullmark.papers.items import DataFolder
 from hullmark.papers.reproduction import PAPERS, value_text
@@ -36,11 +37,12 @@ without `--out` or `--to`, except by `demo` and `fetch`. Cities count from 1. Na
 PYTHON = """\
 # Python reference
 
-Import each of these names from `hullmark`. Each link leads to its arguments, its errors and an
-example, which `help(hullmark.NAME)` shows too.
+Import these names from `hullmark`, unless a heading says otherwise. Each link leads to the
+arguments, the errors and an example, which `help` shows too. The examples assume
+`from hullmark import *`.
 
-These names, those that each `hullmark.formulations.<problem>` and `hullmark.compare.diagram`
-export, and the [commands](commands.md) keep working in later releases. Other modules may change."""
+These names, those that each `hullmark.formulations.<problem>` exports, and the
+[commands](commands.md) keep working in later releases. Other modules may change."""
 
 CATALOGUE = """\
 # The catalogue
@@ -53,20 +55,25 @@ GUIDES = {"atsp": "strength.md#findings"}
 
 
 class Group(NamedTuple):
-    """The public names that are defined in some packages of hullmark."""
+    """The public names that some packages define. A later group takes them from an earlier one."""
 
     page: str
     title: str
     packages: tuple[str, ...]
 
+    @property
+    def modules(self):
+        return tuple(f"hullmark.{package}" for package in self.packages)
+
 
 GROUPS = (
     Group("declaring", "The declaration language", ("algebra",)),
     Group("reading", "Instances, names and models", ("problems", "formulations", "models")),
-    Group("studies", "Bounds, orders and solutions", ("compare", "solvers", "papers")),
+    Group("studies", "Bounds, orders and solutions", ("compare", "papers")),
     Group("points", "Points and projections", ("projections",)),
     Group("certificates", "Certificates", ("certificates",)),
     Group("errors", "Errors", ("errors",)),
+    Group("diagrams", "In hullmark.compare.diagram", ("compare.diagram",)),
 )
 
 ERRATA = """\
@@ -163,11 +170,13 @@ def _options_table(options):
 
 
 def public_groups():
-    """The objects in `hullmark.__all__`, by group and name: first the functions."""
+    """The public objects, by group and name: first the functions."""
     groups = {group: {} for group in GROUPS}
-    for name in sorted(hullmark.__all__, key=lambda name: name[0].isupper()):
-        value = getattr(hullmark, name)
-        (group,) = (group for group in GROUPS if value.__module__.split(".")[1] in group.packages)
+    public = {
+        name: getattr(module, name) for module in (hullmark, diagram) for name in module.__all__
+    }
+    for name, value in sorted(public.items(), key=lambda entry: entry[0][0].isupper()):
+        *_, group = (group for group in GROUPS if value.__module__.startswith(group.modules))
         groups[group][name] = value
     return groups
 

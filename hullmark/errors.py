@@ -6,11 +6,22 @@ from os import PathLike
 
 
 class HullmarkError(Exception):
-    """Something that the user can put right; the message says what."""
+    """Something that the user can put right; the message says what.
+
+    Every other error of hullmark is a subclass.
+
+    >>> issubclass(InputError, HullmarkError)
+    True
+    """
 
 
 class InputError(HullmarkError, ValueError):
-    """A file, a name or an option is wrong."""
+    """A file, a name or an option is wrong.
+
+    >>> formulation("MTZZ")
+    Traceback (most recent call last):
+    hullmark.errors.InputError: unknown formulation 'MTZZ'; did you mean MTZ...
+    """
 
     @classmethod
     def at(cls, path: str | PathLike[str], place: str | None, cause: str) -> "InputError":
@@ -28,24 +39,54 @@ class InputError(HullmarkError, ValueError):
 
 
 class DeclarationError(HullmarkError):
-    """A formulation is not well formed."""
+    """A formulation is not well formed.
+
+    >>> 0.1 * Parameter("n")
+    Traceback (most recent call last):
+    hullmark.errors.DeclarationError: 0.1 is a float, ... write Fraction(1, 10)
+    """
 
 
 class TooLargeError(HullmarkError):
-    """A model exceeds the memory, a solver's licence or a stated limit."""
+    """A model exceeds the memory, a solver's licence or a stated limit.
+
+    >>> formulation("DFJ").instantiate(60).matrix()
+    Traceback (most recent call last):
+    hullmark.errors.TooLargeError: ...
+    """
 
 
 class NotApplicableError(HullmarkError):
-    """A bound or a method does not apply to this instance."""
+    """A bound or a method does not apply to this instance.
+
+    >>> gap("KUK", 4)
+    Traceback (most recent call last):
+    hullmark.errors.NotApplicableError: ...
+    """
 
 
 class SolverError(HullmarkError):
-    """A solver is missing, or failed."""
+    """A solver is missing, or failed.
+
+    >>> issubclass(SolverError, HullmarkError)
+    True
+    """
 
 
 class NotASolutionError(HullmarkError):
-    """An integer point is no solution of the problem; the message names the fault."""
+    """An integer point is no solution of the problem; the message names the fault.
+
+    >>> read("seven").cost((1, 2, 3))
+    Traceback (most recent call last):
+    hullmark.errors.NotASolutionError: ...
+    """
 
 
 class InputNote(UserWarning):
-    """How a file was read, where that was a guess or something was left out."""
+    """How a file was read, where that was a guess or something was left out.
+
+    It is a warning. To stop at any guess:
+
+    >>> import warnings
+    >>> warnings.simplefilter("error", InputNote)
+    """

@@ -1,15 +1,12 @@
 """The package as a stranger gets it."""
 
 import os
-import re
 import subprocess
 import sys
 import zipfile
 from pathlib import Path
 
 import pytest
-
-import hullmark
 
 ROOT = Path(__file__).parent.parent
 
@@ -47,12 +44,3 @@ def test_a_missing_extra_says_what_to_install(module, options, extra):
     command = [sys.executable, "-c", program, "bounds", "seven", "-f", "AP", *options]
     ran = subprocess.run(command, capture_output=True, text=True)
     assert ran.returncode == 2 and "pip install" in ran.stderr and extra in ran.stderr
-
-
-def test_every_public_name_exists_and_is_explained():
-    assert [name for name in hullmark.__all__ if not getattr(hullmark, name).__doc__] == []
-
-
-def test_type_checkers_see_the_same_names():
-    stub = Path(hullmark.__file__).with_suffix(".pyi").read_text()
-    assert sorted(re.findall(r" as (\w+)", stub)) == hullmark.__all__

@@ -124,7 +124,12 @@ class Term:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Linear:
-    """A sum of terms. Comparing two gives a constraint."""
+    """A sum of terms. Comparing two gives a constraint.
+
+    >>> from hullmark.formulations.atsp import i, j, x
+    >>> 2 * x[i, j] - x[j, i]
+    2 x[i,j] - x[j,i]
+    """
 
     terms: tuple[Term, ...] = ()
 
@@ -193,7 +198,12 @@ class Linear:
 
 @dataclass(frozen=True, eq=False)
 class Constraint:
-    """Two sides and a sense, kept as they were written."""
+    """Two sides and a sense, kept as they were written.
+
+    >>> from hullmark.formulations.atsp import i, j, x
+    >>> x[i, j] + x[j, i] <= 1
+    Constraint(left=x[i,j] + x[j,i], sense='<=', right=1)
+    """
 
     left: Linear
     sense: Literal["<=", ">=", "=="]
@@ -208,7 +218,14 @@ class Constraint:
 
 @dataclass(frozen=True, eq=False)
 class Objective:
-    """A linear part, plus the square of each expression over its domain."""
+    """A linear part, plus the square of each expression over its domain.
+
+    `Squares` makes one.
+
+    >>> z = Variables("z")
+    >>> isinstance(Squares(z[()] - 1), Objective)
+    True
+    """
 
     linear: Linear = field(default_factory=Linear)
     squares: tuple[tuple[Linear, Domain], ...] = ()
@@ -267,12 +284,37 @@ def _summed(expression: Linear, indices: tuple[Index, ...], over: Domain | None)
 
 
 def only_if(condition: Condition, expression: Any) -> Linear:
-    """The expression where the condition holds; elsewhere its variables need not exist."""
+    """The expression where the condition holds; elsewhere its variables need not exist.
+
+    Args:
+        condition: A comparison of indices and data.
+        expression: A linear expression.
+
+    Raises:
+        DeclarationError: If one of them is not well formed.
+
+    >>> from hullmark.formulations.atsp import i, j, x
+    >>> only_if(i != j, x[i, j])
+    (x[i,j] if i != j)
+    """
     return _summed(as_linear(expression), (), Domain().where(condition))
 
 
 def Squares(expression: Linear, over: Domain = _ONCE) -> Objective:
-    """The convex objective that adds up the squares of an expression."""
+    """The convex objective that adds up the squares of an expression.
+
+    Args:
+        expression: A linear expression.
+        over: The domain that binds its indices. Without it there is one square.
+
+    Raises:
+        DeclarationError: If one of them is not well formed.
+
+    >>> (k,), teams = indices("k"), Range("K", 1, Parameter("m"))
+    >>> load = Variables("load", over=teams)
+    >>> Problem("balance", [load], Squares(load[k], over=each(k, among=teams))).sizes
+    ('m',)
+    """
     return Objective(squares=((as_linear(expression), as_domain(over)),))
 
 

@@ -81,6 +81,19 @@ class Model(Generic[_Stated]):
 
     A model always minimises. If its problem seeks a maximum, the costs are negated and `sign` is
     -1, so that `sign` times a value of the model is a value of the problem.
+
+    Args:
+        formulation: What to build; `formulation.instantiate(instance)` does the same.
+        instance: An instance, a dict of parameters, or the size alone.
+
+    Raises:
+        InputError: If the data do not fit their declaration.
+        NotApplicableError: If the instance lacks a property that the formulation requires.
+        TooLargeError: If the columns would not fit in memory.
+
+    >>> matrix, lower, upper = formulation("MTZ").instantiate(read("seven")).matrix()
+    >>> matrix.shape
+    (44, 48)
     """
 
     def __init__(

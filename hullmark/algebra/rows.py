@@ -31,6 +31,19 @@ class Rows:
     """A named family of rows, such as `Rows("leave", Sum(x[i, j], j) == 1, over=...)`.
 
     A family over sets needs `separate` unless it is small, or minimum cuts can separate it.
+
+    Args:
+        name: Labels each row, as in `leave[3]`.
+        constraint: Two linear expressions, compared by `<=`, `>=` or `==`.
+        over: The domain that binds its indices. Without it there is one row.
+        separate: A routine that finds violated rows of a family over sets.
+
+    Raises:
+        DeclarationError: If an index is unbound, or a row names a variable that does not exist.
+
+    >>> from hullmark.formulations.atsp import customers, i, j, x
+    >>> Rows("pair", x[i, j] + x[j, i] <= 1, increasing(i, j, among=customers)).label((2, 3))
+    'pair[2,3]'
     """
 
     name: str

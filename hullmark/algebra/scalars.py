@@ -18,7 +18,12 @@ _LONGEST_PRODUCT = 8
 
 
 class Condition(Node):
-    """A statement about indices and data, combined with `&`, `|` and `~`."""
+    """A statement about indices and data, combined with `&`, `|` and `~`.
+
+    >>> i, j = indices("i j")
+    >>> (i < j) & (j != 2)
+    i < j and j != 2
+    """
 
     def __and__(self, other: Condition) -> Condition:
         return Condition("and", (self, as_condition(other)))
@@ -47,7 +52,13 @@ def as_condition(value: Any) -> Condition:
 
 
 class Scalar(Node):
-    """An exact number, once its indices and the instance are known."""
+    """An exact number, once its indices and the instance are known.
+
+    Arithmetic on numbers, indices and parameters gives one.
+
+    >>> (Parameter("n") - 1) / 2
+    (n - 1)/2
+    """
 
     def __add__(self, other: Any) -> Any:
         if not _is_scalar(other):
@@ -173,7 +184,13 @@ class Scalar(Node):
 
 
 class Index(Scalar):
-    """A name such as `i`, which a row family or a sum lets run over an index set."""
+    """A name such as `i`, which a row family or a sum lets run over an index set.
+
+    `indices` makes them.
+
+    >>> indices("i j")
+    (i, j)
+    """
 
     def __init__(self, name: str) -> None:
         super().__init__("index", (check_name(name, "an index"),))
@@ -184,22 +201,59 @@ class Index(Scalar):
 
 
 def indices(names: str) -> tuple[Index, ...]:
-    """`i, j = indices("i j")`."""
+    """New indices, for rows and sums to bind.
+
+    Args:
+        names: Separated by spaces or commas.
+
+    Raises:
+        DeclarationError: If one is not a name.
+
+    >>> i, j = indices("i j")
+    >>> j - i + 1
+    j - i + 1
+    """
     return tuple(Index(name) for name in names.replace(",", " ").split())
 
 
 def floor(value: ScalarLike) -> Scalar:
-    """The largest integer that is at most `value`."""
+    """The largest integer that is at most `value`.
+
+    Args:
+        value: A number, an index, a parameter, or an expression in them.
+
+    Raises:
+        DeclarationError: If it holds a variable, or is a float that is not whole.
+
+    >>> floor(Parameter("n") / 2)
+    floor(n/2)
+    """
     return Scalar("floor", (as_scalar(value),))
 
 
 def ceil(value: ScalarLike) -> Scalar:
-    """The smallest integer that is at least `value`."""
+    """The smallest integer that is at least `value`.
+
+    Args:
+        value: A number, an index, a parameter, or an expression in them.
+
+    Raises:
+        DeclarationError: If it holds a variable, or is a float that is not whole.
+
+    >>> ceil(Parameter("n") / 2)
+    ceil(n/2)
+    """
     return Scalar("ceil", (as_scalar(value),))
 
 
 def log2(value: ScalarLike) -> Scalar:
     """The binary logarithm. Unless `value` is a power of 2, put `floor` or `ceil` around it.
+
+    Args:
+        value: A number, an index, a parameter, or an expression in them.
+
+    Raises:
+        DeclarationError: If it holds a variable, or is a float that is not whole.
 
     >>> from hullmark import Parameter
     >>> ceil(log2(Parameter("n")))
@@ -209,17 +263,50 @@ def log2(value: ScalarLike) -> Scalar:
 
 
 def minimum(a: ScalarLike, b: ScalarLike) -> Scalar:
-    """The smaller of two scalars."""
+    """The smaller of two scalars.
+
+    Args:
+        a: A number, an index, a parameter, or an expression in them.
+        b: Another.
+
+    Raises:
+        DeclarationError: If one holds a variable, or is a float that is not whole.
+
+    >>> minimum(Parameter("Q"), 10)
+    min(Q, 10)
+    """
     return Scalar("min", (as_scalar(a), as_scalar(b)))
 
 
 def maximum(a: ScalarLike, b: ScalarLike) -> Scalar:
-    """The larger of two scalars."""
+    """The larger of two scalars.
+
+    Args:
+        a: A number, an index, a parameter, or an expression in them.
+        b: Another.
+
+    Raises:
+        DeclarationError: If one holds a variable, or is a float that is not whole.
+
+    >>> maximum(Parameter("Q"), 10)
+    max(Q, 10)
+    """
     return Scalar("max", (as_scalar(a), as_scalar(b)))
 
 
 def indicator(condition: Condition) -> Scalar:
-    """1 where the condition holds, else 0."""
+    """1 where the condition holds, else 0.
+
+    Args:
+        condition: A comparison of indices and data.
+
+    Raises:
+        DeclarationError: If it is no such comparison.
+
+    >>> i, j = indices("i j")
+    >>> indicator(i == j)
+    [i = j]
+    """
     return Scalar("indicator", (as_condition(condition),))
 
 

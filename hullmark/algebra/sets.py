@@ -41,6 +41,18 @@ class Range(_Symbolic):
     """The integers from `first` to `last`, written `symbol`.
 
     `sort` says what they number ("site", "client", "period"); a symmetry renames one sort.
+
+    Args:
+        symbol: Its name in print.
+        first: A number, or an expression in the sizes.
+        last: Likewise; it is a member.
+        sort: What the members number; by default the symbol.
+
+    Raises:
+        DeclarationError: If the symbol is no name, or an end holds an index.
+
+    >>> size(Range("W", 2, Parameter("n"), sort="city"))
+    n - 1
     """
 
     symbol: str
@@ -101,7 +113,22 @@ class SetIndex(_Symbolic):
 
 @dataclass(frozen=True, eq=False)
 class Subset(SetIndex):
-    """`S = Subset("S", of=nodes, at_least=2)` runs over the subsets of a range."""
+    """`S = Subset("S", of=nodes, at_least=2)` runs over the subsets of a range.
+
+    Args:
+        name: Its name in print.
+        of: The range that holds its members.
+        at_least: The fewest members.
+
+    Raises:
+        DeclarationError: If one of these is not well formed.
+
+    >>> from hullmark.formulations.atsp import customers, i, j, x
+    >>> S = Subset("S", of=customers, at_least=2)
+    >>> inside = Sum(x[i, j], over=distinct(i, j, among=S))
+    >>> Rows("subtour", inside <= size(S) - 1, over=each(S)).exponential
+    True
+    """
 
     at_least: int = 1
 
@@ -110,7 +137,21 @@ class Subset(SetIndex):
 
 @dataclass(frozen=True, eq=False)
 class Circuit(SetIndex):
-    """`C = Circuit("C", of=nodes)` runs over the directed circuits within a range."""
+    """`C = Circuit("C", of=nodes)` runs over the directed circuits within a range.
+
+    Args:
+        name: Its name in print.
+        of: The range that holds its members.
+        at_least: The fewest members, 2 or more.
+
+    Raises:
+        DeclarationError: If one of these is not well formed.
+
+    >>> from hullmark.formulations.atsp import customers, i, j, x
+    >>> C = Circuit("C", of=customers)
+    >>> Sum(x[i, j], over=C.arcs(i, j))
+    sum(x[i,j] for (i,j) in C)
+    """
 
     at_least: int = 2
 
@@ -132,6 +173,17 @@ class Blocks(SetIndex):
     """`T = Blocks("T", of=nodes)` runs over the families of disjoint sets, such as a comb's teeth.
 
     Each block has two members or more. As a set, `T` is the union of its blocks.
+
+    Args:
+        name: Its name in print.
+        of: The range that holds its members.
+
+    Raises:
+        DeclarationError: If one of these is not well formed.
+
+    >>> nodes, (i, j) = Range("V", 1, Parameter("n")), indices("i j")
+    >>> Blocks("T", of=nodes).joins(i, j)
+    i,j in one block of T
     """
 
     at_least: int = field(default=2, init=False)
@@ -179,7 +231,14 @@ class Binder:
 
 @dataclass(frozen=True, eq=False)
 class Domain(_Symbolic):
-    """The tuples of index values that meet all conditions. `a & b` is the product of two."""
+    """The tuples of index values that meet all conditions. `a & b` is the product of two.
+
+    `each`, `distinct` and `increasing` make one.
+
+    >>> nodes, (i, j) = Range("V", 1, Parameter("n")), indices("i j")
+    >>> (each(i, among=nodes) & each(j, among=nodes)).where(j != i + 1).names
+    ('i', 'j')
+    """
 
     binders: tuple[Binder, ...] = ()
     conditions: tuple[Condition, ...] = ()
@@ -224,7 +283,19 @@ class Domain(_Symbolic):
 
 
 def each(*indices: Index | SetIndex, among: Among | None = None) -> Domain:
-    """Every choice of values, repeats included: `each(i, among=nodes)`, or `each(S)`."""
+    """Every choice of values, repeats included: `each(i, among=nodes)`, or `each(S)`.
+
+    Args:
+        *indices: Indices, or a `Subset`, `Circuit` or `Blocks`, which knows its own range.
+        among: A range, a subset `S`, the rest `nodes - S`, or `nodes.between(first, last)`.
+
+    Raises:
+        DeclarationError: If an index is repeated, or nothing says what it runs over.
+
+    >>> nodes, (i, j) = Range("V", 1, Parameter("n")), indices("i j")
+    >>> each(j, among=nodes.between(1, i)).conditions
+    (j <= i,)
+    """
     domain = Domain()
     for index in indices:
         if isinstance(index, SetIndex):
@@ -248,17 +319,51 @@ def each(*indices: Index | SetIndex, among: Among | None = None) -> Domain:
 
 
 def distinct(*indices: Index, among: Among) -> Domain:
-    """Every choice of values that differ from each other: arcs, triples."""
+    """Every choice of values that differ from each other: arcs, triples.
+
+    Args:
+        *indices: The indices to bind.
+        among: As for `each`.
+
+    Raises:
+        DeclarationError: If an index is repeated, or nothing says what it runs over.
+
+    >>> nodes, (i, j) = Range("V", 1, Parameter("n")), indices("i j")
+    >>> distinct(i, j, among=nodes).conditions
+    (i != j,)
+    """
     return each(*indices, among=among).where(*(a != b for a, b in combinations(indices, 2)))
 
 
 def increasing(*indices: Index, among: Among) -> Domain:
-    """Every choice of rising values, so each unordered pair or triple once."""
+    """Every choice of rising values, so each unordered pair or triple once.
+
+    Args:
+        *indices: The indices to bind, the smallest first.
+        among: As for `each`.
+
+    Raises:
+        DeclarationError: If an index is repeated, or nothing says what it runs over.
+
+    >>> nodes, (i, j) = Range("V", 1, Parameter("n")), indices("i j")
+    >>> increasing(i, j, among=nodes).conditions
+    (i < j,)
+    """
     return each(*indices, among=among).where(*(a < b for a, b in pairwise(indices)))
 
 
 def size(subset: SetIndex | Range) -> Scalar:
-    """The number of members of a subset, a circuit or a range."""
+    """The number of members of a subset, a circuit or a range.
+
+    Args:
+        subset: A `Subset`, a `Circuit` or a `Range`.
+
+    Raises:
+        DeclarationError: If it is none of these.
+
+    >>> size(Subset("S", of=Range("V", 1, Parameter("n")))) - 1
+    |S| - 1
+    """
     if isinstance(subset, Range):
         return subset.last + (1 - subset.first)
     if not isinstance(subset, SetIndex):
@@ -267,7 +372,19 @@ def size(subset: SetIndex | Range) -> Scalar:
 
 
 def total(value: ScalarLike, over: Domain) -> Scalar:
-    """A sum of data, such as the demand of a subset, for use as a coefficient."""
+    """A sum of data, such as the demand of a subset, for use as a coefficient.
+
+    Args:
+        value: A scalar.
+        over: The domain of the sum.
+
+    Raises:
+        DeclarationError: If `value` holds a variable, or `over` is no domain.
+
+    >>> nodes, (i, j) = Range("V", 1, Parameter("n")), indices("i j")
+    >>> total(Parameter("q")[i], each(i, among=Subset("S", of=nodes)))
+    sum(q[i] for i in S)
+    """
     return Scalar("sum", (as_domain(over), as_scalar(value)))
 
 

@@ -48,9 +48,16 @@ class CertificateError(HullmarkError):
 
 @dataclass(frozen=True)
 class Certificate:
-    """A checked proof of `claim`. Get one from `make`, which runs the checker.
+    """A proof that the checker has accepted. Results carry them; `make` is the only way to get one.
 
-    `facts` are the claim as data, where a table can quote it.
+    Attributes:
+        kind: Such as `bound`, `outside` or `containment`.
+        claim: What it proves, as a sentence.
+        facts: The claim as data, where a table can quote it.
+
+    >>> certificate = check("dl-not-gp1", "GP1")["GP1"].certificate
+    >>> certificate.kind, certificate.save("point.cert.json").name
+    ('outside', 'point.cert.json')
     """
 
     kind: str

@@ -45,13 +45,19 @@ def verify(
 
     Each `*.cert.json` file gets a row, with the columns `certificate`, `valid`, `claim` and
     `reason`. A table in a folder, such as `order.csv`, gets a row if it does not follow from its
-    files; `attrs["tables"]` has the verdicts on those that do. A bound labelled as one of the files
-    `instances` must hold that file's data, and a model named as an LP or MPS file there must be
-    that file's. `jobs` processes share a large folder. With `replay`, each proof for all sizes is
-    also expanded at that size into plain multipliers, and `reason` says so.
+    files; `attrs["tables"]` has the verdicts on those that do.
 
-    Raises `InputError` for a path that does not exist, a folder without certificates, or an
-    instance that no bound is labelled with.
+    Args:
+        paths: Files, folders or `Certificate`s.
+        progress: Called with the files done, their number, and a file's name.
+        instances: Your own files. A bound labelled as one of them must hold its data, and a model
+            named as an LP or MPS file there must be that file's.
+        jobs: Processes that share a large folder.
+        replay: Also expand each proof for all sizes at this size, into plain multipliers.
+
+    Raises:
+        InputError: For a path that does not exist, a folder without certificates, or an instance
+            that no bound is labelled with.
 
     >>> import hullmark
     >>> certificate = hullmark.check("dl-not-gp1", "GP1")["GP1"].certificate

@@ -21,6 +21,16 @@ def to_vipr(certificate: Certificate | PathLike) -> str:
     VIPR lists every row that it knows, so the file holds the bounds and the rows that have a
     multiplier. Its lower bound holds for the whole formulation; its solution is checked against
     those rows only.
+
+    Args:
+        certificate: One of the kind `bound`, or its path.
+
+    Raises:
+        InputError: If it is not valid, is of another kind, or has a quadratic objective.
+
+    >>> (file,) = bounds("seven", "AP", exact=True, out="study")["certificate"]
+    >>> "RTP range 238 238" in to_vipr(f"study/{file}")
+    True
     """
     try:
         document = accepted(certificate)

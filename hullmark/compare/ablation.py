@@ -42,10 +42,17 @@ _VALID_UP_TO, _VALID_UP_TO_IF_LISTED = 6, 5
 
 @dataclass(frozen=True, repr=False)
 class Ablation:
-    """The `table` has a row for each family, and `relations` the evidence, by family.
+    """What `ablate` found: which row families a formulation needs.
 
-    `smallest` are the fewest families found that give the same projection; `smallest_relation` says
-    that they do, unless they are all the families.
+    Attributes:
+        formulation: The whole formulation.
+        table: A row for each family.
+        relations: By family, whether the rest is within the whole, with the evidence.
+        smallest: The fewest families found that give the same projection.
+        smallest_relation: The evidence that they do; None if they are all the families.
+
+    >>> ablate("AP", max_n=4).smallest
+    ('leave', 'enter')
     """
 
     formulation: Formulation

@@ -16,6 +16,9 @@ from hullmark.problems.sizes import sizes_sentence
 def catalogue_table(problem: ProblemLike = "atsp") -> pd.DataFrame:
     """A problem's formulations, with the order of their size, and then its algorithms.
 
+    Args:
+        problem: A name, a Python file or a `Problem`.
+
     Raises:
         InputError: If there is no such problem.
 

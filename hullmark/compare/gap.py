@@ -77,7 +77,7 @@ def gap(
         time_limit: Seconds for the list and the search. The proof comes on top.
         seed: Of the search, and of drawn data.
         progress: Called with the steps done, their number, and a few words.
-        settings: For reading the instance.
+        **settings: For reading the instance.
 
     Raises:
         InputError: For an unknown name, a missing size or a bad value.

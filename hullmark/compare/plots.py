@@ -18,7 +18,16 @@ _STYLE: Any = {"text.parse_math": False, "font.size": 9}
 
 
 def plot_gaps(table: pd.DataFrame) -> Figure:
-    """A heat map of the gaps; a star marks a cell that ran out of time."""
+    """A heat map of the gaps; a star marks a cell that ran out of time.
+
+    Args:
+        table: From `bounds`.
+
+    Raises:
+        InputError: If it has no gap, because no optimum or solution is known.
+
+    >>> plot_gaps(bounds("seven", "AP,MTZ")).savefig("gaps.svg")
+    """
     gaps = pivot(_with_gaps(table))
     stars = (pivot(_with_gaps(table), "status") == "time-limit").map(lambda late: "*" * late)
     labels = gaps.map("{:z.2f}".format) + stars
@@ -50,6 +59,14 @@ def plot_gap_against_time(table: pd.DataFrame) -> Figure:
     """Each formulation's mean gap against its mean time. Those that no other beats are joined.
 
     Only instances on which every formulation has a gap count, unless there are none.
+
+    Args:
+        table: From `bounds`.
+
+    Raises:
+        InputError: If it has no gap, because no optimum or solution is known.
+
+    >>> plot_gap_against_time(bounds("seven", "AP,MTZ")).savefig("gaps.svg")
     """
     rows = _with_gaps(table)
     whole = rows.groupby("instance")["formulation"].transform("size") == rows.formulation.nunique()

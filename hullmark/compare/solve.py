@@ -30,8 +30,22 @@ def solve(
 ) -> Result:
     """Solve an instance by a formulation, a heuristic or a tree search.
 
-    The default is the problem's fastest exact method. `settings` are those of the problem's
-    reader, and the method's parameters.
+    Args:
+        instance: Anything that `read` or `read_model` takes.
+        method: A formulation, or the name of a formulation or an algorithm. The default is the
+            problem's fastest exact method.
+        problem: Where the file does not say.
+        solver: `highs`, `gurobi`, `cvxpy`, or a solver of CVXPY.
+        time_limit: Seconds for the search; the result then holds the best that was found.
+        seed: Of the solver, and of every random choice.
+        **settings: Those of the problem's reader, and the method's parameters.
+
+    Raises:
+        InputError: If a file, a name or an option is wrong, or there are several instances.
+        SolverError: If the solver is missing.
+
+    >>> solve("seven", "MTZ").cost
+    Fraction(264, 1)
     """
     jobs = solve_jobs(instance, method, problem, Options(solver, time_limit, seed), settings)
     if len(jobs) != 1:
@@ -56,8 +70,25 @@ def solve_table(
 ) -> pd.DataFrame:
     """A row for each instance and method, with the gap to the best bound in the table.
 
-    `repeats` runs each with so many seeds, from `seed` on. With `out`, runs are stored as they
-    finish, and a rerun resumes. `solve_summary` and `performance_profile` compare the methods.
+    `solve_summary` and `performance_profile` then compare the methods.
+
+    Args:
+        instances: As for `bounds`.
+        methods: Formulations, or names of formulations and algorithms; by default as for `solve`.
+        problem: Where the file does not say.
+        solver: `highs`, `gurobi`, `cvxpy`, or a solver of CVXPY.
+        time_limit: Seconds for each run.
+        seed: Of the solver, and of every random choice.
+        jobs: Processes to run at once.
+        scheduler: The address of a Dask scheduler.
+        progress: Called with the runs done, their number, and a few words.
+        repeats: How many seeds to run, from `seed` on.
+        out: A folder that keeps runs as they finish; a rerun resumes.
+        **settings: Those of the problem's reader, and the methods' parameters.
+
+    Raises:
+        InputError: If a file, a name or an option is wrong.
+        SolverError: If the solver is missing.
 
     >>> solve_table("seven", "MTZ", repeats=2)[["seed", "cost", "root_bound"]]
        seed   cost  root_bound

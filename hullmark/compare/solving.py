@@ -33,11 +33,26 @@ _SECONDS_TO_COMPLETE = 2.0  # even after a search that took all its time
 
 @dataclass(frozen=True, repr=False)
 class Result:
-    """A checked `solution` of `instance` with its exact `cost`, and a `bound` on the optimum.
+    """What `solve` found. Whatever the method did not find is None.
 
-    What the method did not find is None. `status` is `optimal` only if the bound meets the cost.
-    `root_bound` is the optimum of a formulation's LP relaxation, and `nodes` counts those of branch
-    and bound. Where the problem is to maximise, both bounds are upper ones.
+    Attributes:
+        instance: What was solved.
+        method: The name of the formulation or algorithm.
+        status: `optimal` only if the bound meets the cost; else `feasible`, `time-limit` and so on.
+        solution: It has been checked by the instance.
+        cost: Its exact cost.
+        bound: A bound on the optimum; an upper one where the problem is to maximise.
+        seconds: Elapsed time.
+        note: Why the status is what it is, where that needs saying.
+        details: Further figures of the method.
+        nodes: The number of nodes of branch and bound.
+        root_bound: The optimum of a formulation's LP relaxation.
+        cpu_seconds: Processor time.
+        seed: The seed of the run.
+
+    >>> result = solve("seven", "MTZ")
+    >>> str(result.status), result.cost, round(result.root_bound, 2)
+    ('optimal', Fraction(264, 1), 241.61)
     """
 
     instance: Instance[Any]

@@ -37,6 +37,12 @@ def solve_summary(table: pd.DataFrame) -> pd.DataFrame:
     `mean_nodes` are shifted geometric means over the `compared` runs: those that every method
     solved, leaving out methods that solved none.
 
+    Args:
+        table: From `solve_table`.
+
+    Raises:
+        KeyError: If it lacks a column of such a table.
+
     >>> import hullmark
     >>> solve_summary(hullmark.solve_table("seven", "MTZ,DFJ"))[["method", "solved", "compared"]]
       method  solved  compared
@@ -68,6 +74,12 @@ def performance_profile(table: pd.DataFrame) -> pd.DataFrame:
 
     Runs that no method solved count too, so a profile ends at the share that its method solved.
 
+    Args:
+        table: From `solve_table`.
+
+    Raises:
+        KeyError: If it lacks a column of such a table.
+
     >>> import hullmark
     >>> performance_profile(hullmark.solve_table("seven", "MTZ"))
       method  ratio  share
@@ -83,7 +95,16 @@ def performance_profile(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def plot_performance_profile(table: pd.DataFrame) -> Figure:
-    """The picture of `performance_profile`: higher is better."""
+    """The picture of `performance_profile`: higher is better.
+
+    Args:
+        table: From `solve_table`.
+
+    Raises:
+        KeyError: If it lacks a column of such a table.
+
+    >>> plot_performance_profile(solve_table("seven", "MTZ,DL")).savefig("profile.svg")
+    """
     profile = performance_profile(table)
     end = max(2.0, 1.5 * profile["ratio"].max())
     with mpl.rc_context({"text.parse_math": False, "font.size": 9}):

@@ -30,7 +30,18 @@ def gap_percent(bound: float | Fraction | None, cost: float | Fraction | None) -
 
 
 def pivot(table: pd.DataFrame, values: str = "gap_percent") -> pd.DataFrame:
-    """A long table as a paper prints it: instances down, formulations or methods across."""
+    """A long table as a paper prints it: instances down, formulations or methods across.
+
+    Args:
+        table: From `bounds`, or from `solve_table` without repeats.
+        values: The column to show.
+
+    Raises:
+        InputError: If the table has no such column.
+
+    >>> pivot(bounds("seven", "AP,DFJ"), "bound").round(2).loc["seven"].to_dict()
+    {'AP': 238.0, 'DFJ': 256.67}
+    """
     across = "formulation" if "formulation" in table else "method"
     if values not in table or values in ("instance", across):
         raise InputError.unknown("column", values, table.columns.drop(["instance", across]))
@@ -48,7 +59,19 @@ def pivot_for_print(table: pd.DataFrame, values: str, marks: bool) -> pd.DataFra
 
 
 def render(table: pd.DataFrame, form: str) -> str:
-    """The table as `table`, `csv`, `json`, `markdown` or `latex`, ending in a newline."""
+    """A table as text, ending in a newline.
+
+    Args:
+        table: Any DataFrame.
+        form: `table`, `csv`, `json`, `markdown` or `latex`.
+
+    Raises:
+        InputError: If there is no such form.
+
+    >>> print(render(bounds("seven", "AP")[["formulation", "status"]], "csv"), end="")
+    formulation,status
+    AP,optimal
+    """
     if form not in _RENDERERS:
         raise InputError.unknown("format", form, _RENDERERS)
     return _RENDERERS[form](table)

@@ -18,6 +18,9 @@ Names: TypeAlias = str | Path | Formulation | Iterable[str | Path | Formulation]
 def catalogue(problem: ProblemLike = "atsp") -> tuple[Formulation, ...]:
     """Every formulation that ships for a problem, or that is declared in a problem's file.
 
+    Args:
+        problem: A name, a Python file or a `Problem`.
+
     Raises:
         InputError: If there is no such problem.
 
@@ -43,7 +46,9 @@ def reference(declared: Formulation) -> Formulation:
 def formulation(name: str | Path | Formulation, problem: ProblemLike | None = None) -> Formulation:
     """The formulation with this name, in any case, or the one at `path/to/file.py:NAME`.
 
-    Without `problem`, the first problem that has the name is meant. A user's file is run as Python.
+    Args:
+        name: A name, or `file.py:NAME`, whose file is run as Python.
+        problem: Whose formulation it is; by default the first problem that has the name.
 
     Raises:
         InputError: If there is none; the message has the nearest names.

@@ -48,8 +48,21 @@ def reproduce(
     """A row for each published figure or claim, with its verdict.
 
     That is `matches`, `erratum`, `unexplained`, `scan`, `new`, `skipped` or `differs`; only the
-    last is a failure. `data` is the folder of the benchmark libraries; fetched TSPLIB files are
-    found without it. `full` adds the long tables.
+    last is a failure.
+
+    Args:
+        papers: Their names, such as `oncan-2004`; by default all five.
+        data: The folder of the benchmark libraries. Fetched TSPLIB files are found without it.
+        full: Whether to add the long tables.
+        progress: Called with the items done, their number, and the next one's name.
+
+    Raises:
+        InputError: If there is no such paper or folder.
+
+    >>> reproduce("lee-1990")["verdict"].value_counts()  # doctest: +SKIP
+    >>> reproduce("lee-1991")
+    Traceback (most recent call last):
+    hullmark.errors.InputError: unknown paper 'lee-1991'; did you mean lee-1990...
     """
     names = [papers] if isinstance(papers, str) else list(papers or PAPERS)
     for name in names:

@@ -35,7 +35,14 @@ IntegerPoint: TypeAlias = Mapping[Column, int]
 
 
 class Instance(ABC, Generic[Solution]):
-    """The data of one problem, and the meaning of its solutions. Immutable and picklable."""
+    """The data of one problem, and the meaning of its solutions. Immutable and picklable.
+
+    `read` and `generate` return one.
+
+    >>> seven = read("seven")
+    >>> seven.problem, seven.sizes, seven.cost(solve(seven, "MTZ").solution)
+    ('atsp', {'n': 7}, Fraction(264, 1))
+    """
 
     name: str
     origin: str = ""

@@ -38,7 +38,17 @@ class FetchError(HullmarkError):
 
 
 class Fetched(NamedTuple):
-    """`source` is the address that the file came from, or `cache` if it was there already."""
+    """An instance that `fetch` has put into the cache, or found there.
+
+    Attributes:
+        name: Its name in TSPLIB.
+        n: Its size.
+        path: Its file in the cache.
+        source: The address that the file came from, or `cache` if it was there already.
+
+    >>> Fetched._fields
+    ('name', 'n', 'path', 'source')
+    """
 
     name: str
     n: int
@@ -52,11 +62,25 @@ def fetch(
     timeout: float = 20.0,
     progress: Callable[[Fetched], None] | None = None,
 ) -> list[Fetched]:
-    """Bring the named TSPLIB instances into the cache; all known ones if there are no names.
+    """Bring TSPLIB instances into the cache.
 
-    A file is kept only if its matrix has the known fingerprint. `mirrors` are folders that hold
-    `atsp/` and `tsp/`; by default those in `HULLMARK_MIRRORS`, or else `MIRRORS`. `timeout` is how
-    many seconds a server may stay silent. `progress` is called after each instance.
+    A file is kept only if its matrix has the known fingerprint.
+
+    Args:
+        names: The instances; by default all that are known.
+        mirrors: Addresses of folders that hold `atsp/` and `tsp/`; by default those in
+            `HULLMARK_MIRRORS`, or else the public ones.
+        timeout: How many seconds a server may stay silent.
+        progress: Called with each `Fetched`.
+
+    Raises:
+        InputError: If a name or an option is wrong.
+        HullmarkError: If an instance cannot be had. The others are still fetched.
+
+    >>> fetch(["br17", "ftv35"])  # doctest: +SKIP
+    >>> fetch(["br71"])
+    Traceback (most recent call last):
+    hullmark.errors.InputError: unknown TSPLIB instance 'br71'; did you mean ...
     """
     entries = _entries([names] if isinstance(names, str) else names)
     if not 0 < timeout <= 3600:

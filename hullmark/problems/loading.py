@@ -64,7 +64,15 @@ def _read_all(
 
 
 def read(source: Any, problem: ProblemLike | None = None, **settings: Any) -> Instance[Any]:
-    """The one instance in `source`. The arguments and errors are those of `read_all`.
+    """The one instance in `source`.
+
+    Args:
+        source: As for `read_all`: a path, a name, an array, a DataFrame or a dict.
+        problem: As for `read_all`. Without it the file says; a bare matrix is `atsp`.
+        **settings: Those that `hullmark list` shows.
+
+    Raises:
+        InputError: If `source` cannot be read, or holds several instances.
 
     >>> read([[0, 1, 2], [3, 0, 4], [5, 6, 0]]).n
     3

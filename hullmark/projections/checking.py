@@ -34,9 +34,17 @@ COLUMNS = ("formulation", "member", "reason", "certificate", "inequality")
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Checked(Mapping[str, Membership]):
-    """`result["MTZ"]` is one formulation's `Membership`, and `table` has a row for each.
+    """What `check` found: a `Membership` for each formulation's name, and a `table` of them.
 
-    `undecided` holds the error of each formulation that does not apply or is beyond a limit.
+    Attributes:
+        point: The point as it was read.
+        outcomes: By name, the answer, or the error of a formulation that does not apply or is
+            beyond a limit. `undecided` has those errors alone.
+        folder: Where the certificates were saved, if anywhere.
+
+    >>> found = check("dl-not-gp1", "DL,GP1")
+    >>> found["DL"].member, found["GP1"].member
+    (True, False)
     """
 
     point: str
@@ -151,7 +159,7 @@ def check(
         time_limit: Seconds for each formulation.
         out: A folder for certificates, proofs and support graphs.
         progress: Called with the formulations done, their number, and the next one's name.
-        settings: For reading the instance.
+        **settings: For reading the instance.
 
     Raises:
         InputError: For a bad point, name, size or instance.

@@ -43,10 +43,19 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False)
 class Cut(Findings):
-    """A `row` that holds on a projection and fails at `point`; None if the point lies inside.
+    """What `separating_cut` found: a row that holds on a projection and fails at a point.
 
-    `certificate` proves on which side the point lies. `facet` is true only where that was shown,
-    and otherwise `remark` says why not.
+    Attributes:
+        formulation: The formulation's name.
+        place: The sizes and the instance.
+        point: The values that were given.
+        certificate: Proves on which side the point lies.
+        row: The row; None if the point lies inside.
+        facet: True only where the row was shown to be a facet.
+        remark: Otherwise, why not.
+
+    >>> separating_cut("AP", {(1, 2): 1, (2, 1): 1, (3, 4): 1, (4, 3): 1}).row is None
+    True
     """
 
     formulation: str
@@ -100,10 +109,22 @@ def separating_cut(
 ) -> Cut:
     """A valid row in the problem's own variables that the point violates.
 
-    `point` is a file, an example's name, a dict, a table or an array. Its values for auxiliary
-    variables are ignored. Without `n` or `instance`, its subscripts give the sizes. The other
-    arguments and the errors are those of `project`. A model is projected onto the families that
-    the point mentions.
+    Args:
+        formulation: As for `project`. A model is projected onto the families in the point.
+        point: A file, an example's name, a dict, a table or an array. Its values for auxiliary
+            variables are ignored.
+        n: The size, or several by name. By default the point's subscripts give them.
+        problem: The problem, where a name is in several catalogues.
+        instance: Gives the sizes, and the data that the rows read.
+        data: Those data alone, as a file or a dict.
+        time_limit: Seconds for the search.
+        seed: Of the search, and of drawn data.
+        **settings: For reading the instance.
+
+    Raises:
+        InputError: For a bad point, name, size or instance.
+        NotApplicableError: If the relaxation has no point.
+        TooLargeError: Beyond the limits of `project`.
 
     >>> str(separating_cut("MTZ", {(1, 2): 1, (2, 1): 1, (3, 4): 1, (4, 3): 1}).row)
     '3 x[3,4] + 3 x[4,3] <= 4'

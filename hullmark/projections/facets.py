@@ -65,7 +65,7 @@ def project(
         time_limit: When these seconds run out, the result holds what was found and says so.
         seed: Of the search, and of drawn data.
         progress: Called with the steps done, their number, and a few words.
-        settings: For reading the instance.
+        **settings: For reading the instance.
 
     Raises:
         InputError: For an unknown name, a missing size or bad data.

@@ -68,11 +68,24 @@ class Decision:
 
 @dataclass(frozen=True, repr=False)
 class Membership:
-    """The answer for one formulation. `reason` is one line; `proof` and `latex` say it in full.
+    """Whether a point lies in one formulation's projection, and why.
 
-    Inside, `witness` has the auxiliary values other than 0. Outside, `inequality` is implied by the
-    rows and violated by `point`; `violated` names the rows that fail on the given values alone.
-    `graph` is the support graph, if the variables are arcs or edges.
+    Attributes:
+        formulation: The formulation's name.
+        member: The answer.
+        reason: Why, in a line.
+        proof: Why, in full.
+        latex: The proof as LaTeX.
+        certificate: The checked proof.
+        point: The values that were given.
+        inequality: Outside, one that the rows imply and the point violates.
+        witness: Inside, the auxiliary values other than 0.
+        violated: The rows that fail on the given values alone.
+        graph: The support graph, if the variables are arcs or edges.
+
+    >>> answer = check("dl-not-gp1", "GP1")["GP1"]
+    >>> answer.member, answer.certificate.kind
+    (False, 'outside')
     """
 
     formulation: str

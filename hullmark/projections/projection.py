@@ -76,10 +76,23 @@ class Findings:
 class Projection(Findings):
     """The affine hull of a projected relaxation, and one facet of each symmetry class.
 
-    `evidence` is `certified` if `certificate` proves that the rows describe the projection,
-    `computed` if exact arithmetic showed that but no certificate was made, and `partial` if the
-    search stopped early. `reason` says more. With a `rival`, `gaps` are the rows that it does not
-    imply, and `table` lists only those.
+    Attributes:
+        formulation: The formulation's name.
+        place: The sizes and the instance.
+        dimension: Of the projection.
+        equations: Those of its affine hull.
+        facets: One of each class, with its certificate.
+        evidence: `certified` if `certificate` proves that the rows describe the projection,
+            `computed` if exact arithmetic showed that but no certificate was made, and `partial`
+            if the search stopped early.
+        reason: More on the evidence.
+        certificate: The proof that the list is complete, if there is one.
+        rival: The name that was given as `not_implied_by`.
+        gaps: The rows that the rival does not imply. With a rival, `table` lists only these.
+
+    >>> found = project("AP", 4)
+    >>> found.dimension, found.evidence
+    (5, 'certified')
     """
 
     formulation: str

@@ -159,7 +159,9 @@ def summary(folder: Path) -> str:
 def pictures(data: DataFolder, folder: Path) -> None:
     examples = {
         "CW3": hullmark.read(data.file("cvrplib", "CMT1.vrp")),
-        "EW3": hullmark.read(data.file("cmst", "capmst1.txt"), capacity=5, select="tc40-1"),
+        "EW3": hullmark.read(
+            data.file("cmst", "capmst1.txt"), capacity=5, problem="cmst", select="tc40-1"
+        ),
     }
     for name, instance in examples.items():
         save_figure(hullmark.solve(instance, name).draw(), folder / f"{instance.name}-{name}.png")

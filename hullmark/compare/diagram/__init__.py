@@ -27,10 +27,14 @@ __all__ = ["Diagram", "relation_matrix", "size_classes"]
 class Diagram:
     """A Hasse diagram, strongest at the top, with equivalent formulations in one frame.
 
-    `table` has a row for each ordered pair, with the columns `a`, `b`, `within` and `evidence`.
-    `growth` gives each name's size class, as `size_classes` does. `warnings` says by name what is
-    wrong with a formulation, such as `cuts off the tour 1-2-3-4`. `own` names those that are not
-    in the catalogue; they are marked unless all are. Raises `InputError` for a malformed table.
+    Args:
+        table: A row for each ordered pair, with the columns `a`, `b`, `within` and `evidence`.
+        growth: Each name's size class, as `size_classes` gives it.
+        warnings: By name, what is wrong with a formulation, such as `cuts off the tour 1-2-3-4`.
+        own: The names that are not in the catalogue. They are marked, unless all are.
+
+    Raises:
+        InputError: If the table is malformed.
 
     >>> import pandas as pd
     >>> rows = [("DL", "MTZ", "yes", "proved"), ("MTZ", "DL", "no", "counterexample")]

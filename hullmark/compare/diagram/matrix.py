@@ -36,7 +36,14 @@ _CELL_INCHES, _LEGEND_INCHES = 0.155, 1.0
 def relation_matrix(table: DataFrame, warnings: Mapping[str, str] | None = None) -> Figure:
     """Whether each row's formulation lies within each column's, the strongest first.
 
-    `table` and `warnings` are as for `Diagram`; a name with a warning is marked.
+    Args:
+        table: As for `Diagram`.
+        warnings: As for `Diagram`; a name with a warning is marked.
+
+    Raises:
+        InputError: If the table is malformed.
+
+    >>> relation_matrix(compare_formulations(["GG", "MTZ"]).table).savefig("matrix.svg")
     """
     import seaborn
     from matplotlib.backends.backend_agg import FigureCanvasAgg

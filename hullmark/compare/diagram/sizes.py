@@ -16,7 +16,14 @@ _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def size_classes(formulations: Iterable[Formulation]) -> dict[str, str]:
-    """For each name, the growth of its rows or of its columns, whichever is faster."""
+    """For each name, the growth of its rows or of its columns, whichever is faster.
+
+    Args:
+        formulations: The formulations themselves, not their names.
+
+    >>> size_classes([formulation("MTZ"), formulation("DFJ")])
+    {'MTZ': 'n^2', 'DFJ': 'exponential'}
+    """
     return {
         f.name: max(f.size.rows.growth, f.size.columns.growth, key=degree) for f in formulations
     }

@@ -226,9 +226,23 @@ def _least_sum(seen: Relaxation) -> Fraction | None:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Relation:
-    """Whether `a` is within `b`: one row of the table, and the evidence behind it.
+    """Whether one formulation is within another: a row of a `StrengthOrder`, with its evidence.
 
-    `links` are the certificates of a chain from `a` to `b`; `separation` is a counterexample.
+    Attributes:
+        a: The formulation that would be at least as strong.
+        b: The other.
+        within: `yes`, `no` or `open`.
+        evidence: `proved`, `certified`, `cited`, `counterexample` or `searched`.
+        n: The sizes at which that holds, as the table writes them.
+        note: How it was shown, in a line.
+        links: The containments of a chain from `a` to `b`.
+        separation: The counterexample, if there is one.
+        size_names: The sizes that `n` speaks of.
+        warnings: Where `a` or `b` cuts off a solution or has no point.
+
+    >>> relation = compare_formulations(["GG", "MTZ"])["GG", "MTZ"]
+    >>> relation.within, relation.evidence, relation.n
+    ('yes', 'proved', '>=4')
     """
 
     a: Formulation

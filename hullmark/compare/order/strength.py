@@ -24,11 +24,18 @@ COLUMNS = ("a", "b", "within", "evidence", "n", "certificate", "note")
 
 
 class StrengthOrder(Mapping[tuple[str, str], Relation]):
-    """`order["SD", "DL"]` says whether SD is within DL, with the proof and its certificates.
+    """What `compare_formulations` found: a `Relation` for each ordered pair of names.
 
-    `complete` is False if the time limit stopped the search. `warnings` says by name which
-    formulations cut off a solution or have no point, and `own` names those that do not ship.
-    Of models, `matching` says which variables they share, and whether their objectives agree.
+    Attributes:
+        formulations: Those that were compared.
+        complete: False if the time limit stopped the search.
+        warnings: By name, which formulations cut off a solution or have no point.
+        own: The names of those that do not ship.
+        matching: Of models, which variables they share, and whether their objectives agree.
+
+    >>> order = compare_formulations(["GG", "MTZ"])
+    >>> order["GG", "MTZ"].within, order.table.shape[0]
+    ('yes', 2)
     """
 
     def __init__(

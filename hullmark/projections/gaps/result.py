@@ -36,8 +36,14 @@ class WorstRatio:
     """How far a formulation's bound can lie from the optimum, or from another bound.
 
     Attributes:
+        formulation: The name of the formulation whose bound is measured.
+        against: The name of the other one, if the ratio is of two bounds.
+        optimum_of: Otherwise, the name of the one whose integer points are the solutions.
+        place: The sizes and the instance.
+        sense: "min" or "max".
         ratio: A fraction, or `math.inf`.
-        evidence: "exact", or "at least" where worse costs may exist; `reason` says why.
+        evidence: "exact", or "at least" where worse costs may exist.
+        reason: Why it is not exact.
         costs: The costs that reach the ratio, by entry, such as `("c", (1, 2))`.
         bound: The formulation's bound at those costs.
         reference: At those costs, the bound of `against`, or the optimum over the integer points
@@ -45,6 +51,11 @@ class WorstRatio:
         conditions: What admissible costs satisfy besides being non-negative.
         instance: The sizes, the data and the costs, as a dict of numbers and lists.
         certificate: The checked proof.
+        shipped: Whether the problem is one that ships.
+
+    >>> found = gap("DFJ", 4)
+    >>> found.reference / found.bound == found.ratio
+    True
     """
 
     formulation: str
