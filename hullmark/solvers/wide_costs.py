@@ -37,7 +37,7 @@ AGREED = 1e-6
 
 _ROUNDS = 8
 _FEW_COLUMNS = 3_000
-_FAINT = 2.0**-30
+_FAINT = 2.0**-46
 _ROUNDING = 2.0**-50
 """The relative error of a sum of products of floats, each of them rounded once or twice."""
 
@@ -173,7 +173,9 @@ def solve_wide(costs: Costs, options: Options, solve: Solve) -> LpResult:
         doubt = abs(upper - lower) + error
         bound = max(bound, costs.total(lower - error))
         paid = costs.paid(point)
-        narrow = paid <= RESOLVED * costs.finest and doubt <= AGREED * min(paid, abs(upper))
+        # Once the solver has had costs that it resolves, the gap left is its usual tolerance.
+        resolved = max(paid, np.abs(cost).max(initial=0)) <= RESOLVED * costs.finest
+        narrow = resolved and doubt <= AGREED * min(paid, abs(upper))
         if narrow or doubt <= max(AGREED * costs.finest, math.ulp(costs.total(upper)) / 4):
             close = abs(upper - lower) <= error
             return _unshifted(result, costs, costs.total(upper if close else lower), 0.0)

@@ -41,7 +41,14 @@ def hard_costs(seed):
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(24), *(pytest.param(s, marks=pytest.mark.slow) for s in range(24, 400))]
+    "seed",
+    [
+        *range(24),
+        164,
+        225,
+        573,
+        *(pytest.param(s, marks=pytest.mark.slow) for s in range(600, 1000)),
+    ],
 )
 def test_costs_from_1e_9_to_1e15_against_brute_force(seed):
     instance = hard_costs(seed)
