@@ -155,6 +155,7 @@ def test_every_missing_or_swapped_certificate_is_noticed(study, remembering):
         (lambda text: text + "DL,AP\n", "not as many cells"),
         (lambda text: text + "DL,AP,yes,cited,>=4,,\n", "is about 'AP'"),
         (lambda text: text + "SSB,CP,yes,cited,>=4,,\n", "nothing about this pair"),
+        (lambda text: text + "CP,SSB,yes,cited,>=4,,certified at n = 4\n", "certify it only"),
         (lambda text: text + "CP,SSB,yes,proved,>=4,,\n", "nothing about this pair"),
         (lambda text: text + "CP,SSB,yes,cited,>=4,,\nCP,DL,open,searched,4-7,,\n", ""),
     ],

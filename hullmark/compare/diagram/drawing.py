@@ -8,11 +8,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import permutations, product
 
-import numpy as np
-
 from hullmark.compare.diagram import sizes
 from hullmark.compare.diagram.hasse import Edge, Hasse, Node
-from hullmark.compare.diagram.layout import LABEL_HEIGHT, NAME_SIZE, Grid, along, place
+from hullmark.compare.diagram.layout import LABEL_HEIGHT, NAME_SIZE, Grid, Placement, place
 from hullmark.compare.diagram.marks import ALERT, STYLES, Traits, notes_on
 from hullmark.pictures.shapes import (
     INK,
@@ -41,7 +39,7 @@ def draw(hasse: Hasse, traits: Traits) -> Picture:
     grids = {part: Grid.of(part, labels) for node in hasse.nodes for part in node.parts or [node]}
     placed = place(hasse, grids)
     parts = [_frame(hasse, node, *box) for node, box in placed.frames.items()]
-    parts += [_edge(hasse, edge, points) for edge, points in placed.routes.items()]
+    parts += [_edge(hasse, edge, placed) for edge in placed.routes]
     for node, grid in grids.items():
         if node.grade:
             parts.append(_frame(hasse, node, placed.centres[node], grid.size))
@@ -61,10 +59,10 @@ def _line(points: Sequence[Point], grade: str) -> Curve:
     return Curve(points, style.dashes, style.colour, style.weight)
 
 
-def _edge(hasse: Hasse, edge: Edge, points: Sequence[Point]) -> Part:
-    shapes: list[Shape] = [_line(points, edge.grade)]
+def _edge(hasse: Hasse, edge: Edge, placed: Placement) -> Part:
+    shapes: list[Shape] = [_line(placed.routes[edge], edge.grade)]
     if edge.converse == "open":
-        shapes += _query(tuple(along(points, np.array([0.5]))[0].tolist()))
+        shapes += _query(placed.clear_spot(edge))
     data = {
         "a": edge.anchors[0].names[0],
         "b": edge.anchors[1].names[0],

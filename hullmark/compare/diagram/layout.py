@@ -14,6 +14,7 @@ from hullmark.pictures.shapes import Point, text_width
 
 NAME_SIZE, LABEL_HEIGHT = 8.5, 14.0
 _LABEL_GAP, _FRAME, _OUTER_FRAME = 2.0, 3.5, 5
+_MARK_ROOM = 9.0
 _POINTS_PER_INCH = 72
 # A large diagram gets fewer tries, so that it takes about a second.
 _LAYOUTS_TRIED, _LINES_LAID = 24, 800
@@ -68,11 +69,22 @@ class Placement:
     frames: Mapping[Node, tuple[Point, Point]]
     routes: Mapping[Edge, Sequence[Point]]
 
+    def clear_spot(self, edge: Edge) -> Point:
+        """A point near the middle of the line, and away from other lines, for a mark on it."""
+        shares = np.array([0.5, 0.4, 0.6, 0.3, 0.7, 0.22, 0.78])
+        spots, room = _along(self.routes[edge], shares), np.full(len(shares), _MARK_ROOM)
+        for other, points in self.routes.items():
+            if other != edge:
+                offsets = spots[:, None] - _along(points, np.linspace(0, 1, 80))
+                room = np.minimum(room, np.hypot(*offsets.T).min(axis=0))
+        x, y = spots[room.argmax()].tolist()
+        return x, y
+
     def clutter(self) -> float:
         """The length of all edges, with a crossing counted as 150 points."""
         if not self.routes:
             return 0.0
-        lines = [along(points, np.linspace(0.02, 0.98, 9)) for points in self.routes.values()]
+        lines = [_along(points, np.linspace(0.02, 0.98, 9)) for points in self.routes.values()]
         start = np.concatenate([line[:-1] for line in lines]) @ [1, 1j]
         step = np.concatenate([line[1:] for line in lines]) @ [1, 1j] - start
         sides = [
@@ -123,7 +135,7 @@ def _points(position: str) -> list[Point]:
     return [(float(x), float(y)) for x, y in pairs]
 
 
-def along(points: Sequence[Point], shares: np.ndarray) -> np.ndarray:
+def _along(points: Sequence[Point], shares: np.ndarray) -> np.ndarray:
     """The points of a spline at these shares of its length."""
     t = np.linspace(0, 1, 9)[:, None]
     weights = np.hstack([(1 - t) ** 3, 3 * t * (1 - t) ** 2, 3 * t**2 * (1 - t), t**3])

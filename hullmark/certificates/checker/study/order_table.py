@@ -35,6 +35,9 @@ def check_pair(row: Row, study: Study) -> None:
     require(
         found[:3] == stated, f"it says {shown(' '.join(stated))}; its files give {_text(found)}"
     )
+    if is_cited and (also := re.search(r"certified at (?:n = )?([0-9][0-9,-]*)", row["note"])):
+        same = also[1] == found.checked or found.instances
+        require(same, f"its files certify it only at {shown(found.checked)}")
     if found.within == "yes" and found.instances:
         counted = re.search(r"(?:([0-9]{1,9}) )?instance", row["note"])
         require(counted, "it holds only for the data of some instances, and does not say so")
