@@ -29,6 +29,7 @@ nav:
       - strength.md
       - Diagrams: diagrams.md
       - certificates.md
+      - The format and the checker: certificate-format.md
       - proof-rules.md
       - projections.md
       - Worst-case ratios: gap.md

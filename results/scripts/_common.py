@@ -6,7 +6,14 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 # `hullmark compare --out` writes the others: points, costs, and the pictures in further formats.
-KEPT_OF_AN_ORDER = ("order.csv", "diagram.svg", "matrix.svg", "proofs.txt", "proofs.tex")
+KEPT_OF_AN_ORDER = (
+    "order.csv",
+    "diagram.svg",
+    "matrix.svg",
+    "proofs.txt",
+    "proofs.tex",
+    "verify.pyz",
+)
 
 
 def parse(parser: argparse.ArgumentParser, name: str) -> argparse.Namespace:
