@@ -6,6 +6,7 @@ search is heuristic and works in floating point; only what the checker accepts i
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterator, Mapping
 from itertools import product
 from typing import Any
@@ -26,20 +27,23 @@ from hullmark.projections.all_sizes.networks import guesses
 from hullmark.projections.all_sizes.sorts import pools_of
 
 KIND = "containment-for-all-sizes"
-STEPS = 25_000_000
-"""The limit on the work of one search. Steps, unlike seconds, give the same result everywhere."""
+# The limit on the work grows with the two declarations, as the work of a success does. Steps,
+# unlike seconds, give the same result on every machine; four million take about a second.
+_LEAST_STEPS, _STEPS_PER_CHARACTER = 15_000_000, 3_500
 _MOST_RAISED = 2  # Further up, a proof would leave sizes that nothing else settles.
 
 
 def prove_for_all_sizes(
-    a: Formulation, b: Formulation, least: Mapping[str, int], steps: int = STEPS
+    a: Formulation, b: Formulation, least: Mapping[str, int], steps: int | None = None
 ) -> tuple[str, dict[str, Any]] | None:
     """The kind of a certificate that A is within B, and its fields other than `a` and `b`.
 
     It holds from the sizes `least` on, or else from the smallest that the search can reach. The
-    checker has accepted it. None means that no proof was found, and nothing more.
+    checker has accepted it. None means that no proof was found, and nothing more. `steps` limits
+    the work.
     """
     pair = {"a": formulation_json(a), "b": formulation_json(b)}
+    steps = steps or max(_LEAST_STEPS, _STEPS_PER_CHARACTER * len(json.dumps(pair)))
     search = _Search(pair["a"]["declaration"], pair["b"]["declaration"], least, Audit(steps))
     try:
         for proof in search.proofs():

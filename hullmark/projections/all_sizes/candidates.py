@@ -50,6 +50,11 @@ def slacks_of(zone: Zone, limits: Iterable[Limit]) -> list[Value]:
     return [symbol(v, c) - symbol(u) for u, v, c in limits if zone.gap(v, u) != -c]
 
 
+def basis_of(zone: Zone, degree: int) -> list[tuple[int, Value]]:
+    """Polynomials that are not negative in a zone."""
+    return products(slacks_of(zone, spelling.defining_limits(zone)), degree)
+
+
 class Candidates:
     """Those of one declaration. `pools` is the certificate's field."""
 

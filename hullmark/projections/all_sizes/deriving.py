@@ -24,14 +24,13 @@ from hullmark.projections.all_sizes import spelling
 from hullmark.projections.all_sizes.candidates import (
     Candidate,
     Candidates,
-    products,
-    slacks_of,
+    basis_of,
 )
 from hullmark.projections.all_sizes.identities import SCALE, Identity, Program, far_point
 from hullmark.projections.all_sizes.terms import Reach, readable
 from hullmark.projections.all_sizes.wording import cases_of, written_terms
 
-REACHES = (Reach(0, 0, 0), Reach(0, 0, 1), Reach(2, 2, 1), Reach(2, 2, 2))
+REACHES = (Reach(0, 0, 0), Reach(0, 0, 1), Reach(2, 2, 1))
 # The degree of the multipliers, and how far the sides of the zone move inwards.
 _EFFORTS = ((1, 0), (0, 1), (1, 1), (2, 0), (2, 1), (1, 2), (3, 0), (2, 2), (3, 1))
 _PICKS = ((), (True,), (True, True), (True, True, False))  # Members to name: inside the set?
@@ -122,10 +121,9 @@ class _Attempt:
         return _Found(zone, self.case, collected(solution, terms, self._reader.entries))
 
     def _solution(self, zone: Zone, degree: int) -> dict[Any, Value] | None:
-        slacks = slacks_of(zone, spelling.defining_limits(zone))
-        if degree and not slacks:
-            return None
-        basis = products(slacks, degree)
+        basis = basis_of(zone, degree)
+        if basis[-1][0] < degree:
+            return None  # A single point: a lower degree has been tried.
         program = Program(basis, self._reader.audit)
         for k, candidate in enumerate(self._candidates):
             program.declare(k, basis, candidate.equation, cost_of(candidate))

@@ -187,7 +187,7 @@ class Program:
 
     def solve(self) -> dict[Hashable, Value] | None:
         """The numerators other than 0. They are rounded, and so still have to be checked."""
-        self._audit.spend(len(self._entries) * (40 + self._rows // 40))
+        self._audit.spend(len(self._entries) * (40 + self._rows // 150))
         rows, columns, entries = zip(*self._entries, strict=True)
         matrix = sparse.csc_array((entries, (rows, columns)), shape=(self._rows, len(self._costs)))
         found = _smallest(matrix, np.array(self._free), np.array(self._costs))

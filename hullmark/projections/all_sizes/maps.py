@@ -20,8 +20,7 @@ from hullmark.certificates.checker.zones import ZERO, Zone
 from hullmark.projections.all_sizes import spelling
 from hullmark.projections.all_sizes.candidates import (
     Candidate,
-    products,
-    slacks_of,
+    basis_of,
 )
 from hullmark.projections.all_sizes.deriving import (
     REACHES,
@@ -173,28 +172,29 @@ class _Joint:
 
     def solution(self, degree: int | None) -> dict[Hashable, Value] | None:
         """With no degree, at one large size."""
-        sizes = self._reader.sizes
-        everywhere = self._deriver.everywhere.zone
-        far = far_point(
-            everywhere, sizes, max([0, *(row.identity.last_change for row in self._rows)])
-        )
-        basis = products(slacks_of(everywhere, spelling.defining_limits(everywhere)), degree or 0)
+        sizes, everywhere = self._reader.sizes, self._deriver.everywhere.zone
+        beyond = max([0, *(row.identity.last_change for row in self._rows)])
+        far, basis = far_point(everywhere, sizes, beyond), basis_of(everywhere, degree or 0)
         program = Program(basis, self._reader.audit)
-        for name, images in self._images.items():
-            for k, image in enumerate(images):
-                for m, (term, factors) in enumerate(image.sources):
-                    for f, (power, _, _) in enumerate(factors):
-                        cost = _TERM_COST * 2**power * (1 + len(term["sum"]["for"]) / 4)
-                        program.declare((name, k, m, f), basis, True, cost)
+        for unknown, (term, _), power in self._coefficients():
+            cost = _TERM_COST * 2**power * (1 + len(term["sum"]["for"]) / 4)
+            program.declare(unknown, basis, True, cost)
         for at, (identity, candidates) in enumerate(self._rows):
-            for zone in (
-                [identity.case.zone] if degree is not None else _samples(identity.case, far, sizes)
-            ):
-                own = products(slacks_of(zone, spelling.defining_limits(zone)), degree or 0)
+            case = identity.case
+            for zone in _samples(case, far, sizes) if degree is None else [case.zone]:
+                own = basis_of(zone, degree or 0)
                 for k, candidate in enumerate(candidates):
                     program.declare((at, k), own, candidate.equation, cost_of(candidate))
                 program.add(identity.equations(zone))
         return program.solve()
+
+    def _coefficients(self) -> Iterator[tuple[tuple[str, int, int, int], tuple[Any, Value], int]]:
+        """The unknowns of the map, each with its term and factor, and the factor's degree."""
+        for name, images in self._images.items():
+            for k, image in enumerate(images):
+                for m, (term, factors) in enumerate(image.sources):
+                    for f, (power, factor, _) in enumerate(factors):
+                        yield (name, k, m, f), (term, factor), power
 
     def written(self, solution: dict[Hashable, Value]) -> dict[str, Any]:
         images: dict[str, list[Any]] = {name: [] for name in self._images}
@@ -204,9 +204,7 @@ class _Joint:
             }
             for k, image in enumerate(patterns):
                 unknowns = {
-                    (name, k, m, f): (term, factor)
-                    for m, (term, factors) in enumerate(image.sources)
-                    for f, (_, factor, _) in enumerate(factors)
+                    key: term for key, term, _ in self._coefficients() if key[:2] == (name, k)
                 }
                 terms = collected(solution, unknowns, self._reader.entries)
                 sources, taken = self._deriver.known.variables, self._search.taken | own
