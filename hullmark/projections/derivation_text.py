@@ -16,6 +16,7 @@ from hullmark.projections.writer import Writer
 
 _THEOREMS = {
     "flows": "Gale's theorem on flows gives values of \0 with",
+    "uncrossing": "uncrossing and shortest paths give values of \0 with",
     "potentials": "shortest paths, in a network with no negative circuit, give values of \0 with",
 }
 

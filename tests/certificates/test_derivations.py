@@ -105,6 +105,7 @@ LINKS = [
     ("FGG3", "GG"),
     ("DFJ", "CLAUS"),
     ("CP", "GP1"),
+    ("DFJ", "GP6"),
     ("facility:STRONG", "facility:WEAK"),
     ("facility:STRONG", "facility:WEIGHTED"),
     ("lot_sizing:SPLIT", "lot_sizing:BIGM"),
@@ -166,6 +167,7 @@ def test_a_false_containment_gets_no_proof(a, b):
         ("CP", "MTZ-X", "circuit", size(C) <= 10, None),
         ("DFJ", "CLAUS", "subtour", size(S) <= 10, None),
         ("CP", "GP1", "circuit", size(C) <= 10, None),
+        ("DFJ", "GP6", "subtour", size(S) <= 10, None),
         ("PQ", "FGG4", "go_on", t <= 10, 12),
         ("PQ", "FGG4", "go_on", (t != n - 1) | (n < 9), 9),
     ],
@@ -290,9 +292,19 @@ def test_a_network_cannot_hide_a_condition():
     refused(changed(supply=network["supply"][:1]), "add up")
     itself = [{"times": 1, "variable": "f", "at": [["index", name] for name in "kij"]}]
     refused(changed(capacity=itself), "not declared")
-    refused(changed(capacity=[{"times": ["size", ["index", "S"]]}]), "not bound")
+    refused(changed(capacity=[{"times": ["size", ["index", "S"]]}]), "read its set")
     refused(changed(indices=["i", "j", "k", "a", "b"]), "bound twice")
     refused(changed(derivations={}), "lacks the field")
+
+
+def test_uncrossing_needs_lengths_that_allow_it():
+    for name in ("constant", "each", "pairs"):
+        body = found("DFJ", "GP6")
+        body["networks"][0][name].append({"times": ["mul", 0, ["size", ["index", "S"]]]})
+        refused(body, "read its set")
+    body = found("DFJ", "GP6")
+    body["networks"][0]["pairs"].append({"times": -1})
+    refused(body, "do not add up to 'v_pair'")
 
 
 def places(tree):
@@ -320,7 +332,7 @@ def mutated(rng, body):
 
 
 @pytest.mark.parametrize("rounds", [12, pytest.param(300, marks=pytest.mark.slow)])
-@pytest.mark.parametrize(("a", "b"), [LINKS[k] for k in (0, 1, 5, 7, 8, 10, 12, 13, 15)])
+@pytest.mark.parametrize(("a", "b"), [LINKS[k] for k in (0, 1, 5, 7, 8, 10, 11, 13, 14, 16)])
 def test_whatever_the_checker_accepts_also_replays(a, b, rounds):
     rng, refusals = random.Random(a + b), 0
     for _ in range(rounds):
@@ -336,7 +348,7 @@ def test_whatever_the_checker_accepts_also_replays(a, b, rounds):
 
 def test_verify_replays_on_request(tmp_path, capsys):
     path = Certificate.make(KIND, found("GP1", "CP")).save(tmp_path / "link.cert.json")
-    table = verify([path, STORED[0], Certificate.make(KIND, found(*LINKS[12]))], replay=5)
+    table = verify([path, STORED[0], Certificate.make(KIND, found(*LINKS[13]))], replay=5)
     assert list(table["reason"]) == ["replayed at m = 5, n = 5", *["replayed at n = 5"] * 2]
     assert verify(path, replay=40)["reason"][0].startswith("not replayed: checking takes more")
     with pytest.raises(InputError, match="--replay"):

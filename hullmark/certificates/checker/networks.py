@@ -1,4 +1,4 @@
-"""Two projection theorems: when flows, and when potentials, exist. See docs/proof-rules.md.
+"""Projection theorems: when flows, and when potentials, exist. See docs/proof-rules.md.
 
 A network has the `nodes` of one range, and there is one for each tuple of `for`. Its numbers are
 terms in A's variables. `indices` names a tail, a head, a set, and the two ends of a path; a node's
@@ -6,20 +6,25 @@ numbers are written for the tail. If the conditions hold at a point, the new var
 values that satisfy the new rows.
 """
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from .strict import fields, identifier, mapping, require, sequence
-from .trees import added_over, bound_in, index, renamed, scaled
+from .trees import added_over, bound_in, index, indices_in, renamed, scaled
 
 _SHARED = "theorem", "variable", "for", "nodes", "indices", "derivations"
 
 
 class Extension(NamedTuple):
-    """A family of variables, its rows, and the conditions under which they can be added."""
+    """A family of variables, its rows, and the conditions under which they can be added.
+
+    For a replay, `triangle` may have rows that the theorem derives from the conditions, and how.
+    """
 
     variable: dict[str, Any]
     rows: list[dict[str, Any]]
     conditions: list[dict[str, Any]]
+    triangle: tuple[dict[str, Any], list[Any]] | None = None
 
 
 def extension(network: Any) -> Extension:
@@ -28,8 +33,9 @@ def extension(network: Any) -> Extension:
     That shows that no number reads an index other than those it may depend on.
     """
     theorem = mapping(network, "a network").get("theorem")
-    require(theorem in ("flows", "potentials"), "the theorem of a network is unknown")
-    return (_flows if theorem == "flows" else _potentials)(network)
+    theorems = {"flows": _flows, "potentials": _potentials, "uncrossing": _potentials_on_sets}
+    require(type(theorem) is str and theorem in theorems, "the theorem of a network is unknown")
+    return theorems[str(theorem)](network)
 
 
 class _Network:
@@ -50,6 +56,8 @@ class _Network:
         require(len(self.indices) == 5 and len(set(names)) == len(names), "an index is bound twice")
         inner = bound_in([form[number] for number in numbers])
         require(inner.isdisjoint(names), "a network's numbers bind one of its indices")
+        read = indices_in([form[number] for number in numbers])
+        require(read.isdisjoint(self.indices[2:]), "a network's numbers read its set or its ends")
 
     def binder(self, name: str, kind: str = "member", **more: int) -> dict[str, Any]:
         return {"index": name, "kind": kind, **self._nodes, **more}
@@ -100,33 +108,93 @@ def _flows(form: Any) -> Extension:
     )
 
 
-def _potentials(form: Any) -> Extension:
+class _Potentials(_Network):
     """The nodes are all but those in `without`. `lower` and `upper` may be null."""
-    net = _Network(form, "without", "length", "lower", "upper")
+
+    def __init__(self, form: Any, *numbers: str) -> None:
+        super().__init__(form, "without", "lower", "upper", *numbers)
+        (i, j, group, _, _), without = self.indices, sequence(form["without"], "`without`")
+        is_tail, is_head = ([["ne", index(name), node] for node in without] for name in (i, j))
+        self.ends = [self.binder(i), self.binder(j)]
+        self.nodes = self.over(self.ends[:1], is_tail)
+        self.pairs = self.over(self.ends, [["ne", index(i), index(j)], *is_tail, *is_head])
+        self.of_nodes = [["not", ["member", node, index(group)]] for node in without]
+        self._limits = {
+            side: _terms(form[side]) for side in ("lower", "upper") if form[side] is not None
+        }
+
+    def extension(
+        self, step: Any, conditions: list[Any], paths: Any, length: list[Any]
+    ) -> Extension:
+        """With the limits. `length` is that of one of the `paths` between the two named ends."""
+        (i, _, _, start, end), rows = self.indices, [step]
+        for side, limit in self._limits.items():
+            sense = ">=" if side == "lower" else "<="
+            rows.append(self.family(side, self.nodes, self.at(i) + scaled(limit, -1), sense))
+        if len(self._limits) == 2:
+            lower, less_upper = self._limits["lower"], scaled(self._limits["upper"], -1)
+            apart = renamed(lower, {i: start}) + renamed(less_upper, {i: end})
+            conditions.append(self.family("node", self.nodes, lower + less_upper))
+            conditions.append(self.family("path", paths, apart + scaled(length, -1)))
+        return Extension(self.variable(self.nodes, None), rows, conditions)
+
+
+def _potentials(form: Any) -> Extension:
+    net = _Potentials(form, "length")
     (i, j, c, start, end), length = net.indices, _terms(form["length"])
-    tail, head, circuit = net.binder(i), net.binder(j), net.binder(c, "circuit", at_least=2)
-    without = sequence(form["without"], "`without`")
-    is_tail, is_head = ([["ne", index(name), node] for node in without] for name in (i, j))
-    nodes = net.over([tail], is_tail)
-    pairs = net.over([tail, head], [["ne", index(i), index(j)], *is_tail, *is_head])
-    of_nodes = [["not", ["member", node, index(c)]] for node in without]
-    on_circuit = ["arc", index(i), index(j), index(c)]
-    rows = [net.family("step", pairs, net.at(i) + scaled(net.at(j) + length, -1))]
-    around = added_over(length, [tail, head], [on_circuit])
-    conditions = [net.family("circuit", net.over([circuit], of_nodes), around, ">=")]
-    for side, sense in (("lower", ">="), ("upper", "<=")):
-        if form[side] is not None:
-            rows.append(net.family(side, nodes, net.at(i) + scaled(_terms(form[side]), -1), sense))
-    if form["lower"] is not None and form["upper"] is not None:
-        lower, less_upper = form["lower"], scaled(form["upper"], -1)
-        closed = [*of_nodes, ["arc", index(end), index(start), index(c)]]
-        paths = net.over([circuit, net.binder(start), net.binder(end)], closed)
-        on_path = [on_circuit, ["ne", index(i), index(end)]]
-        along = added_over(scaled(length, -1), [tail, head], on_path)
-        ends = renamed(lower, {i: start}) + renamed(less_upper, {i: end})
-        conditions.append(net.family("node", nodes, lower + less_upper))
-        conditions.append(net.family("path", paths, ends + along))
-    return Extension(net.variable(nodes, None), rows, conditions)
+    circuit, on_circuit = (
+        net.binder(c, "circuit", at_least=2),
+        ["arc", index(i), index(j), index(c)],
+    )
+    step = net.family("step", net.pairs, net.at(i) + scaled(net.at(j) + length, -1))
+    around = added_over(length, net.ends, [on_circuit])
+    conditions = [net.family("circuit", net.over([circuit], net.of_nodes), around, ">=")]
+    closed = [*net.of_nodes, ["arc", index(end), index(start), index(c)]]
+    paths = net.over([circuit, net.binder(start), net.binder(end)], closed)
+    along = added_over(length, net.ends, [on_circuit, ["ne", index(i), index(end)]])
+    return net.extension(step, conditions, paths, along)
+
+
+def _potentials_on_sets(form: Any) -> Extension:
+    """A set's length is `constant`, plus `each` for its members, less `pairs` for any two."""
+    net = _Potentials(form, "constant", "each", "pairs")
+    constant, each, pairs = (_terms(form[name]) for name in ("constant", "each", "pairs"))
+    i, j, s, start, end = net.indices
+
+    def length(holds: Callable[[str], Any]) -> list[Any]:
+        both = [holds(i), holds(j), ["ne", index(i), index(j)]]
+        members = added_over(each, net.ends[:1], [holds(i)])
+        return constant + members + added_over(scaled(pairs, -1), net.ends, both)
+
+    def in_set(name: str, group: str = s) -> list[Any]:
+        return ["member", index(name), index(group)]
+
+    sets, own = [net.binder(s, "subset", at_least=1)], length(in_set)
+    holding = [*net.of_nodes, in_set(start), in_set(end), ["ne", index(start), index(end)]]
+    paths = net.over([*sets, net.binder(start), net.binder(end)], holding)
+    step = net.family("step", paths, net.at(start) + scaled(net.at(end) + own, -1))
+    conditions = [
+        net.family("pair", net.pairs, pairs, ">="),
+        net.family("set", net.over(sets, net.of_nodes), own, ">="),
+    ]
+    # For a replay: the union of two sets that meet is no longer than both. `start` names the other.
+    other = {s: start}
+    meet = ["lt", 0, ["sum", {"for": net.ends[:1], "where": [in_set(i), in_set(i, start)]}, 1]]
+    two = net.over(
+        sets + renamed(sets, other), [*net.of_nodes, *renamed(net.of_nodes, other), meet]
+    )
+    union = length(lambda name: ["or", in_set(name), in_set(name, start)])
+    triangle = net.family("triangle", two, union + scaled(own + renamed(own, other), -1))
+    blocks = net.at()[0]["at"]
+    common = ["set", end, ["and", in_set(end), in_set(end, start)]]
+    across = [in_set(i), ["not", in_set(i, start)], in_set(j, start), ["not", in_set(j)]]
+    terms = [{"times": 1, "row": f"{net.name}_set", "at": [*blocks, common]}]
+    for at in ([index(i), index(j)], [index(j), index(i)]):
+        terms += added_over(
+            [{"times": 1, "row": f"{net.name}_pair", "at": blocks + at}], net.ends, across
+        )
+    cases = [{"for": [], "where": [], "terms": terms}]
+    return net.extension(step, conditions, paths, own)._replace(triangle=(triangle, cases))
 
 
 def _terms(form: Any) -> list[Any]:

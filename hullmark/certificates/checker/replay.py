@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from .containment import check_containment
 from .declaration import Declaration, Row
 from .labels import Column, bound_label
-from .proof import Proof, Stage, extended, rows_by_name
+from .proof import Goal, Proof, Stage, extended, rows_by_name
 from .strict import Audit, Number, Rejected, fields, identifier, mapping, require, sequence, shown
 from .terms import Code, Domain, Env, Scope, new_env
 from .trees import EVERYWHERE, Unordering
@@ -35,6 +35,10 @@ def replay(body: Any, size: int, audit: Audit) -> dict[str, int]:
             "a": {**space, "rows": new.conditions},
             "b": extended(space, new.variable, new.rows),
         }
+        if new.triangle:
+            goal = Goal(new.triangle[0], 1, False, new.triangle[1])
+            Expansion(Stage(forms["a"], forms["a"], {}, [goal]), parameters, (), audit).check()
+            continue
         case = {"parameters": parameters, "renamed": None, "map": {}, "derivations": []}
         pair = {name: {"name": name, "declaration": form} for name, form in forms.items()}
         check_containment(pair | {"cases": [case]}, audit)

@@ -39,7 +39,7 @@ class Candidate(NamedTuple):
 def products(slacks: Sequence[Value], degree: int) -> list[tuple[int, Value]]:
     """Every product of at most so many of them, with its degree."""
     return [
-        (k, prod(chosen))  # type: ignore[arg-type]
+        (k, prod(chosen))
         for k in range(degree + 1)
         for chosen in combinations_with_replacement(slacks, k)
     ]

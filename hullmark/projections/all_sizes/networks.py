@@ -1,4 +1,4 @@
-"""Reading a network off B's rows, for the two projection theorems.
+"""Reading a network off B's rows, for the projection theorems.
 
 This is a guess from the shape of the rows. Nothing rests on it: B's rows are afterwards derived
 from those of the network like any others.
@@ -59,9 +59,8 @@ def guesses(b: Any, variables: Any, name: str, shared: set[str], taken: set[str]
         own = [term for term in family["terms"] if term.get("variable") == variables["name"]]
         rest = [term for term in family["terms"] if term not in own]
         usable = all(term.get("variable", "") in {*shared, ""} for term in rest)
-        plain = all(binder["kind"] == "member" for binder in family["over"]["for"])
         if own and not (
-            usable and plain and all(type(term["times"]) is int and term["times"] for term in own)
+            usable and all(type(term["times"]) is int and term["times"] for term in own)
         ):
             return []
         if own:
@@ -208,21 +207,57 @@ def _potentials(over: Any, name: str, rows: list[_Row], taken: set[str]) -> Iter
     slots = [
         slot for slot, pair in enumerate(zip(first, second, strict=True)) if pair[0] != pair[1]
     ]
-    if len(slots) != 1 or len(steps[0].over["for"]) != len(first) + 1:
+    sets = [binder for binder in steps[0].over["for"] if binder["kind"] == "subset"]
+    if len(slots) != 1 or len(sets) > 1 or len(steps[0].over["for"]) != len(first + sets) + 1:
         return
     # The network is written in the indices of this row, and the map in those of the variable.
     names = dict(zip((binder["index"] for binder in over["for"]), first, strict=True))
     own, tail = renamed(over, names), index(first[slots[0]])
-    network, image = _frame(own, name, slots, [first[slots[0]], second[slots[0]]], "C", taken)
+    ends = [first[slots[0]], second[slots[0]]]
+    network, image = _frame(own, name, slots, ends, "S" if sets else "C", taken)
+    length = steps[0].solved(high, {})
+    network |= _of_a_set(length, sets[0]["index"], ends) if sets else {"length": length}
     image = renamed(image, {new: old for old, new in names.items()})
     without = [
         end for c in own["where"] if c[0] == "ne" and tail in c for end in c[1:] if end != tail
     ]
     for lower, upper in product(*(_limits(rows, first, side) or [None] for side in (False, True))):
-        numbers = {
-            "without": without,
-            "length": steps[0].solved(high, {}),
-            "lower": lower,
-            "upper": upper,
-        }
-        yield Guess({"theorem": "potentials", **network, **numbers}, image)
+        numbers = {"without": without, "lower": lower, "upper": upper}
+        yield Guess(
+            {"theorem": "uncrossing" if sets else "potentials", **network, **numbers}, image
+        )
+
+
+def _of_a_set(length: list[Any], group: str, ends: list[str]) -> dict[str, list[Any]]:
+    """A set's length as a constant, a number for each member, and one for each pair."""
+    parts: list[list[Any]] = [[], [], []]
+    for term in length:
+        names = [binder["index"] for binder in term.get("sum", EVERYWHERE)["for"]][:2]
+        bare = renamed(
+            {k: v for k, v in term.items() if k != "sum"}, dict(zip(names, ends, strict=False))
+        )
+        empty, single = (_at_size(term["times"], group, size) for size in (0, 1))
+        if empty == single:
+            parts[len(names)].append(bare)
+        else:
+            parts[0].append({**bare, "times": empty})
+            parts[1].append({**bare, "times": _plus(single, _times(-1, empty))})
+    pairs = [{**term, "times": _times(-1, term["times"])} for term in parts[2]]
+    return {"constant": parts[0], "each": parts[1], "pairs": pairs}
+
+
+def _at_size(tree: Any, group: str, size: int) -> Any:
+    if tree == ["size", index(group)]:
+        return size
+    if type(tree) is not list or tree[0] not in ("add", "mul", "div"):
+        return tree
+    left, right = (_at_size(part, group, size) for part in tree[1:])
+    return (
+        {"add": _plus, "mul": _times}[tree[0]](left, right)
+        if tree[0] != "div"
+        else ["div", left, right]
+    )
+
+
+def _plus(left: Any, right: Any) -> Any:
+    return left + right if type(left) is type(right) is int else ["add", left, right]
