@@ -35,7 +35,7 @@ def by_vertices(a: Relaxation, b: Relaxation) -> Attempt:
         return Attempt(too_large=symmetry is a.symmetry.listable())
     own, lifts = a.own_columns, []
     for scale, *entries in projection["vertices"]:
-        point = {column: Fraction(v, scale or 1) for column, v in zip(own, entries, strict=False)}
+        point: _Values = {c: Fraction(v, scale or 1) for c, v in zip(own, entries, strict=False)}
         lift = _lift_of_point(b, point) if scale else _lift_of_direction(b, point)
         if not isinstance(lift, dict):
             return Attempt(violated=lift)

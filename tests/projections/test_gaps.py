@@ -68,9 +68,7 @@ def test_the_reference_ratios_and_the_costs_that_reach_them(row):
     assert found.ratio == (Fraction(found.reference, found.bound) if found.bound else inf)
 
 
-@pytest.mark.parametrize(
-    ("n", "ratio"), [(6, "10/9"), pytest.param(7, "9/8", marks=pytest.mark.slow)]
-)
+@pytest.mark.parametrize(("n", "ratio"), [(6, "10/9"), (7, "9/8")])
 def test_the_subtour_ratios_of_benoit_and_boyd(n, ratio):
     found = gap(f"{TOURS}:SUBTOUR", n, time_limit=None)
     assert (found.ratio, found.evidence) == (Fraction(ratio), "exact")

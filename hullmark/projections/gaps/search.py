@@ -148,7 +148,7 @@ class GapSearch:
         while len(mixtures) < len(vertices) and isinstance(ratio := self.proved().ratio, Fraction):
             tell(len(mixtures))
             scale, *entries = vertex = vertices[len(mixtures)]
-            lifted = dict(enumerate(entries, 1))
+            lifted: Vector = dict(enumerate(entries, 1))
             mixture = self._program.mixture(lifted, scale, ratio)
             if mixture is None and not scale:
                 name = self._a.relaxation.formulation.name

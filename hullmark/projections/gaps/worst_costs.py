@@ -54,7 +54,7 @@ class CostProgram(ABC):
 
     def __init__(self, space: CostSpace, rows: list[Row], width: int = 0) -> None:
         self.space, self._t, self._sum = space, len(space), len(space) + 1
-        total = Row(dict.fromkeys(range(len(space)), 1) | {self._sum: -1}, 0)
+        total = Row({**dict.fromkeys(range(len(space)), 1), self._sum: -1}, 0)
         self._first_row = len(space.conditions) + 1
         self._lower: Vector = dict.fromkeys(range(len(space)), 0)
         self._program = WarmProgram(
@@ -75,7 +75,8 @@ class CostProgram(ABC):
 
     def estimate(self, point: np.ndarray) -> tuple[float, np.ndarray] | None:
         """In floating point, and with the solutions known so far: the ratio and the costs."""
-        space, fixed = self.space, {self._t: self.space.sign}
+        space = self.space
+        fixed: Vector = {self._t: space.sign}
         form = np.append(1, point) @ space.matrix
         upper = fixed | {self._sum: _LARGEST_SUM}
         solved = self._guess(dict(enumerate(form.tolist())), self._lower | fixed, upper)
