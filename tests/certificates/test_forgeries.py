@@ -237,6 +237,10 @@ JUDGES = {
     "walks": is_below_all_routes,
     "counterexample": separates,
     "shared-rows": lambda body: seems_within(body, 5),
+    # AP, MTZ and DFJ are nested, so two of them meet in the stronger one.
+    "intersection": lambda body: any(
+        seems_within(body | {"a": body[k]}, 5) for k in ("one", "other")
+    ),
     "containment": lambda body: seems_within(body, *(c["parameters"]["n"] for c in body["cases"])),
     "containment-for-all-n": lambda body: seems_within(body, min(body["from"], 6), 5),
     "containment-for-all-sizes": lambda body: seems_within(body, min(body["from"]["n"], 6), 5),
@@ -250,7 +254,7 @@ def other_statements(body):
     """Well-formed bodies with the same proof, for other formulations or other numbers."""
     entries = [body, *body.get("inside", ()), *body.get("outside", ())]
     for at, entry in enumerate(entries):
-        for field in entry.keys() & {"formulation", "a", "b"}:
+        for field in entry.keys() & {"formulation", "a", "b", "one", "other"}:
             if "listed" in entry[field]["declaration"]:
                 changed = copy.deepcopy(body)
                 model = changed[field]["declaration"]["listed"]
@@ -290,7 +294,9 @@ def test_whatever_a_changed_certificate_proves_is_true(path):
     assert false and not any(map(accepted, false))
     # The judges know formulations by name, so those stay as they are; a listed model may change.
     named = (
-        {"formulation", "a", "b", "reference"} if kind not in ("infeasible", "unbounded") else ()
+        {"formulation", "a", "b", "one", "other", "reference"}
+        if kind not in ("infeasible", "unbounded")
+        else ()
     )
     for field in sorted(body.keys() - named):
         rng = random.Random(field)

@@ -12,6 +12,7 @@ from scipy.optimize import LinearConstraint, milp
 
 import hullmark
 from hullmark.algebra import Rows, each
+from hullmark.certificates.certificate import Certificate, CertificateError, formulation_json
 from hullmark.certificates.checker.spans import span
 from hullmark.certificates.verification import verify
 from hullmark.compare.order import compare_formulations, tasks
@@ -268,3 +269,27 @@ def test_an_edited_formulation_meets_its_earlier_proofs(tmp_path, monkeypatch, n
     order = compare_formulations([edited, MTZ], max_n=5, fresh=True, out=tmp_path)
     assert grade(order["MINE", "MTZ"]) == ("yes", "proved", ">=4")
     assert order["MTZ", "MINE"].within == "no"
+
+
+def test_what_is_within_two_parts_is_within_their_rows_together(tmp_path, no_pictures):
+    both = DL.extend(GG.rows, name="BOTH")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(tasks, "prove", lambda *_: None)
+        order = compare_formulations([both, "SD"], max_n=4)
+    found = order["SD", "BOTH"]
+    assert grade(found) == ("yes", "proved", ">=4")
+    assert "within both" in found.proof
+    assert found.links[-1].certificate.kind == "intersection"
+
+
+@pytest.mark.parametrize(
+    ("one", "other", "cause"),
+    [(MTZ, DL, "u is not in just one"), (DL, AP, "in neither part"), (AP, MTZ, "in neither part")],
+)
+def test_an_intersection_needs_every_row_and_variables_apart(one, other, cause):
+    whole = DL.extend(Rows("again", MTZ.family("order").constraint, PAIRS), name="B")
+    forms = dict(
+        zip(["one", "other", "b"], map(formulation_json, [one, other, whole]), strict=True)
+    )
+    with pytest.raises(CertificateError, match=cause):
+        Certificate.make("intersection", forms | {"sample": {"n": 4}})

@@ -8,6 +8,7 @@ Containment is transitive at one setting, so all links of a chain must hold at t
 - Links at single settings must agree on every parameter that they share, and between them give
   a value to every input of the chain. The verdict is about the inputs of the ends alone.
 - Such a verdict extends a proof downwards only if it is about one size and no data.
+- Two chains from A to the parts of an intersection join, like two links, into one to its whole.
 - A point in X and outside Y refutes A within B if, at its setting, X is within A and B within Y.
 
 A counterexample comes first, then a proof. A chain through a cited link counts only where there
@@ -21,7 +22,7 @@ from itertools import count, product
 from typing import Any, NamedTuple, TypeAlias
 
 from .cited import CITED
-from .facts import Fact, Input, NotWithin, Setting, Sizes, Subject, Within, setting_of
+from .facts import Fact, Input, Intersection, NotWithin, Setting, Sizes, Subject, Within, setting_of
 from .spans import least_text, sizes_text
 
 # Of two chains that say the same the shorter is taken, and a link that is slow to check is long.
@@ -29,7 +30,8 @@ _SHARED, _FOR_ALL, _AT_CASE = 2, 3, 7
 # Chains on unrelated data multiply. Stopping the search can only lower a grade.
 _MOST_STATES = 200_000
 
-Link: TypeAlias = Within | NotWithin
+Step: TypeAlias = Within | Intersection
+Link: TypeAlias = Step | NotWithin
 Size: TypeAlias = tuple[int, ...]
 
 
@@ -76,6 +78,9 @@ class _Terms(NamedTuple):
 
     @classmethod
     def of(cls, link: Link) -> "_Terms":
+        if isinstance(link, Intersection):
+            needs = link.b.inputs.union(*(part.inputs for part in link.parts))
+            return cls(None if needs else frozenset(), needs, (), link.sample)
         if isinstance(link, NotWithin) or link.at is not None:
             return cls(link.at)
         needs = link.a.inputs | link.b.inputs
@@ -102,7 +107,7 @@ class _Terms(NamedTuple):
         return frozenset(entry for entry in self.at if entry[0] in inputs)
 
 
-_Reached: TypeAlias = dict[Subject, dict[_Terms, tuple[Within, ...]]]
+_Reached: TypeAlias = dict[Subject, dict[_Terms, tuple[Step, ...]]]
 
 
 class Chains:
@@ -111,10 +116,14 @@ class Chains:
     def __init__(self, facts: Iterable[Fact], cited: bool = True) -> None:
         self._links: dict[Subject, list[tuple[Within, _Terms]]] = defaultdict(list)
         self._points: dict[Subject, dict[Subject, list[NotWithin]]] = defaultdict(dict)
+        self._halves: dict[Subject, list[tuple[Subject, Intersection]]] = defaultdict(list)
         self._reached: dict[Subject, _Reached] = {}
         for fact in dict.fromkeys([*facts, *CITED * cited]):
             if isinstance(fact, Within):
                 self._links[fact.a].append((fact, _Terms.of(fact)))
+            elif isinstance(fact, Intersection):
+                for part, other in (fact.parts, fact.parts[::-1]):
+                    self._halves[part].append((other, fact))
             elif isinstance(fact, NotWithin):
                 self._points[fact.a].setdefault(fact.b, []).append(fact)
 
@@ -197,7 +206,7 @@ class Chains:
             return self._reached[start]
         reached = self._reached[start] = {}
         order = count()
-        waiting: list[tuple[int, int, Subject, _Terms, tuple[Within, ...]]] = []
+        waiting: list[tuple[int, int, Subject, _Terms, tuple[Step, ...]]] = []
         heappush(waiting, (0, next(order), start, _Terms(), ()))
         for _ in range(_MOST_STATES):
             if not waiting:
@@ -210,6 +219,14 @@ class Chains:
                 if longer and longer not in reached.get(link.b, ()):
                     step = _AT_CASE if link.at is not None else _FOR_ALL if link.least else _SHARED
                     heappush(waiting, (length + step, next(order), link.b, longer, (*links, link)))
+            for other, whole in self._halves.get(end, ()):
+                for its_terms, its_links in reached.get(other, {}).items():
+                    if (both := terms.joined(its_terms)) and (
+                        both := both.joined(_Terms.of(whole))
+                    ):
+                        steps = tuple(dict.fromkeys((*links, *its_links, whole)))
+                        longest = length + _AT_CASE * (len(its_links) + 1)
+                        heappush(waiting, (longest, next(order), whole.b, both, steps))
         return reached
 
 
@@ -226,14 +243,14 @@ def grade(
 
 
 def _graded(
-    chains: Mapping[_Terms, tuple[Within, ...]],
+    chains: Mapping[_Terms, tuple[Step, ...]],
     inputs: frozenset[Input],
     names: tuple[str, ...],
     drawn: set[Setting] | None,
 ) -> Grade:
     """The most that these chains say, if all their links are believed."""
-    cases: dict[Size, dict[Setting, tuple[Within, ...]]] = defaultdict(dict)
-    proofs: dict[Size, tuple[Within, ...]] = {}
+    cases: dict[Size, dict[Setting, tuple[Step, ...]]] = defaultdict(dict)
+    proofs: dict[Size, tuple[Step, ...]] = {}
     for terms, links in chains.items():
         at = terms.setting_for(inputs)
         if at is not None and (size := _size(at, names)) is not None:

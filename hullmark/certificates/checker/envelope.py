@@ -32,6 +32,7 @@ KINDS = {
     "walks": ("problems.walks", "check_walks_certificate"),
     "counterexample": ("pairs", "check_counterexample"),
     "shared-rows": ("pairs", "check_shared_rows"),
+    "intersection": ("pairs", "check_intersection"),
     "containment": ("containment", "check_containment"),
     "containment-for-all-n": ("all_sizes", "check_all_sizes"),
     "containment-for-all-sizes": ("derivations", "check_derivations"),

@@ -89,6 +89,21 @@ class Within:
 
 
 @dataclass(frozen=True)
+class Intersection:
+    """A point that lies in both `parts` lies in `b`, for all sizes and data."""
+
+    parts: tuple[Subject, Subject]
+    b: Subject
+    sample: Sizes = ()
+
+    @classmethod
+    def of(
+        cls, one: Subject, other: Subject, b: Subject, sample: Mapping[str, Any]
+    ) -> "Intersection":
+        return cls((one, other), b, Within.by_shared_rows(b, b, sample).sample)
+
+
+@dataclass(frozen=True)
 class NotWithin:
     """At one setting, some point lies in the projected relaxation of `a` and not in that of `b`."""
 
@@ -150,7 +165,7 @@ class NoOptimum:
     status: str
 
 
-Fact: TypeAlias = NoOptimum | Within | NotWithin | Bound | Member | Ratio
+Fact: TypeAlias = NoOptimum | Within | Intersection | NotWithin | Bound | Member | Ratio
 
 FORBIDDEN = "forbidden variables"
 

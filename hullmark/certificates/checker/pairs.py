@@ -9,7 +9,7 @@ from typing import Any
 
 from .claims import Named, point_title, read_formulation, setting
 from .declaration import Declaration
-from .facts import NotWithin, Within, setting_of
+from .facts import Intersection, NotWithin, Within, setting_of
 from .listed import is_listed
 from .rules import check_inside, check_outside, read_point
 from .strict import Audit, fields, fingerprint, require, sequence, shown
@@ -87,6 +87,31 @@ def check_shared_rows(body: Any, audit: Audit) -> str:
     audit.facts.append(Within.by_shared_rows(a.subject, b.subject, sample))
     where = f"At {setting(declaration)}" if listed else "For every n and all data"
     return f"{where}, {within(a, b)}"
+
+
+def check_intersection(body: Any, audit: Audit) -> str:
+    """Each row of B is a row of one of two parts, and each auxiliary variable belongs to just one.
+
+    So the two parts' witnesses for a point, side by side, are a witness for B.
+    """
+    first, second, third, sample = fields(body, "the certificate", "one", "other", "b", "sample")
+    one, other, b = (read_formulation(form, audit) for form in (first, second, third))
+    require(not any(is_listed(named.form) for named in (one, other, b)), "models have no families")
+    own = len(comparable([one, other, b], sample)[0].own)
+    offered = [family for part in (one, other) for family in part.form["variables"][own:]]
+    for family in b.form["variables"][own:]:
+        alike = [fingerprint(entry) for entry in offered if entry["name"] == family["name"]]
+        require(alike == [fingerprint(family)], f"{family['name']} is not in just one of the parts")
+    rows = (family for part in (one, other) for family in part.form["rows"])
+    stated = {fingerprint({**family, "name": ""}) for family in rows}
+    for family in b.form["rows"]:
+        known = fingerprint({**family, "name": ""}) in stated
+        require(known, f"the rows {shown(family['name'])} are in neither part")
+    audit.facts.append(Intersection.of(one.subject, other.subject, b.subject, sample))
+    return (
+        f"For all sizes and data, a point in the projected relaxations of both {one.title} and "
+        f"{other.title} lies in that of {b.title}."
+    )
 
 
 def unshared_rows(a: Any, b: Any, mapped: Collection[str]) -> list[Any]:

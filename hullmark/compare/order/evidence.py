@@ -91,6 +91,25 @@ class Link:
 
 
 @dataclass(frozen=True, eq=False)
+class JointLink(Link):
+    """A certificate that what is within both `a` and `also` is within `b`."""
+
+    also: Formulation
+
+    @cached_property
+    def method(self) -> str:
+        return f"the rows of {self.a.name} and {self.also.name} together"
+
+    def _written(self, notation: Notation) -> str:
+        out = Writer(notation)
+        out.say(
+            f"{self.b.name} consists of the rows of {self.a.name} and of {self.also.name}, which "
+            f"share no auxiliary variable. So what is within both is within {self.b.name}."
+        )
+        return str(out)
+
+
+@dataclass(frozen=True, eq=False)
 class Separation:
     """A point outside `b`, which the certificate also puts inside other formulations.
 

@@ -7,7 +7,7 @@ and a column for each B, in the order of `Network.nodes`.
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from itertools import permutations
+from itertools import combinations, permutations
 from typing import TypeAlias
 
 import numpy as np
@@ -25,7 +25,8 @@ class Network:
     """`nodes` are the chosen formulations, then others through which a chain may pass.
 
     `shared[a, b]` says that A declares every variable and row of B. `pairs` are those that the
-    table will hold, and `asked` marks them.
+    table will hold, and `asked` marks them. Each of `intersections` is two nodes, and a third that
+    consists of their families.
     """
 
     def __init__(
@@ -44,6 +45,16 @@ class Network:
             self.asked[pair] = True
         parts = list(map(_parts, self.nodes))
         self.shared = np.array([[b <= a for b in parts] for a in parts])
+        known = set(map(tag, others))
+        self.intersections = [
+            (one, other, b)
+            for b, whole in enumerate(chosen)
+            if tag(whole) not in known
+            for one, other in combinations(
+                np.flatnonzero(self.shared[b] & ~self.shared[:, b]).tolist(), 2
+            )
+            if parts[one] | parts[other] == parts[b] and _are_apart(*self.of((one, other)))
+        ]
         self._places: dict[str, list[int]] = {}
         for at, name in enumerate(self.tags):
             self._places.setdefault(name, []).append(at)
@@ -70,7 +81,7 @@ class Network:
         for pair in self.pairs_of(findings.at_case):
             links[pair] |= self.key(pair, case) in findings.at_case
         readable = [f.row_parameters <= case.parameters.keys() for f in self.nodes]
-        return _closure(links & np.outer(readable, readable))
+        return self._closure(links, np.array(readable))
 
     def within_always(self) -> np.ndarray:
         """Whether a chain proves it for all large sizes, through no node that reads other data."""
@@ -82,7 +93,19 @@ class Network:
         for both in {a | b for a in set(reads) for b in set(reads)}:
             inside = np.array([names <= both for names in reads])
             ends = np.array([[a | b == both for b in reads] for a in reads])
-            within |= ends & _closure(links & np.outer(inside, inside))
+            within |= ends & self._closure(links, inside)
+        return within
+
+    def _closure(self, links: np.ndarray, usable: np.ndarray) -> np.ndarray:
+        """Warshall's transitive closure among the usable nodes, and what intersections add."""
+        within, before = links & np.outer(usable, usable) | np.eye(len(links), dtype=bool), 0
+        while before < (before := int(within.sum())):
+            for middle in range(len(within)):
+                within |= np.outer(within[:, middle], within[middle])
+            for one, other, b in self.intersections:
+                within[:, b] |= within[:, one] & within[:, other] & usable[b]
+            if not self.intersections:
+                break
         return within
 
     def refuted(self, up_to: float = np.inf) -> np.ndarray:
@@ -137,12 +160,12 @@ def likeliest_to_fail(pairs: Sequence[Pair], within: np.ndarray) -> list[Pair]:
     return [pair for pair, skip in zip(pairs, spared, strict=True) if not skip]
 
 
-def _closure(links: np.ndarray) -> np.ndarray:
-    """Warshall's transitive closure."""
-    within = links | np.eye(len(links), dtype=bool)
-    for middle in range(len(within)):
-        within |= np.outer(within[:, middle], within[middle])
-    return within
+def _are_apart(one: Formulation, other: Formulation) -> bool:
+    """Whether they share no auxiliary variable."""
+    names = [
+        family.name for f in (one, other) for family in f.variables[len(f.problem.variables) :]
+    ]
+    return len(set(names)) == len(names)
 
 
 def _parts(formulation: Formulation) -> set[str]:

@@ -17,11 +17,11 @@ from hullmark.certificates.certificate import (
     subject_of,
 )
 from hullmark.certificates.checker.chains import Chains, Grade
-from hullmark.certificates.checker.facts import Fact, NotWithin, Within
+from hullmark.certificates.checker.facts import Fact, Intersection, NotWithin, Within
 from hullmark.certificates.checker.spans import sizes_text
 from hullmark.certificates.checker.strict import fingerprint
 from hullmark.compare.order.cases import Case
-from hullmark.compare.order.evidence import Draft, Link, Relation, Separation
+from hullmark.compare.order.evidence import Draft, JointLink, Link, Relation, Separation
 from hullmark.compare.order.findings import Attempted, Method, PoolPoint
 from hullmark.compare.order.network import Network, Pair
 from hullmark.files import safe_file_name
@@ -77,10 +77,16 @@ class Relations:
     def build(self, check: Checker, check_all: bool) -> list[Relation]:
         """With `check_all`, the shipped findings are checked too, as saving them would do."""
         points, origins = self.network.best_points(), self._containments()
-        chains = Chains(origins)
+        joint = self._intersections()
+        chains = Chains([*origins, *joint])
         grades = {p: self._grade(chains, p) for p in self.network.pairs if p not in points}
         used = [fact for grade in grades.values() for fact in grade.facts if fact in origins]
         links = self._links({fact: origins[fact] for fact in used}, check_all)  # type: ignore[index]
+        for fact in dict.fromkeys(
+            f for grade in grades.values() for f in grade.facts if f in joint
+        ):
+            links[fact] = joint[fact]
+            self._checks.append((joint[fact].draft, [fact]))
         separations = self._separations(points, check_all)
         made = check([partial(Certificate.make, d.kind, d.body) for d, _ in self._checks])
         for (draft, facts), certificate in zip(self._checks, made, strict=True):
@@ -113,6 +119,19 @@ class Relations:
                     fact = Within.at_case(self.subjects[a], self.subjects[b], case.parameters)
                     facts.setdefault(fact, _Origin((a, b), case))
         return facts
+
+    def _intersections(self) -> dict[Fact, JointLink]:
+        nodes, subjects, links = self.network.nodes, self.subjects, dict[Fact, JointLink]()
+        for one, other, b in self.network.intersections:
+            if (sample := self._sample((b, b))) is not None:
+                forms = {"one": self.forms[one], "other": self.forms[other], "b": self.forms[b]}
+                file = f"certificates/{self.stems[one]}-and-{self.stems[other]}-in-{self.stems[b]}"
+                draft = Draft("intersection", forms | {"sample": sample})
+                fact = Intersection.of(subjects[one], subjects[other], subjects[b], sample)
+                links[fact] = JointLink(
+                    nodes[one], nodes[b], f"{file}.cert.json", draft, nodes[other]
+                )
+        return links
 
     def _sample(self, pair: Pair) -> dict[str, Any] | None:
         """The smallest case at which both can be read."""

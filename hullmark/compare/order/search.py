@@ -142,9 +142,10 @@ class Search:
     def _separate(self, case: Case, method: Method) -> None:
         """Search until every pair at this case is refuted, implied, or searched in vain."""
         network, within = self.network, self.network.within_at(case)
-        # A pair that a larger point refutes is searched for a smaller one, though not thoroughly
-        # at the smallest sizes, where the quick search misses little.
-        up_to = np.inf if method is Method.THOROUGH and case.total <= self._small else case.total
+        # A pair that a larger point refutes is searched for a smaller one, though not thoroughly at
+        # the smallest sizes, where the quick search misses little, nor while a user waits.
+        brief = case.total <= self._small or self.newcomers
+        up_to = np.inf if method is Method.THOROUGH and brief else case.total
 
         def attempt(pair: Pair) -> Attempted:
             return Attempted(method, network.key(pair, case), self.seed)
@@ -179,6 +180,8 @@ class Search:
             return Attempted(Method.ALL_SIZES, network.key(pair))
 
         def is_due(pair: Pair) -> bool:
+            if self.newcomers and any(pair[1] == whole for *_, whole in network.intersections):
+                return False  # It would take a proof for each part, and those were sought.
             spent = any(failures[end] >= _FAR_FAILURES for end in self.newcomers & set(pair))
             return self._is_new(attempt(pair)) and not (spent and between[pair])
 
@@ -277,10 +280,16 @@ class Search:
                 (findings.always if key.case is None else findings.at_case)[key] = proof
 
     def _sort_points(self) -> None:
-        """Test every point of the pool against every formulation that has not seen it."""
-        points, jobs = [], []
+        """Test every point of the pool against every formulation that has not seen it.
+
+        Beside a newcomer, the others see a new point only while a pair with it is undecided.
+        """
+        points, jobs, chosen = [], [], self.network.chosen
+        if self.newcomers:
+            pairs = self._open(None, self.network.refuted(), self.network.within_always())
+            ends = self.newcomers.union(*(pair for pair in pairs if self.newcomers & set(pair)))
+            chosen = [chosen[end] for end in sorted(ends)]
         for point in self.findings.points:
-            chosen = self.network.chosen
             new = [f for f in chosen if tag(f) not in point.holds and point.case.suits(f)]
             if new and point not in self._unsorted:
                 points.append(point)
