@@ -23,9 +23,10 @@ CASES = (
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.parse_args()
+    parser.add_argument("--quick", action="store_true", help="only the first case")
+    cases = CASES[:1] if parser.parse_args().quick else CASES
     print("| instance | method | value | seconds | target |\n|---|---|---:|---:|---:|")
-    for file, settings, name, target in CASES:
+    for file, settings, name, target in cases:
         instance = hullmark.read(benchmark_path(file), **settings)
         (method,) = (method for method in methods(instance.problem) if method.name == name)
         method.run(

@@ -20,7 +20,10 @@ def main() -> None:
     parser.add_argument(
         "--formulations", default="MTZ,DL,SD,GG,DFJ,GP1,GP2,GP3,GP4,NEW1,NEW2,NEW3,NEW4"
     )
+    parser.add_argument("--quick", action="store_true", help="two formulations on one instance")
     arguments = parser.parse_args()
+    if arguments.quick:
+        arguments.instances, arguments.formulations = "ftv33", "MTZ,DFJ"
     chosen = formulations(arguments.formulations, "atsp")
     for formulation in chosen:  # Imports and compilation are not what is measured.
         model = formulation.instantiate(read("seven", "atsp"))

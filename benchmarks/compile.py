@@ -1,5 +1,6 @@
 """From declaration to sparse matrix, against Pyomo; and the start-up time of the command."""
 
+import argparse
 import subprocess
 import sys
 import time
@@ -10,7 +11,7 @@ from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
 
 from hullmark.formulations.atsp import GP4
 
-N = 71
+N, QUICK_N = 71, 12
 
 
 def in_pyomo(n):
@@ -41,9 +42,9 @@ def in_hullmark(n):
     return GP4.instantiate(n).matrix()[0]
 
 
-def timed(build):
+def timed(build, n):
     start = time.process_time()
-    matrix = build(N)
+    matrix = build(n)
     return time.process_time() - start, (matrix.shape, matrix.nnz)
 
 
@@ -54,11 +55,14 @@ def help_seconds():
 
 
 def main():
-    ours, size = sorted(timed(in_hullmark) for _ in range(3))[1]
-    theirs, their_size = timed(in_pyomo)
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--quick", action="store_true", help=f"n = {QUICK_N} in place of {N}")
+    n = QUICK_N if parser.parse_args().quick else N
+    ours, size = sorted(timed(in_hullmark, n) for _ in range(3))[1]
+    theirs, their_size = timed(in_pyomo, n)
     assert size == their_size, "the two matrices differ"
     print("| task | hullmark | Pyomo | ratio |\n|---|--:|--:|--:|")
-    task = f"GP4 at n = {N}, {size[0][0]:,} rows"
+    task = f"GP4 at n = {n}, {size[0][0]:,} rows"
     print(f"| {task} | {ours:.2f} s | {theirs:.1f} s | {theirs / ours:.0f} |")
     print(f"| `hullmark --help` | {sorted(help_seconds() for _ in range(5))[2]:.2f} s | | |")
 

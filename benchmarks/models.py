@@ -1,6 +1,6 @@
 """Models as they are, in CPU seconds.
 
-python benchmarks/models.py [bounds] [copies] [growth] [exports]
+python benchmarks/models.py [bounds] [copies] [growth] [exports] [--quick]
 
 bounds   reading, solving and certifying each Netlib and MIPLIB model, beside QSopt_ex's `esolver`
 copies   each MIPLIB model against a loosened copy, and against a shuffled, scaled and renamed one
@@ -49,7 +49,7 @@ def timed(function: Callable[..., Any], *arguments: Any, **keywords: Any) -> tup
     return function(*arguments, **keywords), now() - start
 
 
-def bounds() -> None:
+def bounds(quick: bool) -> None:
     if shutil.which("esolver") is None:
         sys.exit("this part needs esolver, of the package qsopt-ex")
 
@@ -59,7 +59,7 @@ def bounds() -> None:
     exactly(benchmark_path("mps", "afiro.mps"))  # Imports are not what is measured.
     print("| model | status | hullmark | esolver | ratio |\n|---|---|--:|--:|--:|")
     totals = np.zeros(2)
-    for path in sorted(benchmark_path("mps").glob("*.mps")):
+    for path in sorted(benchmark_path("mps").glob("afiro.mps" if quick else "*.mps")):
         found, ours = timed(exactly, path)
         command = ["esolver", str(path)]
         done, theirs = timed(subprocess.run, command, capture_output=True, timeout=ESOLVER_SECONDS)
@@ -102,11 +102,11 @@ def compared(a: Listing, b: Listing) -> Any:
     return hullmark.compare_formulations(models)
 
 
-def copies() -> None:
+def copies(quick: bool) -> None:
     compared(facility(2, 2, False), facility(2, 2, True))
     print("| model | loosened row | named | seconds | disguised copy | seconds |")
     print("|---|---|---|--:|---|--:|")
-    for name in MIPLIB:
+    for name in ["flugpl"] if quick else MIPLIB:
         listing = read_listing(benchmark_path("mps", f"{name}.mps"))
         looser, label = loosened(listing)
         order, first = timed(compared, listing, looser)
@@ -145,12 +145,12 @@ def lps_alone(inner: Listing, outer: Listing, most: int | None = None) -> None:
         solver.solve()
 
 
-def growth() -> None:
+def growth(quick: bool) -> None:
     compared(facility(2, 2, False), facility(2, 2, True))
     print("| sites x clients | compare | its growth | the LPs alone | their growth |")
     print("|---|--:|--:|--:|--:|")
     before = np.full(2, np.nan)
-    for sites, clients in (10, 30), (30, 100), (100, 300):
+    for sites, clients in [(3, 5), (5, 10)] if quick else [(10, 30), (30, 100), (100, 300)]:
         strong, weak = facility(sites, clients, True), facility(sites, clients, False)
         order, ours = timed(compared, strong, weak)
         if list(order.table["within"]) != ["yes", "no"]:
@@ -174,8 +174,8 @@ def at_exported_size(relation: Any) -> str:
     return relation.within if covered else f"{relation.within} at n = {relation.n}"
 
 
-def exports() -> None:
-    declared = hullmark.compare_formulations("all")
+def exports(quick: bool) -> None:
+    declared = hullmark.compare_formulations("MTZ,DL,GG" if quick else "all")
     instance = hullmark.generate(EXPORTED_SIZE, "atsp")
     with tempfile.TemporaryDirectory() as folder:
         files = {
@@ -197,10 +197,11 @@ def exports() -> None:
 
 def main() -> None:
     parts = {part.__name__: part for part in (bounds, copies, growth, exports)}
-    if not set(sys.argv[1:]) <= parts.keys():
+    names = [word for word in sys.argv[1:] if word != "--quick"]
+    if not set(names) <= parts.keys():
         sys.exit(__doc__)
-    for name in sys.argv[1:] or parts:
-        parts[name]()
+    for name in names or parts:
+        parts[name](quick="--quick" in sys.argv)
 
 
 if __name__ == "__main__":

@@ -1,9 +1,6 @@
-"""Processor time of the 2-period TSP's bounds and exact methods on the instances of Butler (1997).
+"""CPU time of the 2-period TSP's bounds and exact methods on the instances of Butler (1997)."""
 
-Usage: python benchmarks/two_period.py [SECONDS], with the time limit of each solve (default 240).
-"""
-
-import sys
+import argparse
 import time
 
 import hullmark
@@ -26,16 +23,19 @@ SOLVES = [
 
 
 def main() -> None:
-    limit = float(sys.argv[1]) if len(sys.argv) > 1 else 240.0
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("seconds", nargs="?", type=float, default=240, help="for each solve")
+    parser.add_argument("--quick", action="store_true", help="one bound and one solve")
+    given = parser.parse_args()
     hullmark.solve("butler21")  # loads the compiled loops
     print("| instance | method | bound | cost | status | seconds |\n|---|---|--:|--:|---|--:|")
-    for instance, name in BOUNDS + SOLVES:
+    for instance, name in [BOUNDS[1], SOLVES[0]] if given.quick else BOUNDS + SOLVES:
         start = time.process_time()
         if (instance, name) in BOUNDS:
             row = hullmark.bounds(instance, name).iloc[0]
             bound, cost, status = row["bound"], "", row["status"]
         else:
-            result = hullmark.solve(instance, name, time_limit=limit)
+            result = hullmark.solve(instance, name, time_limit=given.seconds)
             bound, cost, status = result.bound, result.cost, result.status
         seconds = time.process_time() - start
         print(

@@ -29,7 +29,8 @@ def integer_program(arguments: argparse.Namespace) -> None:
 
 
 def library(arguments: argparse.Namespace) -> None:
-    runs = [timed(benchmark_path("lolib", entry.name)) for entry in lolib()]
+    entries = list(lolib())[: 2 if arguments.quick else None]
+    runs = [timed(benchmark_path("lolib", entry.name)) for entry in entries]
     matched = sum(r.status == "optimal" and r.cost == r.instance.known_optimum() for r, _ in runs)
     seconds = [seconds for _, seconds in runs]
     print("| LOLIB optima matched | seconds in all | longest |\n|---|--:|--:|")
@@ -39,7 +40,7 @@ def library(arguments: argparse.Namespace) -> None:
 def large(arguments: argparse.Namespace) -> None:
     print("| stations | solved | largest gap % | median nodes | median seconds | longest |")
     print("|--:|--:|--:|--:|--:|--:|")
-    for n, each in ((40, 10), (50, arguments.each)):
+    for n, each in [(15, 1)] if arguments.quick else [(40, 10), (50, arguments.each)]:
         tried = instances([n], ["balanced"], each)
         results, seconds = zip(
             *(timed(one, time_limit=arguments.time_limit) for one in tried), strict=True
@@ -60,7 +61,10 @@ def main() -> None:
     parser.add_argument("--only", choices=parts)
     parser.add_argument("--time-limit", type=float, default=600, help="for each instance")
     parser.add_argument("--each", type=int, default=2, help="50-station instances per volume range")
+    parser.add_argument("--quick", action="store_true", help="a few small instances, 5 s each")
     arguments = parser.parse_args()
+    if arguments.quick:
+        arguments.time_limit = 5
     timed("balanced30")  # Imports and compilation are not what is measured.
     for name in [arguments.only] if arguments.only else parts:
         parts[name](arguments)
