@@ -45,7 +45,7 @@ def test_the_examples_run(page, cli, tmp_path, monkeypatch):
 
 
 def run_python(words):
-    ran = subprocess.run([sys.executable, "-I", "-S", *words], capture_output=True, text=True)
+    ran = subprocess.run([sys.executable, *words], capture_output=True, text=True)
     return ran.returncode, ran.stdout, ran.stderr
 
 
@@ -68,8 +68,7 @@ def test_the_links_lead_to_files(page):
 
 def test_the_readme_lists_every_page():
     readme = PAGES[0].read_text()
-    unlisted = {page.name for page in PAGES[1:] if f"docs/{page.name}" not in readme}
-    assert unlisted <= {"index.md"}  # the site's own first page
+    assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in readme] == []
 
 
 def test_the_notebook_runs(tmp_path):
