@@ -234,6 +234,17 @@ def test_no_case_can_be_left_out(a, b):
             refused(body, "is missing|do not add up|may be negative")
 
 
+def test_neighbours_can_be_named_only_while_the_circuit_has_them():
+    body = found("GP5", "GP2-X")
+    assert replay(body, 6, Audit()) == {"n": 6}
+    cases = body["derivations"]["two_way_circuit"]
+    assert [node[0] for node in cases[-1]["where"]].count("arc") == 2
+    cases[:] = [case for case in cases if case["for"]]
+    refused(body, "is missing")
+    cases[-1]["where"] = [node for node in cases[-1]["where"] if node[0] != "arc"]
+    refused(body, "do not add up")
+
+
 def test_a_case_that_stops_before_the_last_position_is_refused():
     body = found("PQ", "FGG4")
     early = ["or", ["lt", ["index", "t"], N], ["le", N, 8]]

@@ -117,6 +117,19 @@ class Case(NamedTuple):
         numbers = sorted(self.chosen.numbers) if self.chosen else []
         return [*numbers, *(member for member in self.members if member.inside)]
 
+    def loose_arcs(self, member: Member) -> list[tuple[Subscript, ...]]:
+        """If the earlier members of the circuit form one path, the arcs that add this one."""
+        earlier = [m for m in self.in_set if type(m) is not Member or m.number < member.number]
+        arcs = [ends for (name, ends), one in self.facts if one and name == ARC]
+        starts, ends = ([m for m in earlier if m not in [arc[k] for arc in arcs]] for k in (1, 0))
+        one_path = member.inside and len(arcs) + 1 == len(earlier) and len(starts) == 1
+        return [(member, starts[0]), (ends[0], member)] if one_path else []
+
+    def attached(self, member: Member, arcs: list[tuple[Subscript, ...]]) -> "Case":
+        """With a new member as that neighbour of the path for which one of the arcs asks."""
+        asked = [arc for arc in self.loose_arcs(member) if arc in arcs]
+        return self._replace(facts=self.facts | {((ARC, arc), True) for arc in asked[:1]})
+
     def with_arcs(self, entries: list[Entry]) -> "Case | None":
         """The part in which these entries, and those known to be 1, can all be 1 for a circuit."""
         ones = {*entries, *(entry for entry, one in self.facts if one)}

@@ -136,12 +136,19 @@ class Deriver:
 
     def named(self, form: Any, env: Env, case: Case) -> list[tuple[Case, Env]]:
         """Each way to name the members that a case asks for. It may raise `Open`."""
-        return [
-            (met, values)
-            for met, values, _ in self.reader.choices(form["for"], env, case)
-            if all(self.reader.holds(node, values, met) for node in form["where"])
-            and all(met.at_most_zero(-met.unmet(m.sort, m.inside)) for m in met.members)
-        ]
+        found = []
+        for met, values, _ in self.reader.choices(form["for"], env, case):
+            arcs = [
+                tuple(self.reader.value(end, values, met) for end in node[1:3])
+                for node in form["where"]
+                if node[0] == "arc"
+            ]
+            for member in met.members[len(case.members) :]:
+                met = met.attached(member, arcs)
+            admitted = all(self.reader.holds(node, values, met) for node in form["where"])
+            if admitted and all(met.at_most_zero(-met.unmet(*m[:2])) for m in met.members):
+                found.append((met, values))
+        return found
 
     def mapped(self, terms: Sequence[Any], env: Env, whole: Case, sign: int) -> Iterator[Piece]:
         """Terms after the map. An edge gets the mean of its two spellings."""

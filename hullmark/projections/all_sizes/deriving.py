@@ -12,7 +12,7 @@ from functools import cached_property
 from itertools import combinations_with_replacement, product
 from typing import Any, NamedTuple
 
-from hullmark.certificates.checker.cases import Case
+from hullmark.certificates.checker.cases import ARC, SET_SIZE, Case
 from hullmark.certificates.checker.derivations import Deriver
 from hullmark.certificates.checker.proof import Goal
 from hullmark.certificates.checker.quotients import Value
@@ -33,7 +33,10 @@ from hullmark.projections.all_sizes.wording import cases_of, written_terms
 REACHES = (Reach(0, 0, 0), Reach(0, 0, 1), Reach(2, 2, 1))
 # The degree of the multipliers, and how far the sides of the zone move inwards.
 _EFFORTS = ((1, 0), (0, 1), (1, 1), (2, 0), (2, 1), (1, 2), (3, 0), (2, 2), (3, 1))
-_PICKS = ((), (True,), (True, True), (True, True, False))  # Members to name: inside the set?
+# Members that a case may name: in or outside the set, or next to the named part of a circuit.
+_INSIDE, _OUTSIDE, _BEFORE, _AFTER = range(4)
+_PICKS: tuple[tuple[int, ...], ...] = ((_INSIDE,), (_INSIDE,) * 2, (_INSIDE, _INSIDE, _OUTSIDE))
+_NEIGHBOURS = ((_BEFORE, _AFTER), (_BEFORE, _BEFORE))
 _MOST_EDGES = 5
 
 
@@ -189,6 +192,15 @@ class Derivations:
             spelling.naming(found.named, picked, self.candidates.pools),
             {*self.taken, *env},
         )
+        for member in picked:
+            arcs = [ends for (name, ends), one in found.named.facts if one and name == ARC]
+            earlier = (
+                found.named.in_set[: found.named.in_set.index(member)] if member.inside else []
+            )
+            joining = sorted(
+                (arc for arc in arcs if member in arc and set(arc) & set(earlier)), key=repr
+            )
+            domain["where"] += [spelling.on_circuit(arc[0], arc[1]) for arc in joining[:1]]
         wished = dict.fromkeys(binder["index"] for binder in domain["for"])
         domain, names = spelling.with_names(domain, wished, spelling.own_names(env), taken)
         terms = written_terms(
@@ -209,7 +221,7 @@ class Derivations:
                 candidates = [
                     c for c in self.candidates.within(named, reach) if c.equation or not goal.exact
                 ]
-                if (key := (named.members, len(candidates))) in tried:
+                if (key := (named.members, named.facts, len(candidates))) in tried:
                     continue
                 tried.add(key)
                 attempt = _Attempt(self, named, self._parts(goal, named), candidates)
@@ -237,12 +249,19 @@ class Derivations:
     def _namings(self, case: Case) -> Iterator[Case]:
         """The case, and then with a few more members of the set, where they exist."""
         yield case
-        for sides in _PICKS[1:] if case.chosen else ():
+        if case.chosen is None:
+            return
+        for picks in _PICKS + _NEIGHBOURS * case.chosen.circuit:
             named = case
-            for inside in sides:
-                named = named.meeting(case.chosen.sort, inside)[0]  # type: ignore[union-attr]
+            for pick in (_INSIDE,) * (picks in _NEIGHBOURS and not case.in_set) + picks:
+                named, member = named.meeting(case.chosen.sort, pick != _OUTSIDE)
+                if pick in (_BEFORE, _AFTER):
+                    named = named.attached(member, named.loose_arcs(member)[pick == _AFTER :])
             populated = named.populated()
             ways = list(self.deriver.with_neighbours(populated)) if populated else []
+            # Neighbours may also close the circuit, but only at one size.
+            if len(ways) == 2 and picks in _NEIGHBOURS:
+                ways = [way for way in ways if way.zone.gap(SET_SIZE, ZERO) > len(way.in_set)]
             if len(ways) == 1:
                 yield ways[0]
 
