@@ -77,7 +77,7 @@ def verify(
     stored = [os.fspath(source) for source in sources if not isinstance(source, Certificate)]
     own = [instances] if isinstance(instances, str | os.PathLike) else instances
     try:
-        given = Given(map(os.fspath, own), _instances_in, listed_form)
+        given = Given([os.fspath(file) for file in own], _instances_in, listed_form)
         found = check_paths(stored, jobs, progress, given, replay)
         checked = [against_given(_checked(certificate, replay), given) for certificate in made]
         given.require_all_used()
