@@ -11,6 +11,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cache
+from operator import le
 from typing import Any
 
 import sympy
@@ -40,7 +41,7 @@ class Count:
 
     @property
     def growth(self) -> str:
-        """`exponential`, or the order in all sizes together, such as `n^3`."""
+        """`exponential`, or the terms that no other outgrows, such as `n^3` or `m n + n^2`."""
         symbols = sorted(self.formula.free_symbols, key=str)
         powers = self.formula.atoms(sympy.Pow)
         if self.formula.has(sympy.Sum, sympy.bell) or any(p.exp.free_symbols for p in powers):
@@ -49,8 +50,13 @@ class Count:
             return _as_text(self.formula)
         if not symbols:
             return "1"
-        leading = sympy.LM(self.formula, *symbols, order="grlex")
-        return _as_text(leading)
+        degrees = sympy.Poly(self.formula, *symbols).monoms()
+        leading = [
+            sympy.Mul(*map(pow, symbols, one))
+            for one in degrees
+            if not any(other != one and all(map(le, one, other)) for other in degrees)
+        ]
+        return _as_text(sympy.Add(*leading))
 
     def at(self, n: int | Mapping[str, int]) -> Count:
         """The count with the first size given, or some by name; the others stay symbols."""

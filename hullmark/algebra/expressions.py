@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
+from numbers import Real
 from typing import Any, Literal, NoReturn
 
 from hullmark.algebra.families import Family
@@ -21,13 +22,17 @@ from hullmark.algebra.sets import Domain, Range, as_domain, total
 from hullmark.errors import DeclarationError
 
 
+def _as_linear_does(operator: str) -> Callable[..., Any]:
+    return lambda variables, *other: getattr(as_linear(variables), operator)(*other)
+
+
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class Variables(Family):
     """A family of variables, one for each tuple of `over`; `x[i, j]` is one of them.
 
     Args:
         name: The letter or word that stands for them in rows and points.
-        over: A range or a domain. Without it there is one variable, written `z[()]`.
+        over: A range or a domain. Without it there is one variable, written `z` or `z[()]`.
         lower: The lower bound; `None` lifts it.
         upper: The upper bound.
         integer: Whether they are integer.
@@ -80,6 +85,23 @@ class Variables(Family):
         return Linear((Term(as_scalar(1), self, subscripts),))
 
     __iter__ = None  # or Python would iterate through __getitem__ without end
+    __array_ufunc__ = None
+
+    # A single variable stands for itself in arithmetic; a family is told to take subscripts.
+    __add__, __radd__ = _as_linear_does("__add__"), _as_linear_does("__radd__")
+    __sub__, __rsub__ = _as_linear_does("__sub__"), _as_linear_does("__rsub__")
+    __mul__ = __rmul__ = _as_linear_does("__mul__")
+    __truediv__, __neg__ = _as_linear_does("__truediv__"), _as_linear_does("__neg__")
+    __le__, __ge__ = _as_linear_does("__le__"), _as_linear_does("__ge__")
+    __lt__ = __gt__ = _as_linear_does("__lt__")
+
+    def __eq__(self, other: Any) -> Any:
+        """A row; but two `Variables` are compared as objects, as lists and dicts expect."""
+        if isinstance(other, Linear | Scalar | Real):
+            return as_linear(self) == other
+        return self is other
+
+    __hash__ = object.__hash__
 
     def walk(self) -> Iterator[Node]:
         return self.declaring_nodes()
@@ -153,10 +175,9 @@ class Linear:
         return self * -1
 
     def __mul__(self, other: Any) -> Linear:
-        if isinstance(other, Linear):
-            raise DeclarationError(
-                f"({self}) * ({other}) is a product of variables, and rows must be linear"
-            )
+        if isinstance(other, Linear | Variables):
+            product = f"({self}) * ({as_linear(other)})"
+            raise DeclarationError(f"{product} is a product of variables, and rows must be linear")
         factor = as_scalar(other)
         for term in self.terms:
             if captured := factor.free_indices() & set(term.over.names):
@@ -168,8 +189,8 @@ class Linear:
     __rmul__ = __mul__
 
     def __truediv__(self, other: Any) -> Linear:
-        if isinstance(other, Linear):
-            raise DeclarationError(f"({self}) / ({other}) divides by a variable")
+        if isinstance(other, Linear | Variables):
+            raise DeclarationError(f"({self}) / ({as_linear(other)}) divides by a variable")
         return self * (1 / as_scalar(other))
 
     def __pow__(self, exponent: int) -> NoReturn:
@@ -223,7 +244,7 @@ class Objective:
     `Squares` makes one.
 
     >>> z = Variables("z")
-    >>> isinstance(Squares(z[()] - 1), Objective)
+    >>> isinstance(Squares(z - 1), Objective)
     True
     """
 
@@ -269,7 +290,7 @@ def Sum(expression: Any, *indices: Index, over: Domain | None = None) -> Any:
     if not indices and over is None:
         raise DeclarationError(f"Sum({expression}) needs indices, or `over=`")
     summed = _summed(as_linear(expression), indices, over)
-    if isinstance(expression, Linear) or not summed.terms:
+    if isinstance(expression, Linear | Variables) or not summed.terms:
         return summed
     return total(summed.terms[0].coefficient, summed.terms[0].over)
 
@@ -342,7 +363,9 @@ def as_linear(value: Any) -> Linear:
     if isinstance(value, Linear):
         return value
     if isinstance(value, Variables):
-        raise DeclarationError(f"{value.name} is a family of variables: give it subscripts")
+        if value.domain.binders:
+            raise DeclarationError(f"{value.name} is a family of variables: give it subscripts")
+        return value[()]
     constant = as_scalar(value)
     return Linear(() if constant.is_number(0) else (Term(constant),))
 

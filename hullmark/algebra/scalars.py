@@ -46,6 +46,9 @@ class Condition(Node):
 
 
 def as_condition(value: Any) -> Condition:
+    """An entry of a binary parameter, such as an edge, is the condition that it is 1."""
+    if isinstance(value, Scalar) and value.declared is not None and value.declared.binary:
+        return value == 1
     if not isinstance(value, Condition):
         raise DeclarationError(f"expected a condition on indices, such as `i != j`, not `{value}`")
     return value

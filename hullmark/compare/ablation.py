@@ -29,7 +29,7 @@ from hullmark.files import PathLike, write_atomically
 from hullmark.formulations import lookup
 from hullmark.problems.base import Instance, ProblemKind
 from hullmark.problems.registry import ProblemLike, problem_kind
-from hullmark.problems.sizes import SizesLike, sizes_sentence
+from hullmark.problems.sizes import SizesLike, at_sizes, sizes_sentence
 from hullmark.solvers.options import Deadline, Options, Status
 
 _STEM = "ablate"
@@ -67,9 +67,10 @@ class Ablation:
         name, found = self.formulation.name, self.smallest_relation
         if found is None:
             return f"No family of {name} was found that can be dropped."
+        grade = ", ".join(filter(None, [found.evidence, found.where]))
         return (
             f"The smallest set of families found to give the projection of {name}: "
-            f"{', '.join(self.smallest) or 'none'} ({found.evidence}, {found.where})."
+            f"{', '.join(self.smallest) or 'none'} ({grade})."
         )
 
     def save(self, folder: PathLike) -> Path:
@@ -258,10 +259,11 @@ class _Validity:
         with suppress(HullmarkError):
             for instance, full in self.trials:
                 if point := admitted_beyond(self._points(relation.a, instance), full):
-                    place = sizes_sentence(instance.sizes) + data_remark(instance, [self.whole])
-                    return False, f"without it, {point} is an integer point at {place}"
+                    place = at_sizes(instance.sizes) + data_remark(instance, [self.whole])
+                    return False, f"without it, {point} is an integer point{place}"
             if self.trials:
-                return True, f"validity was tested up to {sizes_sentence(self.trials[-1][0].sizes)}"
+                largest = sizes_sentence(self.trials[-1][0].sizes)
+                return True, largest and f"validity was tested up to {largest}"
         return None, "validity could not be tested"
 
     def _points(self, formulation: Formulation, instance: Instance[Any]) -> IntegerPoints:

@@ -97,6 +97,8 @@ def _by_relaxation(job: Job, formulation: Formulation) -> Cell:
     cell = replace(cell, rows=rows, columns=model.columns.count)
     if options.exact and formulation.listed and result.status is not Status.TIME_LIMIT:
         return _solved_exactly(cell, model, deadline)
+    if options.exact and result.status in (Status.INFEASIBLE, Status.UNBOUNDED) and _small(model):
+        return _solved_exactly(cell, model, Deadline(min(deadline.remaining, _SECONDS_TO_SETTLE)))
     if result.doubt and not options.exact:
         return _settled(cell, model, result, deadline.limit(job.options))
     solved = result.status in (Status.OPTIMAL, Status.BOUND)
@@ -105,6 +107,12 @@ def _by_relaxation(job: Job, formulation: Formulation) -> Cell:
     from hullmark.certificates.bounds import certify_lp
 
     return _certified(cell, lambda: certify_lp(model, result, deadline.limit(job.options)), True)
+
+
+def _small(model: Model) -> bool:
+    """Whether the exact simplex method, which builds every row, is worth a try."""
+    listable = not any(family.exponential for family in model.formulation.rows)
+    return listable and model.columns.count <= _MOST_EXACT_COLUMNS
 
 
 def _solved(model: Model, options: Options) -> LpResult:
@@ -133,7 +141,7 @@ def _settled(cell: Cell, model: Model, result: LpResult, options: Options) -> Ce
 
 
 def _solved_exactly(cell: Cell, model: Model, deadline: Deadline) -> Cell:
-    """The cell of a listed model, whose status too comes from exact arithmetic."""
+    """A cell whose status too comes from exact arithmetic."""
     from hullmark.certificates.outcome import certify_outcome
 
     tell_parent(replace(cell, status=Status.TIME_LIMIT, note=_LATE))

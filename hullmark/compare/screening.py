@@ -23,7 +23,7 @@ from hullmark.errors import HullmarkError
 from hullmark.formulations import lookup
 from hullmark.problems.base import Instance, ProblemKind
 from hullmark.problems.registry import problem_kind
-from hullmark.problems.sizes import sizes_sentence
+from hullmark.problems.sizes import at_sizes
 from hullmark.solvers.options import Deadline, Options
 
 _SECONDS = 20.0
@@ -46,7 +46,8 @@ class Screening:
         if self.empty:
             names = list(self.empty[0])
             sizes = sizes_text(names, [tuple(at.values()) for at in self.empty])
-            notes.insert(0, f"empty relaxation at {f'{names[0]} = ' * (len(names) == 1)}{sizes}")
+            place = f" at {f'{names[0]} = ' * (len(names) == 1)}{sizes}" if names else ""
+            notes.insert(0, f"empty relaxation{place}")
         return "; ".join(filter(None, notes))
 
 
@@ -151,8 +152,8 @@ class _Trial:
     def _note_cut(
         self, tested: Formulation, what: str, instance: Instance[Any], read: Sequence[Formulation]
     ) -> None:
-        found, place = self.found[tested.name], sizes_sentence(instance.sizes)
-        found.cut_off = found.cut_off or f"cuts off {what} at {place}{data_remark(instance, read)}"
+        found, place = self.found[tested.name], at_sizes(instance.sizes)
+        found.cut_off = found.cut_off or f"cuts off {what}{place}{data_remark(instance, read)}"
 
     def _check_objective(
         self, points: IntegerPoints, vector: np.ndarray, instance: Instance[Any]

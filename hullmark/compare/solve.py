@@ -170,9 +170,23 @@ def results_table(results: Sequence[Result]) -> pd.DataFrame:
         bounds = [result.bound for result in own] + [instance.known_optimum()]
         tightest = max if instance.sign > 0 else min
         best = tightest((float(bound) for bound in bounds if bound is not None), default=None)
-        rows += [_row(name, result, best) for result in own]
+        costs = [float(result.cost) for result in own if result.cost is not None]
+        if best is not None and any(_beats(instance.sign * c, instance.sign * best) for c in costs):
+            rows += [_disputed(name, result) for result in own]
+        else:
+            rows += [_row(name, result, best) for result in own]
     numbers = ["cost", "bound", "gap_percent", "root_bound", "seconds", "cpu_seconds"]
     return pd.DataFrame(rows).astype(dict.fromkeys(numbers, float) | {"nodes": "Int64"})
+
+
+def _beats(cost: float, lower_bound: float) -> bool:
+    return cost < lower_bound - 1e-6 * (1 + abs(lower_bound))
+
+
+def _disputed(name: str, result: Result) -> dict[str, Any]:
+    """One method's solution beats another's bound, so no bound holds for them all."""
+    note = result.note or "the methods disagree on the optimum: see `hullmark validate`"
+    return _row(name, replace(result, note=note), result.bound)
 
 
 def _row(name: str, result: Result, best_bound: float | None) -> dict[str, Any]:

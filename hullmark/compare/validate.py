@@ -25,7 +25,7 @@ from hullmark.models.sources import holds_models, refuse_on
 from hullmark.problems.base import Instance, ProblemKind
 from hullmark.problems.own.supplying import with_drawn_data
 from hullmark.problems.registry import ProblemLike, problem_kind
-from hullmark.problems.sizes import SizesLike, sizes_cell, sizes_sentence
+from hullmark.problems.sizes import SizesLike, data_sentence, sizes_cell, sizes_sentence
 from hullmark.solvers.options import Deadline, Options
 
 _MOST_SOLUTIONS = 50_000
@@ -174,12 +174,9 @@ def data_remark(instance: Instance[Any], formulations: Sequence[Formulation]) ->
     """The declared data that the rows read, if they are short; or else the instance's name."""
     read = frozenset().union(*(f.row_parameters for f in formulations)) - set(instance.sizes)
     data = {**instance.data, **instance.given}
-    text = ", ".join(
-        f"{name} = {np.array(data[name], dtype=object).astype(str).tolist()}".replace("'", "")
-        for name in sorted(read & set(data))
-    )
+    text = data_sentence({name: data[name] for name in sorted(read & set(data))})
     drawn = problem_kind(instance).definition is not None or instance.given
-    if drawn and 0 < len(text) <= 300:
+    if drawn and text:
         return f" (with {text})"
     return f" (instance {instance.name})" if read else ""
 

@@ -10,6 +10,7 @@ from hullmark.problems.atsp.optima import library, library_entry
 from hullmark.problems.base import Instance, ProblemKind
 from hullmark.problems.cache import cached_file
 from hullmark.problems.examples import example_files
+from hullmark.problems.own.kind import fixed_numbers
 from hullmark.problems.own.supplying import with_data
 from hullmark.problems.reading import MAX_DIMENSION, note
 from hullmark.problems.reading.preamble import names_its_problem
@@ -93,7 +94,8 @@ def generate(
         n: The size, or several by name, such as `{"m": 20, "n": 50}`.
         problem: As for `read_all`. Data of your own problem are drawn within their bounds.
         seed: Of every random choice.
-        **settings: Those that `hullmark list` shows.
+        **settings: Those that `hullmark list` shows; for your own problem, parameters that are
+            one number, such as `p=5`, and are not to be drawn.
 
     Raises:
         InputError: If a size or a setting is wrong.
@@ -101,11 +103,12 @@ def generate(
     >>> generate(5, seed=1).fingerprint == generate("n=5", seed=1).fingerprint
     True
     """
-    kind = problem_kind(problem)
+    kind, seed = problem_kind(problem), as_int("seed", seed, 0)
+    if kind.definition is not None:
+        return kind.generate(as_sizes(n, kind.sizes) | fixed_numbers(kind, settings), seed)
     for key in NETWORK_SETTINGS.keys() & _checked(kind, settings):
         raise InputError(f"the setting {key} is for reading an instance, not for generating one")
-    sizes = as_sizes(n, kind.sizes, MAX_DIMENSION if kind.definition is None else None)
-    seed = as_int("seed", seed, 0)
+    sizes = as_sizes(n, kind.sizes, MAX_DIMENSION)
     return kind.generate(kind.size_argument(sizes), seed, **_checked(kind, settings))
 
 

@@ -1,10 +1,14 @@
-"""The sizes of an instance, as users give them and as tables write them."""
+"""The sizes of an instance, as users give them; sizes and data, as tables write them."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, TypeAlias
 
+import numpy as np
+
 from hullmark.errors import InputError
 from hullmark.problems.settings import as_int
+
+_LONGEST_SENTENCE = 300
 
 SizesLike: TypeAlias = int | str | Mapping[str, int]
 """One number for every size; or each by name, as a dict or as text such as `m=2,n=3`."""
@@ -40,6 +44,20 @@ def sizes_cell(sizes: Mapping[str, int]) -> int | str:
 def sizes_sentence(sizes: Mapping[str, int]) -> str:
     """Such as `m = 2, n = 3`."""
     return ", ".join(f"{name} = {value}" for name, value in sizes.items())
+
+
+def at_sizes(sizes: Mapping[str, int]) -> str:
+    """Such as ` at m = 2, n = 3`, to end a sentence; nothing for a problem with no size."""
+    return f" at {sizes_sentence(sizes)}" if sizes else ""
+
+
+def data_sentence(data: Mapping[str, Any]) -> str:
+    """Such as `a = [1, 1/2], b = 3`; nothing if that would be too long to read."""
+    if sum(map(np.size, data.values())) > _LONGEST_SENTENCE:
+        return ""
+    lists = {name: np.array(v, dtype=object).astype(str).tolist() for name, v in data.items()}
+    text = ", ".join(f"{name} = {value}" for name, value in lists.items()).replace("'", "")
+    return text if len(text) <= _LONGEST_SENTENCE else ""
 
 
 def _example(names: Sequence[str]) -> str:

@@ -27,7 +27,7 @@ from hullmark.problems.own.sampling import Style, drawn
 from hullmark.problems.own.supplying import supplied, with_data
 from hullmark.problems.reading import MAX_DIMENSION, instance_name
 from hullmark.problems.registry import problem_kind
-from hullmark.problems.sizes import SizesLike, as_sizes, sizes_cell, sizes_sentence
+from hullmark.problems.sizes import SizesLike, as_sizes, data_sentence, sizes_cell, sizes_sentence
 
 
 @dataclass(frozen=True)
@@ -173,7 +173,9 @@ def _completed(
     values = drawn(wanted, {**(small.data if small else {}), **parameters}, seed, Style.SMALL)
     parameters |= {name: values[name] for name in lacking}
     words = [instance_name(given.origin)] if given.origin else []
-    words += [f"{', '.join(lacking)} drawn with seed {seed}"] * bool(lacking)
+    arrays = any(parameter.domain.binders for parameter in wanted)
+    shown = "" if arrays else data_sentence({name: values[name] for name in lacking})
+    words += [f"{shown or ', '.join(lacking)} drawn with seed {seed}"] * bool(lacking)
     if small is None:
         return parameters, ", ".join(words)
     if needed - set(parameters) or small.forbidden:

@@ -1,8 +1,10 @@
-"""The five examples, against reference bounds and the textbook's relations."""
+"""The examples, against reference bounds and the textbook's relations."""
 
 import csv
+import json
 from fractions import Fraction
-from itertools import permutations
+from itertools import permutations, product
+from operator import mul
 from pathlib import Path
 
 import pytest
@@ -17,9 +19,11 @@ RELATIONS = {
     "spanning-tree": ["SUBTOUR=DICUT=MCF CUT", "SUBTOUR=DICUT=MCF SCF"],
     "stable-set": ["CLIQUE EDGE", "CYCLE EDGE"],
     "symmetric-tsp": ["SUBTOUR=CUT DEGREE", "BLOSSOM DEGREE"],
+    "unit-commitment": ["WINDOW PAIRS", "WINDOW SUMMED", "PAIRS SUMMED"],
 }
 # The least at which every counterexample exists.
 LARGEST = {"facility": 2, "lot-sizing": 3, "spanning-tree": 5, "stable-set": 5, "symmetric-tsp": 6}
+LARGEST["unit-commitment"] = 3
 
 
 def file_of(examples, name):
@@ -35,7 +39,7 @@ def contained(name):
     return pairs
 
 
-@pytest.mark.parametrize("name", RELATIONS)
+@pytest.mark.parametrize("name", [name for name in RELATIONS if name != "unit-commitment"])
 def test_bounds_are_the_reference_and_certified(examples, name, tmp_path):
     with REFERENCE.open() as file:
         rows = [row for row in csv.DictReader(file) if row["instance"] == name]
@@ -50,6 +54,18 @@ def test_bounds_are_the_reference_and_certified(examples, name, tmp_path):
     assert verdicts["valid"].all()
     sense = "maximum" if name == "stable-set" else "minimum"
     assert sum(sense in claim for claim in verdicts["claim"]) == len(rows)
+
+
+def test_the_window_rows_give_the_best_schedule(examples):
+    file = examples / "data" / "unit-commitment.json"
+    data, costs = json.loads(file.read_text()), []
+    for on in product((0, 1), repeat=len(data["c"])):
+        starts = [t for t in range(1, len(on)) if on[t] > on[t - 1]]
+        if all(all(on[t : t + data["L"]]) for t in starts):
+            costs.append(sum(map(mul, on, data["c"])) + data["f"] * len(starts))
+    table = hullmark.bounds(file, examples / "unit_commitment.py", exact=True)
+    summed, pairs, window = map(Fraction, table["exact"])
+    assert summed < pairs < window == min(costs) == table["optimum"][0]
 
 
 def check_relations(order, name):

@@ -233,6 +233,7 @@ class Relations:
         grade = Chains([fact], cited=False).counterexample(fact.a, fact.b, self.names)
         kind = "an integer point" if point.denominator == 1 else "a point"
         note = f"{kind} with {len(point.values)} value{'s' * (len(point.values) != 1)}"
+        note = note if point.values else "the origin"
         if 1 < point.denominator <= _LONGEST_STEP:
             note += f" in steps of 1/{point.denominator}"
         if self.matching is not None:

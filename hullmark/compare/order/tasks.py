@@ -68,7 +68,7 @@ def search(
         )
         for name, inner in relaxations.items():
             # A step costs about as much as the model is large.
-            steps = min(_STEPS, _STEPS * 100 // len(inner.columns)) * thorough
+            steps = min(_STEPS, _STEPS * 100 // max(len(inner.columns), 1)) * thorough
             optima = _optima(inner, *case.sizes.items())
             for vertex in chain(optima, fractional_vertices(inner.floating, steps, rng)):
                 if name not in left:

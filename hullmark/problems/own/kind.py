@@ -2,15 +2,19 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
 from hullmark.algebra import Formulation, Problem
+from hullmark.algebra.data import exact_entry
 from hullmark.errors import InputError
 from hullmark.problems.base import ProblemKind
 from hullmark.problems.own.files import read_parameters, to_json_text
 from hullmark.problems.own.instance import DataInstance, inputs_of
 from hullmark.problems.own.sampling import Style, drawn
+from hullmark.problems.reading.numbers import parse_number
+from hullmark.problems.reading.rows import looks_numeric
 from hullmark.problems.reading.text import instance_name
 
 # With one size, fewer than three members leave most families of rows empty. Several sizes
@@ -65,3 +69,19 @@ def own_kind(problem: Problem, formulations: Sequence[Formulation] = ()) -> Prob
         size_limits={size: (inputs.least(size), inputs.most(size)) for size in inputs.sizes},
         compared_sizes=usual,
     )
+
+
+def fixed_numbers(kind: ProblemKind, given: Mapping[str, Any]) -> dict[str, int | Fraction]:
+    """Values, perhaps as text, for those of the problem's parameters that are one number."""
+    assert kind.definition is not None
+    parameters = inputs_of(kind.definition, kind.formulations).parameters
+    names = [k for k, p in parameters.items() if not p.domain.binders and k not in kind.sizes]
+    numbers = {}
+    for name, value in given.items():
+        if name in kind.sizes:
+            raise InputError(f"{name} is a size: give it with --size")
+        if name not in names:
+            raise InputError.unknown(f"number of {kind.name}", name, names)
+        numeric = isinstance(value, str) and looks_numeric(value)
+        numbers[name] = exact_entry(name, parse_number(value) if numeric else value)
+    return numbers
