@@ -6,8 +6,6 @@ import os
 import resource
 import signal
 import time
-from concurrent.futures import ProcessPoolExecutor
-from concurrent.futures.process import BrokenProcessPool
 from typing import NamedTuple
 
 os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
@@ -26,7 +24,7 @@ class Timing(NamedTuple):
         return "> " * (self.value is None)
 
 
-def _repeated(function, arguments, cap, most):
+def _repeated(function, arguments, cap, most, answer):
     seconds = []
     while len(seconds) < most and sum(seconds) < 0.5:
         signal.setitimer(signal.ITIMER_PROF, cap)
@@ -35,20 +33,22 @@ def _repeated(function, arguments, cap, most):
         value = function(*arguments)
         seconds.append(time.thread_time() - start)
     signal.setitimer(signal.ITIMER_PROF, 0)
-    return min(seconds), value, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+    answer.send((min(seconds), value, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20))
 
 
 def timed(function, *arguments, cap=3600.0, most=5):
     """The best of up to `most` runs within half a second."""
-    with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as pool:
-        start = os.times()
-        try:
-            return Timing(*pool.submit(_repeated, function, arguments, cap, most).result())
-        except BrokenProcessPool:
-            pool.shutdown()
-            if sum(os.times()[2:4]) - sum(start[2:4]) < 0.9 * cap - 0.05:
-                raise
-            return Timing(cap, None, math.nan)
+    context, before = multiprocessing.get_context("fork"), sum(os.times()[2:4])
+    answers, answer = context.Pipe(duplex=False)
+    process = context.Process(target=_repeated, args=(function, arguments, cap, most, answer))
+    process.start()
+    process.join()
+    if process.exitcode == -signal.SIGPROF:
+        # On a busy machine the timer may go off before that much has been used.
+        return Timing(min(cap, sum(os.times()[2:4]) - before), None, math.nan)
+    if process.exitcode:
+        raise RuntimeError(f"{function.__name__} failed")
+    return Timing(*answers.recv())
 
 
 def check_agree(ours, theirs):

@@ -61,7 +61,7 @@ def _bound(costs, name, exact):
 
 def _compile(names):
     for name in names:
-        _bound(hullmark.generate(16 if name == "NEW5" else 31).costs, name, False)
+        _bound(hullmark.generate(16 if name == "NEW5" else 31).costs, name, exact=False)
 
 
 if __name__ == "__main__":

@@ -116,6 +116,11 @@ def whole_part(given):
     against_whole(read("ftv47.atsp"), given.formulations or HEADLINE, given.cap)
 
 
+def released_part(given):
+    cells = [(read("ftv47.atsp"), name) for name in given.formulations or HEADLINE]
+    against_released("ftv47", cells, given)
+
+
 def clustered_part(given):
     first = AtspInstance("the first 36 of dsj1000", read("dsj1000.tsp").costs[:36, :36])
     for instance in (first, clustered(36)):
@@ -257,6 +262,7 @@ def sweep_part(given):
 
 PARTS = {
     "whole": whole_part,
+    "released": released_part,
     "clustered": clustered_part,
     "flows": flows_part,
     "hard": hard_part,
