@@ -29,8 +29,13 @@ from hullmark.algebra.tuples import Key, Tuples
 from hullmark.errors import DeclarationError
 
 _EPSILON = 1e-9
+"""A smaller violation is rounding error."""
+
 _MOST_TUPLES = 10_000
+"""Of the family's other indices; each takes a search of its own."""
+
 _MOST_REJECTED_PER_MEMBER = 20
+"""Sets that break the domain's conditions, before branching on them is given up."""
 
 
 class _NoCut(Exception):

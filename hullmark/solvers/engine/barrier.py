@@ -21,14 +21,18 @@ from scipy import sparse
 from hullmark.solvers.engine.cholesky import Factors, Plan
 from hullmark.solvers.engine.state import State
 
-_MOST_STEPS = 150
-_SHORTEST_STEP = 1e-6
+_MOST_STEPS, _SHORTEST_STEP = 150, 1e-6
+"""Beyond either, the method has lost the path; a solve takes 15 to 70 steps."""
+
 _TO_BOUNDARY = 0.99
+"""The share of the longest step that is taken, so that s and z stay positive."""
 
 _FIRST_Z = 0.02
 """With costs near 1. Inequalities far outnumber costs, so a start at 1 is far from feasible."""
 
 _CORRECTORS = 6
+"""At most. Each costs a solve with the factors, which is cheap beside making them."""
+
 _LONG_ENOUGH, _STRETCH, _LEAST_GAIN = 0.9, 0.25, 1.01
 """A corrector aims at a step longer by `_STRETCH`, and must lengthen it by the factor given."""
 
@@ -36,6 +40,8 @@ _CENTRED = 10
 """A product `s * z` within this factor of the goal needs no correction."""
 
 _REFINEMENTS = 2
+"""Rounds of iterative refinement, which make up for the shifts of small pivots."""
+
 _RESIDUAL, _LEAST_RESIDUAL = 1e-4, 1e-10
 """What Newton's equations may fail by: so much of the duality gap, but no less than the second."""
 

@@ -9,7 +9,7 @@ A front with pivots P and later nodes Q is `head` (P by P), `side` (Q by P) and 
 `across @ scaled` is what the last stage subtracts from the nodes after it.
 
 Nearly all the work is in dense LAPACK. QDLDL, the sparse LDL library with wheels, has no dense
-kernels and is many times slower on these matrices; CHOLMOD's Python package has no wheels.
+kernels and is several times slower here; CHOLMOD's need a positive definite matrix.
 """
 
 from dataclasses import dataclass
@@ -25,6 +25,7 @@ _ROUNDING = 1e-14
 """The least pivot, relative to the entries that it was computed from."""
 
 _SHIFTS = _ROUNDING * 100.0 ** np.arange(5)
+"""Tried in turn on a front that rounding has left indefinite."""
 
 Front = tuple[np.ndarray, np.ndarray, np.ndarray]
 """The lower triangle of a front: its pivots, the part below them, and the update."""

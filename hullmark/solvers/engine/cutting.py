@@ -31,6 +31,7 @@ _VIOLATED = FEASIBLE * 0.9
 """Just inside the final check, so that rounding cannot hide a row from the search."""
 
 _TIE_BREAK = 1e-6
+"""Relative noise on violations. Without it, ties would all go to the first indices."""
 
 
 class Subproblems(Protocol):

@@ -36,6 +36,7 @@ _FIRST_BOUND_FROM = 200_000
 """With more columns, an interior-point method is slow to prove its first useful bound."""
 
 _ROUNDING = 1e-12
+"""A bound and a cost this close, relatively, are the same number."""
 
 
 def solve_large(model: Model, options: Options, deadline: Deadline) -> LpResult:

@@ -6,7 +6,7 @@ give the violated rows at any point, or any rows as a matrix, with no further re
 declaration. A *cell* is a position in the flattened grid; `mask` says which cells are rows.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial
 
@@ -16,6 +16,7 @@ from scipy import sparse
 from hullmark.algebra.evaluation import Scope
 from hullmark.algebra.expressions import Term
 from hullmark.algebra.model import Model
+from hullmark.algebra.nodes import Node
 from hullmark.algebra.rows import Rows
 from hullmark.algebra.tuples import Tuples
 from hullmark.solvers.engine.rows import Batch
@@ -65,10 +66,7 @@ class Grid:
     @staticmethod
     def suits(family: Rows) -> bool:
         """Whether the terms are defined on the whole grid, so that it can hide no mistake."""
-        nodes = [node for term in family.terms for node in term.walk()]
-        if any(node.op == "parameter" and len(node.args) > 1 for node in nodes):
-            return False
-        plain = not any(node.op in _CAN_BE_UNDEFINED for node in nodes)
+        plain = is_total(node for term in family.terms for node in term.walk())
         return plain and bool(family.over.binders and family.variables) and not family.exponential
 
     def failing(
@@ -186,6 +184,14 @@ class Grid:
             subscripts = [scope.integers(subscript) for subscript in term.subscripts]
             columns = self.model.columns.families[term.variables.name].find(subscripts)
         return _Addends(shaped(columns), shaped(scope.floats(term.coefficient)), shaped(counted))
+
+
+def is_total(nodes: Iterable[Node]) -> bool:
+    """Whether these parts of a declaration have a value at all indices: no table, no division."""
+    return not any(
+        node.op in _CAN_BE_UNDEFINED or (node.op == "parameter" and len(node.args) > 1)
+        for node in nodes
+    )
 
 
 def _indices(family: Rows, scope: Scope, shape: tuple[int, ...], cells: np.ndarray) -> Tuples:

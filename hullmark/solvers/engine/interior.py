@@ -28,6 +28,8 @@ _PATIENCE, _PATIENCE_IF_ACCEPTABLE = 15, 3
 """Iterations without a smaller error before a solve is given up, or is taken as it is."""
 
 _MOST_SOLVES = 40
+"""One to three are usual; beyond this, simplex takes over."""
+
 _MORE_PER_ROW = 2
 """Columns that enter between two solves, for each demand row."""
 

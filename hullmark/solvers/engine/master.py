@@ -22,10 +22,14 @@ _START_PER_ROW = 5
 """Columns for each demand row at the start. The optimum seldom uses one beyond the fifth."""
 
 _ENTER_PER_ROW = 2
+"""In each later round. The duals change too much for a third to be of use."""
+
 _ENTERS_BELOW = -OPTIMAL / 100
 """Many columns may lack this much at once, and together they must stay within the allowed gap."""
 
 _IDLE_ROUNDS = 3
+"""A row that has been slack for fewer rounds is often needed again."""
+
 _FEWEST_TO_PURGE = 200
 """Deleting rows costs a new factorisation, which fewer than this, or a tenth, do not repay."""
 
@@ -51,8 +55,12 @@ class Master:
         model, structure, listed = part.model, part.structure, part.stacked
         self.waiting = np.ones(len(listed), dtype=bool)
         self.waiting[part.position(structure.pairs.ids)] = False
+        self._eager = not structure.bounding and not part.lazy
+        """With so few rows to a column, both cost less than the rounds that would find them."""
         self._usable = structure.priced & (model.upper > 0)
         self.chosen = part.cheapest(part.prices(), self._usable, _START_PER_ROW)
+        priced_in = self.chosen & ~part.few_columns
+        self.chosen |= part.few_columns & self._usable
         self.present = structure.present(self.chosen)
         start = structure.substitution(self.present, centre=True)
         self._moves, self._origin = start.moves, start.origin
@@ -68,9 +76,7 @@ class Master:
         first = listed.lower == listed.upper
         for bounding in structure.bounding:
             first[part.position(bounding.ids)] = False
-        if not structure.bounding and not part.lazy:
-            # With so few rows, those on the chosen columns cost less than the rounds they save.
-            first |= abs(listed.matrix) @ self.chosen > 0
+        first |= self._rows_that_come_with(priced_in)
         self.add_rows(listed[np.flatnonzero(self.waiting & first)])
         self._add_bounding_rows()
         if structure.pairs.ids.size:
@@ -103,6 +109,8 @@ class Master:
         moves = added.moves
         self._lp.add_columns(part.cost @ moves, added.lower, added.upper, (matrix @ moves).tocsc())
         self._moves = sparse.hstack([self._moves, moves], format="csr")
+        if (rows := np.flatnonzero(self.waiting & self._rows_that_come_with(entering))).size:
+            self.add_rows(part.stacked[rows])
         self._add_bounding_rows()
 
     def solve(self) -> None:
@@ -133,10 +141,17 @@ class Master:
 
     def price(self) -> np.ndarray:
         """Offer the bound of the last solve, and give a mask of the columns that should enter."""
-        bound = self._bound(self.part.cost, self.duals)
+        part, absent = self.part, self._usable & ~self.chosen
+        bound = self._bound(part.cost, self.duals)
         self.state.offer(bound)
-        wanted = self._usable & ~self.chosen & (bound.reduced < _ENTERS_BELOW)
-        return self.part.cheapest(bound.reduced, wanted, _ENTER_PER_ROW) if wanted.any() else wanted
+        wanted = absent & (bound.reduced < _ENTERS_BELOW)
+        if not wanted.any():
+            return wanted
+        entering = part.cheapest(bound.reduced, wanted, _ENTER_PER_ROW)
+        if self._eager and np.count_nonzero(wanted) > np.sqrt(wanted.size):
+            # The start was too narrow. Other demand rows would find that out one after another.
+            entering |= part.cheapest(part.cost, absent, _START_PER_ROW)
+        return entering
 
     def keep(self, ids: np.ndarray) -> None:
         """Spare these rows in the next purge."""
@@ -181,6 +196,12 @@ class Master:
         if not absent.any():
             raise Unsettled
         self.add_columns(part.cheapest(part.prices(), absent, _ENTER_PER_ROW))
+
+    def _rows_that_come_with(self, columns: np.ndarray) -> np.ndarray:
+        """A mask of the listed rows that should enter with the masked columns."""
+        if not self._eager:
+            return np.zeros_like(self.waiting)
+        return abs(self.part.stacked.matrix) @ columns > 0
 
     def _add_bounding_rows(self) -> None:
         for bounding in self.part.structure.bounding:

@@ -17,6 +17,8 @@ from hullmark.solvers.engine.cholesky import Plan
 from hullmark.solvers.engine.rows import entry_rows
 
 _STAGES_PER_TIER = 3
+"""Children that share a row need a stage each, and seldom do more than three share one."""
+
 _LEAST_SHARE = 0.05
 """A stage that takes less of its tier than this is not worth its sparse product."""
 
@@ -24,6 +26,8 @@ _MOST_FILL, _MOST_LAST_FILL = 2e8, 2e9
 """Entries that a stage may add: in memory for the next stage, or only passed to the fronts."""
 
 _MOST_NODES_IN_FRONTS = 200_000
+"""More would not fit in dense fronts, and are slow even to count."""
+
 _MOST_GROUPS, _LEAST_GROUP = 1000, 4
 """Each front costs some Python, so a group of a few nodes waits for the last one."""
 

@@ -14,7 +14,7 @@ from hullmark.algebra import memory
 from hullmark.algebra.columns import Columns
 from hullmark.algebra.model import Model
 from hullmark.algebra.rows import Rows
-from hullmark.solvers.engine.grid import Grid
+from hullmark.solvers.engine.grid import Grid, is_total
 from hullmark.solvers.engine.rows import Batch, entry_rows
 from hullmark.solvers.engine.state import Bound, State, least_in_box
 from hullmark.solvers.engine.structure import BoundingRows, Structure, costly_families
@@ -30,7 +30,11 @@ _GRID_PAYS_FROM = 20_000
 _MOST_KEPT_CELLS = 2 * 10**8
 """A grid keeps its mask, and an array as large as this for each sum."""
 
+_SMALL_SHARE = 0.1
+"""Of the priced columns. Leaving out a smaller family saves next to nothing."""
+
 _ROUNDING = 1e-15
+"""What a bound may owe to rounding, for each unit of its multipliers."""
 
 
 class Part:
@@ -76,7 +80,8 @@ class Part:
     def build(self, family: Rows) -> Batch:
         """All rows of a polynomial family, newly numbered."""
         ledger = self.state.ledger
-        if not (_GRID_PAYS_FROM <= listing_work(self.model, family) and self._fits_grid(family)):
+        large = listing_work(self.model, family) >= _GRID_PAYS_FROM
+        if not (large and self._fits_grid(family) and is_total(family.over.walk())):
             return ledger.number(self.model.rows(family))
         grid = Grid(self.model, family)
         mask, tuples = grid.mask, grid.indices
@@ -169,6 +174,17 @@ class Part:
         chosen[columns[by_row[place < each]]] = True
         chosen[order[: each * int(np.sqrt(np.count_nonzero(self.structure.priced)) + 1)]] = True
         return chosen
+
+    @cached_property
+    def few_columns(self) -> np.ndarray:
+        """A mask of the families that are too small beside the priced columns to be left out.
+
+        Set-up variables are such: they are dear, so they would enter last, yet others need them.
+        """
+        few, priced = np.zeros(self.cost.size, dtype=bool), np.count_nonzero(self.structure.priced)
+        for family in self.model.columns.families.values():
+            few[family.span] = family.tuples.count <= _SMALL_SHARE * priced
+        return few
 
     @cached_property
     def _demand_entries(self) -> tuple[np.ndarray, np.ndarray]:

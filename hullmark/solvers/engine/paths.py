@@ -59,6 +59,8 @@ _ROUNDING = 1e-13
 """Of a reduced cost, relative to its terms: with large costs it exceeds `_NEGATIVE`."""
 
 _UNUSED = 1e-10
+"""An artificial column with no more than this is 0 but for rounding."""
+
 _PRIMAL_SIMPLEX = 4
 """HiGHS's `simplex_strategy` for a basis that stays feasible, as it does when columns enter."""
 
