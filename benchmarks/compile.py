@@ -7,7 +7,7 @@ import time
 from itertools import permutations
 
 import pyomo.environ as pyo
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
+from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
 from hullmark.formulations.atsp import GP4
 
@@ -35,7 +35,9 @@ def in_pyomo(n):
     model.t52 = pyo.Constraint(
         triples, rule=lambda _, i, j, k: x[i, k] + x[k, j] + x[i, j] + v[k, i] - v[k, j] <= 1
     )
-    return LinearStandardFormCompiler().write(model, mixed_form=True).A
+    return (
+        LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM).A
+    )
 
 
 def in_hullmark(n):
