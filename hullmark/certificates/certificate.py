@@ -112,7 +112,8 @@ def formulation_json(formulation: Formulation) -> dict[str, Any]:
     """The name and the declaration. A catalogue name on other rows becomes `user-NAME`."""
     name = formulation.name[:MAX_NAME]
     form = formulation.to_json()
-    if misuses_name(name, identity(form) if formulation.listed else formulation.fingerprint):
+    meaning = identity(form) if formulation.listed else formulation.fingerprint
+    if misuses_name(name, meaning, form["problem"]):
         name = (OWN_PREFIX + name)[:MAX_NAME]
     return {"name": name, "declaration": form}
 

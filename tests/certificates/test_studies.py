@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 import hullmark
-from hullmark.certificates.certificate import Certificate, instance_marks
+from hullmark.certificates.certificate import Certificate, formulation_json, instance_marks
 from hullmark.certificates.checker import envelope
 from hullmark.certificates.checker.study import folders, records
 from hullmark.certificates.checker.study.main import main
@@ -20,6 +20,7 @@ from hullmark.certificates.verification import verify
 from hullmark.errors import InputError
 from hullmark.formulations.atsp import AP, DL, MTZ, c, customers, i, j, x
 from hullmark.problems.examples import example_files
+from hullmark.problems.registry import PROBLEMS
 
 # Written by version 0.1.0, and never to be rewritten.
 STORED = Path(__file__).parent / "study-v1"
@@ -190,6 +191,26 @@ def test_a_verdict_on_some_instances_must_say_so(tmp_path):
     ]:
         write(tmp_path / "order.csv", [row | {"n": n, "note": note}])
         assert (faults(tmp_path) == {}) == valid, (n, note)
+
+
+def test_a_problem_of_ones_own_has_its_own_names_and_sizes():
+    t, periods = hullmark.indices("t")[0], hullmark.Range("P", 1, hullmark.Parameter("T"))
+    y, d = hullmark.Variables("y", periods), hullmark.Parameter("d", periods)
+    rows = [hullmark.Rows("most", y[t] <= d[t], hullmark.each(t, among=periods))]
+
+    def pair(problem):
+        own = hullmark.Problem(problem, [y], hullmark.Sum(y[t], t))
+        names = {"a": "AGG", "b": "B"}
+        return {k: formulation_json(hullmark.Formulation(v, own, rows)) for k, v in names.items()}
+
+    shared = Certificate.make("shared-rows", pair("mine") | {"sample": {"T": 1, "d": [1]}})
+    assert shared.claim.startswith("For all sizes and data, the projected relaxation of AGG (mine")
+    assert verify(shared)["valid"].all() and pair("ATSP")["a"]["name"] == "user-AGG"
+    proof = {"renamed": None, "map": {}, "derivations": []}
+    cases = [{"parameters": {"T": 1, "d": [k]}} | proof for k in range(5)]
+    many = Certificate.make("containment", pair("mine") | {"cases": cases})
+    assert many.claim.startswith("At T = 1 with 5 sets of data (together #")
+    assert records.guarded_problems() >= set(PROBLEMS)
 
 
 def test_a_known_label_on_other_data(cli, tmp_path):

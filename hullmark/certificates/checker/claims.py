@@ -6,6 +6,7 @@ fingerprint of what it stands for.
 
 import json
 import re
+from collections import Counter
 from typing import Any, NamedTuple
 
 from . import strict
@@ -19,6 +20,7 @@ from .strict import Audit
 _MARK_DIGITS = 32
 _PLAIN_VARIABLE = re.compile(r"[A-Za-z_][A-Za-z0-9_,.#()\[\]]*")
 _PLAIN = re.compile(r"[A-Za-z0-9][A-Za-z0-9_+-]*")
+_MOST_INSTANCES_NAMED = 3
 _QUOTED_OR_MARK = re.compile(r'"(?:[^"\\]|\\.)*"|(#[0-9a-f]{16})[0-9a-f]{16}')
 
 
@@ -112,3 +114,12 @@ def setting(declaration: Declaration) -> str:
         data = {name: spelled(value) for name, value in parameters.items()}
         parts.append(f"data {mark([data, sorted(declaration.forbidden)])}")
     return " with ".join(parts)
+
+
+def settings_together(settings: list[str], audit: Audit) -> str:
+    """`n = 4 and at n = 5`. Many instances are counted by size, under one mark for their data."""
+    sizes = Counter(text.partition("data #")[0] for text in dict.fromkeys(settings))
+    if audit.version == 1 or max(sizes.values()) <= _MOST_INSTANCES_NAMED:
+        return " and at ".join(settings)
+    parts = (f"{size}{count} set{'s' * (count > 1)} of data" for size, count in sizes.items())
+    return f"{' and at '.join(parts)} (together {mark(settings)})"

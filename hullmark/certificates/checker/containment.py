@@ -17,7 +17,7 @@ from math import gcd
 from typing import Any, TypeAlias
 
 from . import strict
-from .claims import read_formulation, setting
+from .claims import read_formulation, setting, settings_together
 from .declaration import Declaration, Row
 from .elimination import Sum, eliminate
 from .facts import Within
@@ -58,7 +58,7 @@ def check_containment(body: Any, audit: Audit) -> str:
             _check_map(inner, outer, *proof)
         settings.append(setting(inner))
         audit.facts.append(Within.at_case(a.subject, b.subject, parameters))
-    return f"At {' and at '.join(settings)}, {within(a, b)}"
+    return f"At {settings_together(settings, audit)}, {within(a, b)}"
 
 
 def check_projection_once(form: Any, formulation: Any, parameters: Any, audit: Audit) -> None:

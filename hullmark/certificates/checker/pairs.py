@@ -86,6 +86,8 @@ def check_shared_rows(body: Any, audit: Audit) -> str:
         require(False, f"the rows {shown(family['name'])} are not shared")
     audit.facts.append(Within.by_shared_rows(a.subject, b.subject, sample))
     where = f"At {setting(declaration)}" if listed else "For every n and all data"
+    if not listed and audit.version > 1 and a.subject.sizes != {"n"}:
+        where = "For all sizes and data"
     return f"{where}, {within(a, b)}"
 
 

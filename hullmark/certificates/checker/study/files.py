@@ -79,7 +79,7 @@ def accepted(content: bytes) -> tuple[dict[str, Any], Proved]:
         raise Rejected(f"malformed: {type(error).__name__} {shown(str(error))}") from error
     for name, fingerprint in proved.named:
         reason = f"it calls a formulation {quoted(name)}, but not with the catalogue's rows"
-        require(not misuses_name(name, fingerprint), reason)
+        require(not any(misuses_name(name, fingerprint, p) for p in proved.problems), reason)
     return document, proved
 
 

@@ -11,6 +11,7 @@ from pkgutil import get_data
 from typing import Any, TypeAlias
 
 from ..facts import Bound
+from ..listed import PROBLEM as LISTED
 
 OWN_PREFIX = "user-"
 """Stands before a user's name for a formulation or an instance, where a record has that name."""
@@ -36,9 +37,18 @@ def fingerprints_of(name: str) -> set[str]:
     return {known for table in releases().values() for known in table.get(folded(name), ())}
 
 
-def misuses_name(name: str, fingerprint: str) -> bool:
-    """Whether a catalogue has this name, but never for this declaration."""
-    allowed = fingerprints_of(name)
+@cache
+def guarded_problems() -> set[str]:
+    """Those with a catalogue, each of which has known instances; and models, which meet them."""
+    return {key.partition(" ")[0] for key in instances()} | {LISTED}
+
+
+def misuses_name(name: str, fingerprint: str, problem: str) -> bool:
+    """Whether a catalogue has this name, but never for this declaration.
+
+    In a user's own problem all names are free, since every claim names its problem.
+    """
+    allowed = fingerprints_of(name) if folded(problem) in guarded_problems() else set()
     return bool(allowed) and fingerprint not in allowed
 
 

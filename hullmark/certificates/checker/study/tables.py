@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
 from .. import strict
+from ..claims import quoted
 from ..facts import Bound, Fact, Subject
 from ..strict import MAX_NAME, Rejected, require, shown
 from .files import Checked, read
@@ -173,5 +174,14 @@ def check_table(path: Path, table: Table, files: Mapping[str, Checked]) -> Check
         return Checked(str(path), False, reason="; ".join(listed))
     backed = sum(bool(files_in(row)) for row in rows)
     claim = f"{backed} of its {len(rows)} rows name certificates, and agree with them."
+    named = (
+        entry
+        for row in rows
+        for file in files_in(row)
+        if file in files
+        for entry in files[file].named
+    )
+    problems = sorted({quoted(problem) for problem, _, _ in named})
+    claim += f" Problem: {', '.join(problems)}." * bool(problems)
     claim += f" Not checked: {table.unchecked}." * bool(table.unchecked)
     return Checked(str(path), True, claim, "; ".join(sorted(study.remarks)))
