@@ -62,7 +62,7 @@ def plot(table: pd.DataFrame) -> Figure:
         ratios = tuple(inf if r == "inf" else float(Fraction(r)) for r in wide.loc[name])
         groups.setdefault(ratios, []).append(name)
     order = sorted(groups, key=lambda ratios: ratios[::-1])
-    figure = Figure(figsize=(8, 1 + 0.36 * len(order)), layout="constrained")
+    figure = Figure(figsize=(9, 1 + 0.36 * len(order)), layout="constrained")
     axes = figure.subplots()
     shades = [[min(ratio, 2) + (ratio == inf) / 4 for ratio in ratios] for ratios in order]
     axes.imshow(shades, cmap="YlOrRd", vmin=1, vmax=3, aspect="auto")
@@ -76,7 +76,7 @@ def plot(table: pd.DataFrame) -> Figure:
     axes.set_yticks(range(len(order)), [", ".join(groups[ratios]) for ratios in order])
     axes.set_xticks(range(wide.shape[1]), [f"n = {n}" for n in wide.columns])
     axes.xaxis.tick_top()
-    axes.set_title("Worst ratio of the optimum to the bound, under the triangle inequality")
+    figure.suptitle("Worst ratio of the optimum to the bound, under the triangle inequality")
     return figure
 
 
