@@ -100,6 +100,7 @@ hooks:
   - docs/theme/api.py
   - docs/theme/repository.py
   - docs/theme/mathematics.py
+  - docs/theme/blocks.py
 
 plugins:
   - search

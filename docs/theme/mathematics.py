@@ -22,8 +22,10 @@ def _html(latex):
     rows = []
     for line in aligned[1].split(" \\\\\n"):
         lead, formula, tag = LINE.fullmatch(line).groups("")
-        name = escape(f"({tag})".replace("\\_", "_")) if tag else ""
-        rows.append(f"<tr><td>{_cell(lead)}</td><td>{_cell(formula)}</td><td>{name}</td></tr>")
+        name = f'<td class="tag">({escape(tag)})</td>'.replace("\\_", "_") if tag else ""
+        # A line without a name takes that room too, so a long objective hides no names.
+        middle = f'<td colspan="{1 if tag else 2}">{_cell(formula)}</td>'
+        rows.append(f"<tr><td>{_cell(lead)}</td>{middle}{name}</tr>")
     return f'<table class="aligned">{"".join(rows)}</table>'
 
 
