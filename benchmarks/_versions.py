@@ -59,9 +59,11 @@ def _bound(costs, name, exact):
     return certified.value if certified.tight else None
 
 
-def _compile(names):
-    for name in names:
-        _bound(hullmark.generate(16 if name == "NEW5" else 31).costs, name, exact=False)
+def _compile(cells):
+    """Solve each formulation at the least size at which it uses its compiled routines."""
+    for name, costs in {name: costs for costs, name, _ in cells}.items():
+        size = 16 if name == "NEW5" else 31
+        _bound(costs[:size, :size], name, exact=False)
 
 
 if __name__ == "__main__":
@@ -71,11 +73,10 @@ if __name__ == "__main__":
     from hullmark.solvers.lp import solve_lp
 
     cells, exact, cold = pickle.load(sys.stdin.buffer)
-    names = {name for _, name, _ in cells}
     if cold:  # In another process, which leaves them compiled on disk.
-        timed(_compile, names, most=1)
+        timed(_compile, cells, most=1)
     else:
-        _compile(names)
+        _compile(cells)
     timings = [
         tuple(timed(_bound, costs, name, exact, cap=cap, most=1 if cold else 5))
         for costs, name, cap in cells

@@ -34,10 +34,17 @@ SWEPT = (
 )
 QUADRATIC = ["AP", "MTZ", "DL", "SD", "GG", "FCG", "NEW7"]
 SEED = 7
+QUICK = 8
+"""The size of every instance under --quick."""
 
 
-def read(file):
-    return hullmark.read(benchmark_path("tsplib", file), "atsp")
+def read(file, given):
+    instance = hullmark.read(benchmark_path("tsplib", file), "atsp")
+    return AtspInstance(instance.name, instance.costs[:QUICK, :QUICK]) if given.quick else instance
+
+
+def size_of(usual, given):
+    return QUICK if given.quick else usual
 
 
 def clustered(size):
@@ -113,28 +120,28 @@ def against_released(title, cells, given, exact=False):
 
 
 def whole_part(given):
-    against_whole(read("ftv47.atsp"), given.formulations or HEADLINE, given.cap)
+    against_whole(read("ftv47.atsp", given), given.formulations or HEADLINE, given.cap)
 
 
 def released_part(given):
-    cells = [(read("ftv47.atsp"), name) for name in given.formulations or HEADLINE]
+    cells = [(read("ftv47.atsp", given), name) for name in given.formulations or HEADLINE]
     against_released("ftv47", cells, given)
 
 
 def clustered_part(given):
-    first = AtspInstance("the first 36 of dsj1000", read("dsj1000.tsp").costs[:36, :36])
-    for instance in (first, clustered(36)):
+    first = AtspInstance("the first 36 of dsj1000", read("dsj1000.tsp", given).costs[:36, :36])
+    for instance in (first, clustered(size_of(36, given))):
         against_whole(instance, given.formulations or ["GP2", "GP4", "NEW2", "NEW4"], given.cap)
 
 
 def ggp_part(given):
-    against_whole(read("br17.atsp"), ["GGP"], given.cap)
+    against_whole(read("br17.atsp", given), ["GGP"], given.cap)
 
 
 def flows_part(given):
     """CLAUS has the bound of DFJ, from n times the columns."""
     heading("CLAUS beside DFJ, on ftv170", "", "DFJ, s", "CLAUS, s", "ratio")
-    cells = [(read("ftv170.atsp").costs, name, 3600) for name in ("DFJ", "CLAUS")]
+    cells = [(read("ftv170.atsp", given).costs, name, 3600) for name in ("DFJ", "CLAUS")]
     for label, cold in (("as a command's first cell", True), ("with routines loaded", False)):
         dfj, claus = measure(CHECKOUT, cells, cold=cold)
         check_agree(claus, dfj)
@@ -144,12 +151,12 @@ def flows_part(given):
 
 def hard_part(given):
     files = {"CLAUS": "ftv170.atsp", "PQ": "ftv170.atsp", "NEW5": "kro124p.atsp"}
-    cells = [(read(files[name]), name) for name in given.formulations or files]
+    cells = [(read(files[name], given), name) for name in given.formulations or files]
     against_released("Large models", cells, given)
 
 
 def exact_part(given):
-    cells = [(read("ftv35.atsp"), name) for name in given.formulations or ("GP8", "NEW5")]
+    cells = [(read("ftv35.atsp", given), name) for name in given.formulations or ("GP8", "NEW5")]
     against_released("Solved and certified", cells, given, exact=True)
 
 
@@ -170,9 +177,13 @@ def kinds_part(given):
 def large_part(given):
     """Ten times the 35 cities of the literature's tables, and DFJ beyond."""
     heading("Large instances", "formulation", "instance", "bound", "seconds", "peak GB")
-    instance = hullmark.generate(350, seed=SEED, kind="perturbed")
+    instance = hullmark.generate(size_of(350, given), seed=SEED, kind="perturbed")
     cells = [(instance, name) for name in given.formulations or ("DL", "GG", "GP2", "NEW2", "DFJ")]
-    for one, name in [*cells, (read("rbg443.atsp"), "DFJ"), (read("pr1002.tsp"), "DFJ")]:
+    for one, name in [
+        *cells,
+        (read("rbg443.atsp", given), "DFJ"),
+        (read("pr1002.tsp", given), "DFJ"),
+    ]:
         run = timed(ours, one, name, cap=given.cap)
         value = "" if run.value is None else f"{run.value:.4f}"
         show(name, one.name, value, f"{run.sign}{run.seconds:.2f}", f"{run.memory:.2f}")
@@ -181,21 +192,18 @@ def large_part(given):
 def own_part(given):
     """The problems in examples/, which bring no routine of their own."""
     random, table = np.random.default_rng(SEED), Ratios("A user's problems", "whole")
-    sites, clients, demand = (
-        random.random((100, 2)),
-        random.random((1000, 2)),
-        random.integers(5, 35, 1000),
-    )
+    sites, clients = (random.random((size_of(count, given), 2)) for count in (100, 1000))
+    demand = random.integers(5, 35, len(clients))
     distances = np.linalg.norm(sites[:, None] - clients[None, :], axis=2)
     costs = np.rint(100 * distances * demand).astype(int)
-    plants = {"f": random.integers(2000, 6000, 100), "c": costs, "d": demand}
+    plants = {"f": random.integers(2000, 6000, len(sites)), "c": costs, "d": demand}
     name = str(CHECKOUT / "examples" / "facility.py:STRONG")
     mine = timed(ours, plants, name)
     table.add("facility STRONG, 100 by 1,000", mine, baseline(plants, name, mine, given.cap))
     # Subtour rows cannot be listed. Multicommodity flows have the same bound.
-    instance = hullmark.generate(60, seed=SEED, kind="euclidean")
+    instance = hullmark.generate(size_of(60, given), seed=SEED, kind="euclidean")
     graph, trees = (
-        {"c": instance.costs * (1 - np.eye(60, dtype=int))},
+        {"c": instance.costs * (1 - np.eye(instance.n, dtype=int))},
         CHECKOUT / "examples" / "spanning_tree.py",
     )
     mine = timed(ours, graph, f"{trees}:MCF")
@@ -213,7 +221,7 @@ def workers_part(given):
     """On the clock, so it needs two idle cores. Each cluster has solved a table beforehand."""
     from distributed import LocalCluster
 
-    instances = [read(f"ftv{size}.atsp") for size in (33, 35, 38, 44)]
+    instances = [read(f"ftv{size}.atsp", given) for size in (33, 35, 38, 44)]
     heading("GP7, GP8, NEW5 and SST on ftv33 to ftv44", "Dask workers", "seconds", "speed-up")
     names, seconds, tables = "GP7,GP8,NEW5,SST", [], []
     for count in (1, 2):
@@ -221,7 +229,9 @@ def workers_part(given):
         with LocalCluster(n_workers=count, **settings) as cluster:
             address = cluster.scheduler_address
             hullmark.bounds(
-                [hullmark.generate(18, seed=k) for k in range(2)], names, scheduler=address
+                [hullmark.generate(size_of(18, given), seed=k) for k in range(2)],
+                names,
+                scheduler=address,
             )
             start = time.perf_counter()
             tables.append(hullmark.bounds(instances, names, scheduler=address))
@@ -235,7 +245,7 @@ def peers_part(given):
     import cvxpy  # noqa: F401
     import pyomo.environ  # noqa: F401
 
-    instance = read("ftv35.atsp")
+    instance = read("ftv35.atsp", given)
     heading("Peers, on ftv35", "formulation", "hullmark, s", "Pyomo, s", "CVXPY, s")
     for name in ("NEW4", "CLAUS"):
         mine = timed(ours, instance, name)
@@ -250,8 +260,10 @@ def sweep_part(given):
     listable = [f.name for f in CATALOGUE if not any(rows.exponential for rows in f.rows)]
     heading("The least ratios", "instance", "formulations", "least ratios")
     for position, file in enumerate(given.instances or SWEPT.split()):
-        instance, ratios = read(file), []
-        names = given.formulations or (QUADRATIC if position else set(listable) - {"GGP"})
+        instance, ratios = read(file, given), []
+        names = given.formulations or (
+            QUADRATIC if position or given.quick else set(listable) - {"GGP"}
+        )
         for name in sorted(names):
             mine = timed(ours, instance, name)
             theirs = baseline(instance, name, mine, max(1.5 * mine.seconds, 0.3))
@@ -285,9 +297,12 @@ def main():
     parser.add_argument("--instances", nargs="+", help="TSPLIB files, for the part sweep")
     parser.add_argument("--sizes", nargs="+", type=int, default=[35, 70, 170], help="for kinds")
     parser.add_argument("--released", type=Path, help=f"a folder with {RELEASED} unpacked")
+    parser.add_argument("--quick", action="store_true", help="every part on tiny instances")
     given = parser.parse_args()
+    if given.quick:
+        given.sizes, given.instances = [QUICK], ["ftv33.atsp"]
     for name, size in (("DFJ", 31), ("CLAUS", 31), ("NEW5", 16), ("PQ", 31)):
-        ours(hullmark.generate(size), name)
+        ours(hullmark.generate(size_of(size, given)), name)
     for part in given.parts:
         PARTS[part](given)
 

@@ -62,7 +62,7 @@ def find_layers(whole: Part) -> Layers | None:
         if _passes_flow_on(family, rows) and _joined(ends, rows, count):
             families.append(family)
             count += len(rows)
-    is_arc = (ends >= 0).any(axis=0)
+    is_arc = (ends[0] >= 0) | (ends[1] >= 0)
     if not families or np.any(whole.model.lower[is_arc] != 0):
         return None
     totals, side = [], [Batch.empty(is_arc.size)]

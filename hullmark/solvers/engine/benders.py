@@ -89,7 +89,7 @@ class Benders:
             spans = (whole.model.columns.families[v.name].span for v in family.variables)
             return family.sense == "==" and not any(unbounded[span].any() for span in spans)
 
-        others = {f: rows for f in blocks.index if f in whole.listed if len(rows := self._rest(f))}
+        others = {f: rest for f in blocks.index if f in whole.listed if len(rest := self._rest(f))}
         equations = [self._numbered(f, rows) for f, rows in others.items() if conserves(f)]
         large = np.count_nonzero(inside) >= FLOWS_FROM
         self._conservation = _BlockRows.join(equations) if equations and large else None

@@ -77,10 +77,12 @@ def find_blocks(whole: Part) -> Blocks | None:
     return Blocks(whole, names, of_column, index, [f for f in touching if f not in index], small)
 
 
-def _children(whole: Part, rows: BoundingRows) -> set[str]:
+def _children(whole: Part, rows: BoundingRows) -> list[str]:
+    """The families of which these rows bound most columns; a few are an accident of the data."""
     mask = np.zeros(whole.cost.size, dtype=bool)
     mask[rows.children.indices] = True
-    return whole.families_in(mask)
+    families = whole.model.columns.families.items()
+    return [name for name, f in families if 2 * np.count_nonzero(mask[f.span]) > f.tuples.count]
 
 
 def _with_neighbours(whole: Part, names: set[str], parents: np.ndarray) -> list[str]:

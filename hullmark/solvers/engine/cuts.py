@@ -78,6 +78,7 @@ class CutMaker:
         lower = np.bincount(block, duals * rows.rhs, count) - self._most_inside(reduced, count)
         cut, columns, values = map(np.concatenate, zip(*entries, strict=True))
         positions = self._master.columns
+        assert isinstance(positions, np.ndarray)
         places = cut.astype(np.int32), np.searchsorted(positions, columns).astype(np.int32)
         matrix = sparse.csr_array((values, places), shape=(count, self._master.cost.size))
         matrix.eliminate_zeros()

@@ -85,7 +85,7 @@ class Part:
             return ledger.number(self.model.rows(family))
         grid = Grid(self.model, family)
         mask, tuples = grid.mask, grid.indices
-        count = np.count_nonzero(mask)
+        count = int(np.count_nonzero(mask))
         return grid.all_rows(
             ledger.reserve(family, count, lambda at: tuples(np.flatnonzero(mask)[at]))
         )

@@ -189,7 +189,7 @@ class _PathSearch:
         reduced = layers.whole.cost - duals @ layers.side.matrix - nodes @ layers.nodes.matrix
         totals = [rows.absorb(reduced) for rows in layers.totals]
         value = duals @ layers.side.rhs + least_in_box(reduced, model.lower, model.upper)
-        ids = np.concatenate([rows.ids for rows in (layers.side, layers.nodes, *layers.totals)])
+        ids = np.concatenate([layers.side.ids, layers.nodes.ids, *(t.ids for t in layers.totals)])
         multipliers = np.concatenate([duals, nodes, *totals])
         self._state.offer(Bound(float(value), ids, multipliers, reduced, slice(None)))
 

@@ -232,7 +232,8 @@ class Structure:
     @property
     def layered(self) -> bool:
         """Whether each priced column stands for many, as an arc for its copies in time or load."""
-        return np.count_nonzero(self.child) > _CHILDREN_IF_LAYERED * np.count_nonzero(self.priced)
+        children, priced = np.count_nonzero(self.child), np.count_nonzero(self.priced)
+        return bool(children > _CHILDREN_IF_LAYERED * priced)
 
     def present(self, chosen: np.ndarray) -> np.ndarray:
         """The mask of the columns that can be positive if only the `chosen` priced ones are."""
