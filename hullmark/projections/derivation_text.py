@@ -107,7 +107,7 @@ class _Printer:
         for family in (f for f in b.to_json()["variables"] if f["name"] in images):
             at = [index(binder["index"]) for binder in family["over"]["for"]]
             if images[family["name"]] != [{"times": 1, "variable": family["name"], "at": at}]:
-                image = self.out.added(self.trees.terms(images[family["name"]]))
+                image = self.out.added(self.trees.guarded_terms(images[family["name"]]))
                 lines.append((self.trees.variable(family["name"], at), f"= {image}"))
         if lines:
             mean = any(f["unordered"] and f["name"] in images for f in b.to_json()["variables"])

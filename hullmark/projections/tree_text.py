@@ -9,7 +9,7 @@ from typing import Any
 from hullmark.algebra import Formulation, Range
 from hullmark.algebra.scalars import Condition, Scalar, as_scalar
 from hullmark.algebra.sets import Binder, Domain
-from hullmark.certificates.checker.trees import EVERYWHERE, index
+from hullmark.certificates.checker.trees import EVERYWHERE, bound_in, index, indices_in
 from hullmark.projections.writer import Writer
 
 _CONDITIONS = ("eq", "ne", "le", "lt", "and", "or", "not", "implicit", "member", "arc", "joined")
@@ -142,6 +142,23 @@ class TreeText:
             for term in terms
             if not self._node(term["times"]).is_number(0)
         ]
+
+    def guarded_terms(self, terms: Sequence[Any]) -> list[tuple[bool, str]]:
+        """The same, with the conditions that they share, on indices from outside, stated once."""
+        groups: dict[str, list[Any]] = {}
+        for term in terms:
+            over = term.get("sum", EVERYWHERE)
+            outer = [c for c in over["where"] if indices_in(c).isdisjoint(bound_in(over["for"]))]
+            inner = {**over, "where": [c for c in over["where"] if c not in outer]}
+            guard = self.domain({"for": [], "where": outer})
+            groups.setdefault(guard, []).append({**term, "sum": inner})
+        parts = []
+        for guard, group in groups.items():
+            written = self.terms(group)
+            body = self.out.added(written)
+            body = f"({body})" if self.out.latex and (written[1:] or body[0] == "-") else body
+            parts += [(False, self.notation.word("guarded", guard, body))] if guard else written
+        return parts
 
     def constraint(self, family: Any) -> str:
         """A row family, with its negative terms on the right."""

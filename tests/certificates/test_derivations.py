@@ -20,6 +20,8 @@ from hullmark.algebra import (
     each,
     increasing,
     indices,
+    maximum,
+    minimum,
     size,
 )
 from hullmark.algebra.notation import LATEX, TEXT
@@ -278,6 +280,32 @@ def test_a_limit_on_data_holds_only_on_its_domain_and_in_its_own_declaration():
     _, proof = prove_for_all_sizes(a, b, {"m": 1})
     assert replay(pair(a, b) | proof, 3, Audit()) == {"m": 3}
     refused(pair(weighted(lower=0)[1], weighted()[1]) | proof, "declared in two ways")
+
+
+def test_a_minimum_is_at_most_its_arguments_and_no_more_is_known():
+    big, (k, later) = Parameter("M", lower=1), indices("k u")
+    periods = Range("T", 1, n)
+    d = Parameter("d", over=periods, lower=0)
+    z, y = Variables("z", over=periods), Variables("y", over=periods, upper=1)
+    problem = Problem("set-ups", [z, y], Sum(z[k], k))
+    rest = Sum(d[later], over=each(later, among=periods.between(k, n)))
+
+    def set_up(name, limit):
+        return Formulation(
+            name, problem, [Rows("set_up", z[k] <= limit * y[k], each(k, among=periods))]
+        )
+
+    tight, loose, plain = (
+        set_up("A", minimum(big, rest)),
+        set_up("A", maximum(big, rest)),
+        set_up("B", big),
+    )
+    _, proof = prove_for_all_sizes(tight, plain, {"n": 1})
+    assert replay(pair(tight, plain) | proof, 4, Audit()) == {"n": 4}
+    assert "(M - min(M, sum(" in written_proof(tight, plain, proof, TEXT)
+    swapped = json.loads(json.dumps(proof).replace('"min"', '"max"'))
+    refused(pair(loose, plain) | swapped, "may be negative")
+    assert prove_for_all_sizes(plain, tight, {"n": 1}) is None
 
 
 def test_an_order_that_matters_is_not_dropped():

@@ -4,6 +4,7 @@ Code that needs to know more raises `Open`, and `branches` runs it again with ea
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from fractions import Fraction
 from math import ceil, floor
 from typing import Any, NamedTuple, TypeAlias, TypeVar
@@ -199,6 +200,22 @@ def as_position(value: Value) -> Position:
     if not whole or value - symbol(base) != offset:
         raise Rejected("a subscript is no position shifted by a whole number")
     return Position(base, int(offset))
+
+
+def value_of(subscript: Subscript) -> Any:
+    """What an index is bound to for this subscript."""
+    return symbol(*subscript) if type(subscript) is Position else subscript
+
+
+@contextmanager
+def readable() -> Iterator[None]:
+    """Skip the rest of a block if there is no rule for what it reads."""
+    try:
+        yield
+    except BeyondLimit:
+        raise
+    except Rejected:
+        pass
 
 
 def equal(left: Any, right: Any, case: Case) -> bool:

@@ -11,15 +11,15 @@ from itertools import combinations, permutations
 from typing import Any
 
 from . import strict
-from .cases import SET_SIZE, Case, Pool, as_position, at_most, equal, spellings
+from .cases import SET_SIZE, Case, Pool, as_position, at_most, equal, readable, spellings, value_of
 from .facts import Within
 from .pairs import within
 from .pools import CONSTANT, Piece, Reader
 from .proof import Goal, Proof, Stage, rows_by_name
 from .quotients import Value, symbol
 from .replay import Expansion
-from .strict import Audit, BeyondLimit, Rejected, fields, require, shown
-from .sums import Sums, value_of
+from .strict import Audit, Rejected, fields, require, shown
+from .sums import Sums
 from .terms import Scope
 from .trees import EVERYWHERE, Unordering
 from .values import Built, Detour, Env
@@ -91,12 +91,9 @@ class Deriver:
 
     def _at_least(self, condition: Any, env: Env, case: Case) -> list[Case]:
         """The parts in which a condition holds; or, if no rule can tell, the whole case."""
-        try:
+        with readable():
             return self.reader.meeting([condition], env, case)
-        except BeyondLimit:
-            raise
-        except Rejected:
-            return [case]
+        return [case]
 
     def with_neighbours(self, case: Case) -> Iterator[Case]:
         """The cases of which known members of the circuit follow each other."""

@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 
 from .cases import ARC, Case, Entry, Member, Position, Subscript, entry_of, spellings
 from .pools import CONSTANT, Piece, Reader
-from .quotients import Quotient, Terms, Value, numerators, summed, symbol
+from .quotients import Quotient, Terms, Value, numerators, summed
 from .strict import BeyondLimit, require, shown
 from .trees import EVERYWHERE
 from .values import Env
@@ -173,11 +173,6 @@ def occurrence(pattern: Pattern, named: Case) -> Zone | None:
     members = {at for _, subscripts in pattern for at in subscripts if type(at) is Member}
     case = named._replace(members=tuple({*named.members, *members})).populated()
     return case and case.zone
-
-
-def value_of(subscript: Subscript) -> Any:
-    """What an index is bound to for this subscript."""
-    return symbol(*subscript) if type(subscript) is Position else subscript
 
 
 def _varies(entry: Entry, named: Case) -> bool:

@@ -4,7 +4,9 @@ A method raises `Open` if the case does not decide its answer. The arguments are
 docs/proof-rules.md. The kernel must have found the trees well formed.
 """
 
+import json
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from itertools import pairwise
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
@@ -17,19 +19,25 @@ from .cases import (
     Chosen,
     Entry,
     Member,
+    Open,
     as_position,
     at_most,
     branches,
     entry_of,
     equal,
+    readable,
     spellings,
+    value_of,
 )
 from .quotients import Quotient, Value, inverse, numerators, substituted, symbol
 from .strict import Audit, BeyondLimit, Rejected, require, shown
+from .trees import bound_in, nodes_in, renamed
 
 Env: TypeAlias = Mapping[str, Any]
 """The value of each index: a `Member`, a number or a position, or a set."""
 
+ARGUMENT = "_a"
+"""How the indices that an extremum reads begin, in its name."""
 _MOST_NUMBERS = 8
 T = TypeVar("T")
 
@@ -84,10 +92,10 @@ class Values:
             return self.size(env[args[0][1]], case)
         if op == "sum":
             return self._total(args[0], args[1], env, case)
-        require(op in ("add", "mul", "div", "min", "max"), f"{shown(op)} has no rule for all sizes")
-        left, right = (self.number(arg, env, case) for arg in args)
         if op in ("min", "max"):
-            return left if case.at_most_zero(left - right) == (op == "min") else right
+            return self._extremum(node, env, case)
+        require(op in ("add", "mul", "div"), f"{shown(op)} has no rule for all sizes")
+        left, right = (self.number(arg, env, case) for arg in args)
         result = (
             left + right
             if op == "add"
@@ -106,11 +114,17 @@ class Values:
         """Whether it can show that the value is at least 0, or above 0, throughout the case."""
         if not isinstance(value, Quotient):
             return value > 0 if strictly else value >= 0
+        for name in sorted(s for s in value.symbols if s in self.entries):
+            if self.entries[name][0] not in self.data and any(name in m for m in value.top):
+                return any(
+                    self.positive(substituted(value, {name: limit}), case, strictly)
+                    for limit in self.limits_of(name, case)
+                )
         limited = {}
         for name in (s for monomial in value.top for s in monomial if s.startswith(DATUM)):
             declared = self.data[self.entries[name][0]] or {}
             ends = [(declared.get(end), sign) for end, sign in (("lower", 1), ("upper", -1))]
-            usable = [(end, sign) for end, sign in ends if _is_number(end)]
+            usable = [(end, sign) for end, sign in ends if is_number(end)]
             if not usable:
                 return False
             limited[name] = self.number(usable[0][0], {}, case) + usable[0][1] * symbol(name)
@@ -216,6 +230,36 @@ class Values:
             binary = [declared["lower"], declared["upper"], declared["integer"]] == [0, 1, True]
             if binary and all(type(at) in (int, Member) for at in entry[1]):
                 return int(case.fact(entry))
+        return self._symbol(entry)
+
+    def _extremum(self, node: Any, env: Env, case: Case) -> Value:
+        """If no case decides it, an entry of data whose name is its tree, in standard indices."""
+        with readable():
+            left, right = (self.number(arg, env, case) for arg in node[1:])
+            return left if case.at_most_zero(left - right) == (node[0] == "min") else right
+        read = list(dict.fromkeys(n[1] for n in nodes_in(node) if n[0] == "index"))
+        free = [name for name in read if name in env]
+        names = {name: f"_b{k}" for k, name in enumerate(read + sorted(bound_in(node) - {*read}))}
+        names |= {name: f"{ARGUMENT}{k}" for k, name in enumerate(free)}
+        values = [env[name] for name in free]
+        require(
+            not any(type(v) in (Chosen, Built, Detour) for v in values), "an extremum reads a set"
+        )
+        at = tuple(v if type(v) in (int, Member) else as_position(v) for v in values)
+        return self._symbol((json.dumps(renamed(node, names), sort_keys=True), at))
+
+    def limits_of(self, name: str, case: Case) -> Iterator[Value]:
+        """The symbol of an extremum as each of its arguments, less or plus a new symbol."""
+        (op, *args), at = json.loads(self.entries[name][0]), self.entries[name][1]
+        env = {f"{ARGUMENT}{k}": value_of(subscript) for k, subscript in enumerate(at)}
+        for arg in args:
+            limit = None
+            with readable(), suppress(Open):
+                limit = Quotient.of(self.number(arg, env, case))
+            if limit is not None and not limit.bottom:
+                yield limit + (-1 if op == "min" else 1) * symbol(f"+{name}")
+
+    def _symbol(self, entry: Entry) -> Value:
         name = self._symbols.setdefault(entry, f"{DATUM}{len(self._symbols)}")
         self.entries[name] = entry
         return symbol(name)
@@ -258,5 +302,5 @@ class Values:
             yield from (case.meeting(binder["sort"], side) for side in case.sides(binder["sort"]))
 
 
-def _is_number(node: Any) -> bool:
+def is_number(node: Any) -> bool:
     return type(node) is int or (type(node) is list and node[0] == "number")

@@ -19,6 +19,7 @@ from hullmark.certificates.checker.networks import extension
 from hullmark.certificates.checker.pools import Reader
 from hullmark.certificates.checker.proof import Stage, extended, to_derive
 from hullmark.certificates.checker.strict import Audit, BeyondLimit, Rejected
+from hullmark.certificates.checker.trees import nodes_in
 from hullmark.errors import TooLargeError
 from hullmark.projections.all_sizes.candidates import Candidates
 from hullmark.projections.all_sizes.deriving import Derivations, NoProof
@@ -69,12 +70,15 @@ class _Search:
             list(self.least), {k: declared.get(k) for k in read - set(self.least)}, audit
         )
         self.taken = read | {family["name"] for form in (a, b) for family in form["variables"]}
+        self._unshared = [family for family in b["rows"] if family not in a["rows"]]
+        wanted = nodes_in([self._unshared, b["variables"]])
+        self._wanted = {node[1] for node in wanted if node[0] == "parameter"} & {*self.reader.data}
         self._candidates: dict[str, Candidates] = {}
 
     def proofs(self) -> Iterator[dict[str, Any]]:
         variables = self.a["variables"] + self.b["variables"]
         variables += [declared for declared in self.reader.data.values() if declared]
-        of_b = [(self.b, family) for family in self.b["rows"]]
+        of_b = [(self.b, family) for family in self._unshared]
         of_a = [(self.a, family) for family in self.a["rows"]]
         options = [pools_of(variables, of_a + of_b), pools_of(variables, of_b)]
         for pools, plan in product(
@@ -147,6 +151,6 @@ class _Search:
     def _derivations(self, stage: Stage, least: dict[str, int], pools: Any) -> Derivations:
         deriver = Deriver(stage, first_case(least, pools, self.reader), self.reader)
         candidates = self._candidates.setdefault(
-            repr((stage.known, pools)), Candidates(deriver, pools)
+            repr((stage.known, pools)), Candidates(deriver, pools, self._wanted)
         )
         return Derivations(deriver, candidates, self.taken)

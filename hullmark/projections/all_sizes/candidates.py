@@ -7,23 +7,26 @@ A candidate carries those that vary within its sum as its `factor`.
 
 from __future__ import annotations
 
+import json
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from itertools import combinations_with_replacement, product
 from math import prod
 from typing import Any, NamedTuple
 
-from hullmark.certificates.checker.cases import Case, Member, Open
+from hullmark.certificates.checker.cases import Case, Member, Open, readable
 from hullmark.certificates.checker.derivations import Deriver
-from hullmark.certificates.checker.quotients import Value, symbol
-from hullmark.certificates.checker.strict import Rejected
+from hullmark.certificates.checker.quotients import Quotient, Value, symbol
 from hullmark.certificates.checker.sums import Part
 from hullmark.certificates.checker.trees import index
-from hullmark.certificates.checker.values import Env
+from hullmark.certificates.checker.values import ARGUMENT, Env, is_number
 from hullmark.certificates.checker.zones import Limit, Zone
 from hullmark.projections.all_sizes import spelling
 from hullmark.projections.all_sizes.spelling import SET
-from hullmark.projections.all_sizes.terms import Reach, Terms, readable
+from hullmark.projections.all_sizes.terms import Reach, Terms
+
+_ENDS = ("lower", 1), ("upper", -1)
 
 
 class Candidate(NamedTuple):
@@ -56,9 +59,10 @@ def basis_of(zone: Zone, degree: int) -> list[tuple[int, Value]]:
 
 
 class Candidates:
-    """Those of one declaration. `pools` is the certificate's field."""
+    """Those of one declaration. `pools` is the certificate's field, `wanted` the goals' data."""
 
-    def __init__(self, deriver: Deriver, pools: Mapping[str, Any]) -> None:
+    def __init__(self, deriver: Deriver, pools: Mapping[str, Any], wanted: set[str]) -> None:
+        self._wanted = wanted
         self.deriver, self.reader, self.pools = deriver, deriver.reader, pools
         self.terms = Terms(self.reader, pools)
         self._known: dict[Any, list[Candidate]] = {}
@@ -122,26 +126,42 @@ class Candidates:
         return products(slacks_of(use.zone, limits) + list(self._data_slacks(use)), degree)
 
     def _data_slacks(self, case: Case) -> Iterator[Value]:
+        """Of the data that the goals read, and of A's minima and maxima, at the case's indices."""
         env = spelling.bindings(case)
-        for name, declared in sorted(self.reader.data.items()):
+        for sorts, gap in self._gaps(case):
+            options = [[k for k, v in env.items() if k != SET and _sort(v) == s] for s in sorts]
+            for names in product(*options):
+                values = {f"{ARGUMENT}{k}": env[name] for k, name in enumerate(names)}
+                slack: Value = 0
+                with readable(), suppress(Open):
+                    slack = self.reader.number(gap, values, case)
+                if (
+                    isinstance(slack, Quotient)
+                    and not slack.bottom
+                    and self.reader.positive(slack, case)
+                ):
+                    yield slack
+
+    def _gaps(self, case: Case) -> Iterator[tuple[list[str | None], Any]]:
+        """Differences that are not negative, each with the pooled sort of every index."""
+        for name in sorted(self._wanted):
+            declared = self.reader.data[name]
             binders = declared["over"]["for"] if declared else []
-            options = [
-                [
-                    index(k)
-                    for k, v in env.items()
-                    if k != SET and _sort(v) == (b["sort"] if b["sort"] in case.pools else None)
-                ]
-                for b in binders
-            ]
-            for at, (end, sign) in product(product(*options), (("lower", 1), ("upper", -1))):
-                if declared and declared[end] is not None:
-                    try:
-                        gap = ["add", ["parameter", name, *at], ["mul", -1, declared[end]]]
-                        slack = sign * self.reader.number(gap, env, case)
-                    except (Open, Rejected, KeyError):
-                        continue
-                    if self.reader.positive(slack, case):
-                        yield slack
+            datum = ["parameter", name, *(index(f"{ARGUMENT}{k}") for k in range(len(binders)))]
+            sorts = [binder["sort"] if binder["sort"] in case.pools else None for binder in binders]
+            ends = [(declared[end], sign) for end, sign in _ENDS if declared]
+            # The checker goes by the first limit that is a number.
+            for end, sign in [(end, sign) for end, sign in ends if is_number(end)][:1]:
+                yield sorts, _gap(datum, end, sign)
+        entries = self.reader.entries.values()
+        for name, at in {k: at for k, at in entries if k not in self.reader.data}.items():
+            extremum = json.loads(name)
+            for arg in extremum[1:]:
+                yield list(map(_sort, at)), _gap(extremum, arg, 1 if extremum[0] == "max" else -1)
+
+
+def _gap(value: Any, limit: Any, sign: int) -> Any:
+    return ["mul", sign, ["add", value, ["mul", -1, limit]]]
 
 
 def _sort(value: Any) -> str | None:

@@ -12,7 +12,7 @@ from functools import cached_property
 from itertools import combinations_with_replacement, product
 from typing import Any, NamedTuple
 
-from hullmark.certificates.checker.cases import ARC, SET_SIZE, Case
+from hullmark.certificates.checker.cases import ARC, SET_SIZE, Case, readable
 from hullmark.certificates.checker.derivations import Deriver
 from hullmark.certificates.checker.proof import Goal
 from hullmark.certificates.checker.quotients import Value
@@ -27,7 +27,7 @@ from hullmark.projections.all_sizes.candidates import (
     basis_of,
 )
 from hullmark.projections.all_sizes.identities import SCALE, Identity, Program, far_point
-from hullmark.projections.all_sizes.terms import Reach, readable
+from hullmark.projections.all_sizes.terms import Reach
 from hullmark.projections.all_sizes.wording import cases_of, written_terms
 
 REACHES = (Reach(0, 0, 0), Reach(0, 0, 1), Reach(2, 2, 1))

@@ -10,7 +10,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from hullmark.certificates.checker.cases import Case
+from hullmark.certificates.checker.cases import Case, readable
 from hullmark.certificates.checker.pools import Piece
 from hullmark.certificates.checker.quotients import Value
 from hullmark.certificates.checker.sums import Part
@@ -31,12 +31,12 @@ from hullmark.projections.all_sizes.deriving import (
     cost_of,
 )
 from hullmark.projections.all_sizes.identities import SCALE, Identity, Program, far_point
-from hullmark.projections.all_sizes.terms import Reach, readable
+from hullmark.projections.all_sizes.terms import Reach
 from hullmark.projections.all_sizes.wording import cases_of, written_terms
 
 _LOW_DEGREES, _HIGH_DEGREES = range(3), range(3, 5)
 _SIDES = {"<=": [1], ">=": [-1], "==": [1, -1]}
-_TERM_COST = 20  # A short map matters most to a reader.
+_TERM_COST = 4, 20  # In an own and an auxiliary variable. A short map matters most to a reader.
 
 
 class _Source(NamedTuple):
@@ -177,7 +177,10 @@ class _Joint:
         far, basis = far_point(everywhere, sizes, beyond), basis_of(everywhere, degree or 0)
         program = Program(basis, self._reader.audit)
         for unknown, (term, _), power in self._coefficients():
-            cost = _TERM_COST * 2**power * (1 + len(term["sum"]["for"]) / 4)
+            auxiliary = (
+                "variable" in term and term["variable"] not in self._deriver.stage.known["own"]
+            )
+            cost = _TERM_COST[auxiliary] * 2**power * (1 + 2 * len(term["sum"]["for"]))
             program.declare(unknown, basis, True, cost)
         for at, (identity, candidates) in enumerate(self._rows):
             case = identity.case

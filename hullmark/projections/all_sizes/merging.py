@@ -9,11 +9,10 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from hullmark.certificates.checker.cases import Case, Member, as_position
+from hullmark.certificates.checker.cases import Case, Member, as_position, readable
 from hullmark.certificates.checker.derivations import Deriver
 from hullmark.certificates.checker.trees import index, indices_in
 from hullmark.projections.all_sizes.spelling import bindings
-from hullmark.projections.all_sizes.terms import readable
 
 
 def merged(

@@ -6,6 +6,7 @@ was met, `_p0` the first position and `_S` the set. `with_names` gives them thei
 
 from __future__ import annotations
 
+import json
 from collections.abc import Collection, Iterator, Mapping
 from fractions import Fraction
 from functools import reduce
@@ -29,7 +30,7 @@ from hullmark.certificates.checker.cases import (
 from hullmark.certificates.checker.quotients import Quotient, Value, symbol
 from hullmark.certificates.checker.strict import Number
 from hullmark.certificates.checker.trees import index, renamed
-from hullmark.certificates.checker.values import Env
+from hullmark.certificates.checker.values import ARGUMENT, Env
 from hullmark.certificates.checker.zones import ZERO, Limit, Zone
 
 SET, ELEMENT = "_S", "_e"
@@ -57,11 +58,22 @@ def subscript_tree(at: Subscript) -> Any:
 
 
 def _symbol_tree(name: str, entries: Mapping[str, Entry]) -> Any:
+    if name in entries and not entries[name][0].isidentifier():
+        at = {f"{ARGUMENT}{k}": subscript_tree(s) for k, s in enumerate(entries[name][1])}
+        return _put(json.loads(entries[name][0]), at)
     if name in entries:
         return ["parameter", entries[name][0], *map(subscript_tree, entries[name][1])]
     if name.startswith(POSITION):
         return index(str(index_name(symbol(name))))
     return ["size", index(SET)] if name == SET_SIZE else ["parameter", name]
+
+
+def _put(tree: Any, values: Mapping[str, Any]) -> Any:
+    if type(tree) is dict:
+        return {key: _put(part, values) for key, part in tree.items()}
+    if type(tree) is list and tree[:1] == ["index"]:
+        return values.get(tree[1], tree)
+    return [_put(part, values) for part in tree] if type(tree) is list else tree
 
 
 def _shifted(name: str, offset: int) -> Any:
@@ -78,7 +90,8 @@ def quotient_tree(top: Value, bottom: Value, entries: Mapping[str, Entry]) -> An
     """A quotient of two polynomials, in lowest terms and in factors."""
     polynomials = [Quotient.of(top).top, Quotient.of(bottom).top]
     names = sorted({name for terms in polynomials for monomial in terms for name in monomial})
-    names.sort(key=lambda name: not name.isidentifier())  # n - |S|, not |S| - n
+    # n - |S|, not |S| - n; and C - min(C, d)
+    names.sort(key=lambda name: not (entries[name][0] if name in entries else name).isidentifier())
     ring = flint.fmpz_mpoly_ctx.get(("z", max(len(names), 1)), "lex")
     scale = lcm(*(c.denominator for terms in polynomials for c in terms.values()))
     above, below = (

@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from itertools import combinations, permutations, product
 from typing import Any, NamedTuple
 
-from hullmark.certificates.checker.cases import ARC, POSITION, Case
+from hullmark.certificates.checker.cases import ARC, POSITION, Case, readable
 from hullmark.certificates.checker.pools import Reader
-from hullmark.certificates.checker.strict import BeyondLimit, Rejected
 from hullmark.certificates.checker.trees import index, indices_in
 from hullmark.certificates.checker.values import Env
 from hullmark.projections.all_sizes import spelling
@@ -28,17 +26,6 @@ class Reach(NamedTuple):
     unnamed: int
     ends: int
     degree: int
-
-
-@contextmanager
-def readable() -> Iterator[None]:
-    """Skip the rest of a block if the checker has no rule for what it reads."""
-    try:
-        yield
-    except BeyondLimit:
-        raise
-    except Rejected:
-        pass
 
 
 class Terms:

@@ -48,7 +48,7 @@ def _named(
     term: Any, families: Mapping[str, Any], names: Mapping[str, str], taken: Collection[str]
 ) -> Any:
     if "at" not in term:
-        return renamed(term, names)
+        return spelling.with_names(term, dict.fromkeys(sorted(bound_in(term))), names, taken)[0]
     kinds = [at[0] if type(at) is list else "" for at in term["at"]]
     binders = families[term.get("row") or term["variable"]]["over"]["for"]
     own = {
@@ -56,7 +56,7 @@ def _named(
         for b, at, kind in zip(binders, term["at"], kinds, strict=True)
         if kind == "index"
     }
-    wished = {name: own.get(name) for name in sorted(bound_in(term["sum"]))}
+    wished = {name: own.get(name) for name in sorted(bound_in(term))}
     term, names = spelling.with_names(term, wished | {spelling.ELEMENT: None}, names, taken)
     term["at"] = [
         ["set", names[spelling.ELEMENT], at[2]] if kind == "set" else at
