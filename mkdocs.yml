@@ -111,7 +111,8 @@ plugins:
           options:
             extensions: [docs/theme/doctests.py]
             docstring_section_style: list
-            filters: ["!^_", "!^(walk|free_indices|substitute|is_number)$"]
+            filters: ["!^_", "!^(walk|free_indices|substitute|is_number|parameters)$"]
+            inherited_members: true
             members_order: source
             merge_init_into_class: true
             separate_signature: true

@@ -43,6 +43,7 @@ BOTH = (
     "compare --problem cvrp",
     "verify order",
 )
+QUICK = "compare MTZ DL GG"
 EXAMPLES = sorted((CHECKOUT / "examples").glob("*.py"))
 TODAY = ("ablate SD", *(f"compare {path.name}" for path in EXAMPLES))
 
@@ -76,7 +77,7 @@ def workplace(scratch, name, order):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cap", type=float, default=420, help="seconds for each command")
-    parser.add_argument("--quick", action="store_true", help="only the first line")
+    parser.add_argument("--quick", action="store_true", help="one small comparison")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch, released_tree() as released:
         archive = ["git", "-C", CHECKOUT, "archive", RELEASED, "results/order"]
@@ -87,10 +88,10 @@ def main():
         for tree, folder in ((released, then), (CHECKOUT, now)):
             elapsed(tree, "compare MTZ GG", folder, options.cap)  # compiles what is imported
         heading("Comparisons", "hullmark ...", "seconds", f"at {RELEASED}", "ratio")
-        for command in BOTH[:1] if options.quick else (*BOTH, *TODAY):
+        for command in [QUICK] if options.quick else (*BOTH, *TODAY):
             new = elapsed(CHECKOUT, command, now, options.cap)
             cells = [f"{new:.1f}" if new else f"> {options.cap:.0f}", "", ""]
-            if new and command in BOTH:
+            if new and command not in TODAY:
                 old = elapsed(released, command, then, options.cap)
                 sign, old = "> " * (old is None), old or options.cap
                 cells[1:] = f"{sign}{old:.0f}", f"{sign}{old / new:.1f}"

@@ -19,18 +19,26 @@ MODULES = (
     "hullmark.compare.diagram",
     *(f"hullmark.formulations.{problem.replace('-', '_')}" for problem in PROBLEMS),
 )
-# Public functions returned these types before any module exported them.
+# Results and their parts, by their modules in the first release. Users never construct them.
 RETURNED = (
+    "hullmark.algebra.counting:Count",
+    "hullmark.algebra.counting:Size",
     "hullmark.algebra.model:Model",
     "hullmark.certificates.certificate:Certificate",
+    "hullmark.certificates.proofs:Inequality",
+    "hullmark.certificates.support:SupportGraph",
+    "hullmark.compare.order.evidence:Link",
     "hullmark.compare.order.evidence:Relation",
+    "hullmark.compare.order.evidence:Separation",
     "hullmark.compare.order:StrengthOrder",
     "hullmark.compare.solving:Result",
     "hullmark.problems.base:Instance",
     "hullmark.problems.fetch:Fetched",
     "hullmark.projections.checking:Checked",
     "hullmark.projections.cut:Cut",
+    "hullmark.projections.facet_classes:ValidRow",
     "hullmark.projections.facets:Projection",
+    "hullmark.projections.implication:Gap",
     "hullmark.projections.membership:Membership",
 )
 

@@ -121,10 +121,12 @@ class Model(Generic[_Stated]):
 
     @cached_property
     def lower(self) -> np.ndarray:
+        """Each column's lower bound."""
         return self.column_bounds("lower")
 
     @cached_property
     def upper(self) -> np.ndarray:
+        """Each column's upper bound."""
         return self.column_bounds("upper")
 
     def column_bounds(self, end: str, exact: bool = False) -> np.ndarray:

@@ -65,6 +65,7 @@ class Checked(Mapping[str, Membership]):
 
     @property
     def undecided(self) -> dict[str, HullmarkError]:
+        """By name, the error of each formulation that has no answer."""
         return {k: found for k, found in self.outcomes.items() if isinstance(found, HullmarkError)}
 
     @property

@@ -49,14 +49,17 @@ class Findings:
 
     @property
     def summary(self) -> str:
+        """The sentences that stand above the table."""
         raise NotImplementedError
 
     @property
     def table(self) -> pd.DataFrame:
+        """What the command prints as CSV."""
         raise NotImplementedError
 
     @property
     def certificates(self) -> Mapping[str, Certificate]:
+        """By the names of their files."""
         raise NotImplementedError
 
     def save_certificates(self, folder: PathLike) -> list[Path]:

@@ -291,6 +291,7 @@ class Relation:
 
     @property
     def proof(self) -> str:
+        """The proof or the counterexample, as text."""
         return self._written(TEXT)
 
     @property
