@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence, Set
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial
@@ -130,7 +130,11 @@ def _table(parameter: Parameter, value: Any) -> np.ndarray | Keyed:
         value = from_pandas(value, parameter)
     if isinstance(value, Keyed):
         return value
-    if isinstance(value, set | frozenset):
+    if hasattr(value, "toarray"):  # a sparse matrix
+        value = value.toarray()
+    if isinstance(value, Set):  # The edges of a NetworkX graph are a set, and a mapping too.
+        if not parameter.binary:
+            raise InputError(f"a set gives a binary parameter, but {name} needs a value for each")
         return keyed(parameter, ((key, 1) for key in sorted(value, key=str)))
     if isinstance(value, Mapping):
         return keyed(parameter, value.items())

@@ -78,7 +78,7 @@ def keyed(parameter: Parameter, pairs: Iterable[Any], counted: Sequence[bool] = 
     """From pairs of a key and a value, where a value may be a dict with the further subscripts."""
     name, axes = parameter.name, len(parameter.domain.binders)
     entries = {}
-    for given, value in _flattened(pairs, ()):
+    for given, value in _flattened(pairs, (), axes):
         if axes > 1 and len(given) == 1 and isinstance(given[0], str):
             given = tuple(given[0].split(","))
         key = tuple(map(as_label, given))
@@ -93,11 +93,11 @@ def keyed(parameter: Parameter, pairs: Iterable[Any], counted: Sequence[bool] = 
     return Keyed(entries, tuple(counted) or (False,) * axes)
 
 
-def _flattened(pairs: Iterable[Any], before: tuple[Any, ...]) -> Iterable[Any]:
+def _flattened(pairs: Iterable[Any], before: tuple[Any, ...], axes: int) -> Iterable[Any]:
     for key, value in pairs:
         at = (*before, *(key if isinstance(key, tuple) else (key,)))
-        if isinstance(value, Mapping):
-            yield from _flattened(value.items(), at)
+        if isinstance(value, Mapping) and len(at) < axes:
+            yield from _flattened(value.items(), at, axes)
         else:
             yield at, value
 

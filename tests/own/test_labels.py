@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import sparse
 
 import hullmark
 from hullmark import (
@@ -58,6 +59,8 @@ def read(tmp_path):
         [(1, 2), (2, 3)],
         np.array([[0, 1], [1, 2]]),
         {"1,2": 1, "2,3": 1},
+        {(1, 2): "any", (2, 3): "thing"}.keys(),
+        sparse.csr_array(PATH),
         {"p,q": 1, "q,r": 1},
         pd.DataFrame({"to": [2, 3], "from": [1, 2]}),
         pd.DataFrame(PATH, [1, 2, 3], ["1", "2", "3"]),  # as read_csv gives it
@@ -106,6 +109,8 @@ def test_an_array_from_2_may_have_a_first_entry_whichever_comes_first(read):
     [
         ([A, W], {"a": {("z", "p"), ("p", "q")}, "w": [1, 2, 3]}, "w has no labels for V"),
         ([W], {"w": pd.Series([1, 2, 3], ["p", "q", "Total"])}, "w takes no totals"),
+        ([D], {"d": {(1, 2), (2, 1)}}, "d needs a value for each"),
+        ([A], {"a": {1: {2: {}}, 2: {1: {}}}}, r"a\[1,2\] is {}, not a number"),
         ([W], {"w": "1\n2\n\n4"}, "line 4: the cell above is empty"),
         ([W], {"w": {1: 4, "1": 5}}, r"w\[1\] is given twice"),
         ([D], {"d": ",10,20\n10,0,4\n20,5,0"}, r"d\[1,2\] is missing"),
