@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import numbers
 import re
+import unicodedata
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -44,7 +45,7 @@ def as_label(label: Any) -> Any:
     """`2`, `2.0` and `"2"` are one label."""
     if isinstance(label, str | float) and _WHOLE.fullmatch(str(label).strip()):
         return int(float(label))
-    return label.strip() if isinstance(label, str) else label
+    return unicodedata.normalize("NFC", label.strip()) if isinstance(label, str) else label
 
 
 def heads_values(word: Any, parameter: Parameter) -> bool:
@@ -142,6 +143,7 @@ class Labels:
             first = min(1, *(axis.first for axis in alike))
             seen = dict.fromkeys(label for axis in alike for label in axis.labels or ())
             if not all(isinstance(label, numbers.Integral) for label in seen):
+                _warn_of_mixture(list(seen), alike[0].range)
                 in_order = _names_in_order(list(seen), alike)
                 self._subscripts[sort] = {name: first + k for k, name in enumerate(in_order)}
                 continue
@@ -199,6 +201,14 @@ class _Axis:
     @property
     def first(self) -> int:
         return int(self.range.first.args[0]) if self.range.first.op == "number" else 1
+
+
+def _warn_of_mixture(labels: Sequence[Any], of: Range) -> None:
+    """One mistyped number turns all the others into names."""
+    words = [label for label in labels if not isinstance(label, numbers.Integral)]
+    if len(words) < len(labels):
+        text = f"the label {str(words[0])!r} of {of.symbol} is no subscript, so all are names"
+        warnings.warn(text, InputNote, stacklevel=2)
 
 
 def _names_in_order(names: Sequence[Any], axes: Sequence[_Axis]) -> Sequence[Any]:

@@ -83,6 +83,8 @@ def test_a_graph_with_no_edges(read):
     "table",
     [
         "node,site,value\n1,1,5\n2,1,6\n1,2,7\n2,2,8",
+        "Costs in euros\nc,remark,node,site\n5,new,1,1\n6,,2,1\n7,,1,2\n8,,2,2",
+        "Costs\n\n5,6\n7,8",
         "site,2,1\nLyon,6,5\nKyiv,8,7",
         pd.DataFrame(SQUARE).rename_axis(index="site", columns="node").T,
         pd.DataFrame(SQUARE, [1, 2], [1, 2]).rename_axis(index="i", columns="j").T.stack(),
@@ -111,6 +113,9 @@ def test_an_array_from_2_may_have_a_first_entry_whichever_comes_first(read):
         ([W], {"w": pd.Series([1, 2, 3], ["p", "q", "Total"])}, "w takes no totals"),
         ([D], {"d": {(1, 2), (2, 1)}}, "d needs a value for each"),
         ([A], {"a": {1: {2: {}}, 2: {1: {}}}}, r"a\[1,2\] is {}, not a number"),
+        ([W], {"w": "n/a\n2\n3"}, r"w\[1\] is 'n/a'"),
+        ([W], {"w": "p,#DIV/0!\nq,2\nr,3"}, r"w\[p\] is '#DIV/0!'"),
+        ([W], {"w": "p,\nq,2\nr,3"}, r"w\[p\] is missing"),
         ([W], {"w": "1\n2\n\n4"}, "line 4: the cell above is empty"),
         ([W], {"w": {1: 4, "1": 5}}, r"w\[1\] is given twice"),
         ([D], {"d": ",10,20\n10,0,4\n20,5,0"}, r"d\[1,2\] is missing"),
@@ -132,6 +137,7 @@ def test_what_could_be_misread_is_refused(read, parameters, given, message):
     ("parameters", "given", "note"),
     [
         ([A], {"a": "left,right\np,q"}, "took left and right for names"),
+        ([A], {"a": "1,2\n2,3x\n3,1"}, "the label '3x' of V is no subscript"),
         ([C], {"c": "Lyon,1,2\nKyiv,7,8"}, "if Lyon is a row"),
         (
             [A, Parameter("root", lower=1, upper=n, integer=True)],

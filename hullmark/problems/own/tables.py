@@ -5,9 +5,11 @@ list with a row for each entry, its subscripts first. Text where a number belong
 that the message can name the entry.
 """
 
+import re
 import warnings
 from collections.abc import Sequence
-from itertools import pairwise
+from dataclasses import replace
+from itertools import combinations, pairwise
 from typing import Any
 
 import pandas as pd
@@ -24,6 +26,9 @@ from hullmark.algebra.labels import (
 from hullmark.errors import InputNote
 from hullmark.problems.reading.rows import Row, looks_numeric
 
+_NO_VALUE = re.compile(r"n/?a|n\.a\.|null|none|missing|tbd|[-?]+|#.*[!?]|#n/a", re.IGNORECASE)
+_MOST_COLUMNS_SEARCHED = 20
+
 
 def parameter_from(rows: Sequence[Row], parameter: Parameter) -> Any:
     """A value that `algebra.data.fitted` takes."""
@@ -34,6 +39,7 @@ def parameter_from(rows: Sequence[Row], parameter: Parameter) -> Any:
                 raise row.error(f"{parameter.name} takes no totals: remove them", column)
     if not axes:
         return _number(rows, parameter.name)
+    rows = _named_columns(_without_title(rows), parameter)
     if _is_list(rows, parameter):
         return _listed(rows, parameter)
     if axes > 2:
@@ -51,6 +57,34 @@ def named_numbers(rows: Sequence[Row]) -> dict[str, Any]:
     return {}
 
 
+def _without_title(rows: Sequence[Row]) -> Sequence[Row]:
+    """Single cells of text are a title if a header or an empty line follows them."""
+    start = next((k for k, row in enumerate(rows) if len(row.cells) > 1), 0)
+    if not (start and all(_is_heading(row.cells[0]) for row in rows[:start])):
+        return rows
+    first = rows[start]
+    apart = first.line > rows[start - 1].line + 1 or all(map(_is_heading, first.cells[1:]))
+    return rows[start:] if apart else rows
+
+
+def _named_columns(rows: Sequence[Row], parameter: Parameter) -> Sequence[Row]:
+    """Of a list whose header names each subscript and the parameter, those columns alone."""
+    header, axes = rows[0].cells, len(parameter.domain.binders)
+    values = [k for k, word in enumerate(header) if word == parameter.name]
+    values = values or [k for k, word in enumerate(header) if heads_values(word, parameter)]
+    if len(values) != 1 or len(header) > _MOST_COLUMNS_SEARCHED:
+        return rows
+    others = [k for k in range(len(header)) if k != values[0]]
+    fitting = [
+        (*columns, values[0])
+        for columns in combinations(others, axes)
+        if subscript_order([header[k] for k in columns], parameter)
+    ]
+    if len(fitting) != 1 or fitting[0] == tuple(range(len(header))):
+        return rows
+    return [replace(row, cells=tuple(map(row.cell, fitting[0]))) for row in rows]
+
+
 def _cell(row: Row, column: int) -> Any:
     text = row.cell(column)
     if text.casefold() in ("true", "false"):
@@ -62,6 +96,10 @@ def _cell(row: Row, column: int) -> Any:
 
 def _is_text(cell: str) -> bool:
     return bool(cell) and not looks_numeric(cell) and cell.casefold() not in ("true", "false")
+
+
+def _is_heading(cell: str) -> bool:
+    return _is_text(cell) and not _NO_VALUE.fullmatch(cell)
 
 
 def _number(rows: Sequence[Row], name: str) -> Any:
@@ -76,7 +114,7 @@ def _number(rows: Sequence[Row], name: str) -> Any:
 
 def _has_header(rows: Sequence[Row]) -> bool:
     """Whether the first row names the columns of a list: its last cell is text."""
-    return len(rows) > 1 and _is_text(rows[0].cells[-1])
+    return len(rows) > 1 and _is_heading(rows[0].cells[-1])
 
 
 def _is_list(rows: Sequence[Row], parameter: Parameter) -> bool:
@@ -99,7 +137,11 @@ def _listed(rows: Sequence[Row], parameter: Parameter) -> dict[tuple[Any, ...], 
     axes = len(parameter.domain.binders)
     valued = max(len(row.cells) for row in rows) > axes
     order = subscript_order(rows[0].cells[:axes], parameter)
-    header = _has_header(rows) if valued else order is not None or _heads_edges(rows)
+    header = (
+        (len(rows[0].cells) > axes and _has_header(rows))
+        if valued
+        else order is not None or _heads_edges(rows)
+    )
     entries: dict[tuple[Any, ...], Any] = {}
     for row in rows[header:]:
         labels = [as_label(row.cell(k)) for k in range(axes)]
@@ -133,18 +175,18 @@ def _vector(rows: Sequence[Row], parameter: Parameter) -> Any:
         start = heads_values(rows[0].cells[0], parameter) and width > 1
         return [_cell(rows[0], k) for k in range(start, width)]
     if width == 1:
-        body = rows[_is_text(rows[0].cells[0]) :]
+        body = rows[_is_heading(rows[0].cells[0]) :]
         spacing = min((row.line - above.line for above, row in pairwise(rows)), default=1)
         for above, row in pairwise(body):
             if row.line > above.line + (1 if row.unit == "row" else spacing):
                 raise row.error(f"the cell above is empty, so an entry of {name} is missing")
         return [_cell(row, 0) for row in body]
-    across = len(rows) == 2 and (width > 2 or all(map(_is_text, rows[0].cells)))
+    across = len(rows) == 2 and (width > 2 or all(map(_is_heading, rows[0].cells)))
     if across and not (width == 2 and heads_values(rows[0].cells[1], parameter)):
         start = not rows[0].cells[0] or heads_values(rows[1].cell(0), parameter)
         pairs = [(rows[0], k, _cell(rows[1], k)) for k in range(start, width)]
     elif width == 2:
-        body = rows[_has_header(rows) or not rows[0].cells[0] :]
+        body = rows[(len(rows[0].cells) > 1 and _has_header(rows)) or not rows[0].cells[0] :]
         pairs = [(row, 0, _cell(row, 1)) for row in body]
     else:
         raise rows[0].error(f"{name} has one subscript: give one row or one column of numbers")
