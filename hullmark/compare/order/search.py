@@ -42,6 +42,8 @@ from hullmark.solvers.options import Deadline
 _SMALL_MARGIN = 1
 # A newcomer to a catalogue gets so many failed proofs for all sizes beyond its nearest pairs.
 _FAR_FAILURES = 4
+# Where so many cases in a row have no affine map, a larger one is unlikely to, and costs far more.
+_MAP_FAILURES = 2
 # A search for a point starts with an LP for each shared variable of two models.
 _MOST_SHARED_TO_SEARCH = 2_000
 
@@ -70,6 +72,7 @@ class Search:
         # What raised an error is not tried again in this run, but is in the next.
         self._failed: set[Attempted] = set()
         self._unsorted: set[PoolPoint] = set()
+        self._without_map = Counter[Pair]()
         self._told: set[str] = set()
         self._announced = network.refuted()
 
@@ -182,6 +185,9 @@ class Search:
         def is_due(pair: Pair) -> bool:
             if self.newcomers and any(pair[1] == whole for *_, whole in network.intersections):
                 return False  # It would take a proof for each part, and those were sought.
+            ends = (size for f in network.of(pair) for size in f.sizes if size in f.row_parameters)
+            if not set(ends) <= set(self.least or ()):
+                return False  # A range ends in a datum, and no table could state such a proof.
             spent = any(failures[end] >= _FAR_FAILURES for end in self.newcomers & set(pair))
             return self._is_new(attempt(pair)) and not (spent and between[pair])
 
@@ -204,11 +210,15 @@ class Search:
         """With `neighbours`, only a newcomer's pairs that have nothing between them."""
         network, findings = self.network, self.findings
 
+        own = len(network.chosen[0].problem.variables)
+
         def listed(pair: Pair, method: Method) -> tuple[Method, str]:
             """The formulation whose projection the method lists."""
             return method, network.tags[pair[0] if method is Method.VERTICES else pair[1]]
 
         def is_due(pair: Pair, method: Method) -> bool:
+            if method is Method.MAP and self._without_map[pair] >= _MAP_FAILURES:
+                return False
             fits = case.total < findings.too_large.get(listed(pair, method), np.inf)
             return fits and self._is_new(Attempted(method, network.key(pair, case)))
 
@@ -233,6 +243,9 @@ class Search:
                 if result.case is not None:
                     findings.at_case[network.key(wave[at], case)] = result.case
                     self._tell_link(wave[at], case)
+                if method is Method.MAP and network.of(wave[at])[1].variables[own:]:
+                    failures = self._without_map[wave[at]] + 1
+                    self._without_map[wave[at]] = 0 if result.case else failures
                 if result.too_large:
                     findings.too_large[listed(wave[at], method)] = case.total
                 if values is not None:
