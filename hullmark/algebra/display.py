@@ -74,7 +74,9 @@ def formulation_markdown(formulation: Statement) -> str:
         if v.meaning
     ]
     blocks = [f"## {markdown_text(formulation.name)}", *map(markdown_text, filter(None, prose))]
-    return "\n\n".join([*blocks, f"```math\n{formulation.to_latex()}\n```", "\n".join(meanings)])
+    return "\n\n".join(
+        [*blocks, f"```math\n{formulation_latex(formulation)}\n```", "\n".join(meanings)]
+    )
 
 
 def _quantified(over: str, statement: str) -> str:

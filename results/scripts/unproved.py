@@ -1,6 +1,6 @@
 """Search larger sizes for a counterexample to each ATSP containment that is not proved.
 
-It writes results/unproved/searched.csv as it goes. A point that it finds is printed, and is a finding.
+It writes results/unproved/searched.csv as it goes, and prints any point that it finds.
 """
 
 import argparse

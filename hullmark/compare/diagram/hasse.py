@@ -135,11 +135,11 @@ class Hasse:
         # The strongest evidence goes first, and then what is in the fewest conflicts.
         yes = np.sign(level)
         conflicts = barred @ yes.T + yes.T @ barred
-        for a, b in sorted(np.argwhere(yes).tolist(), key=lambda p: (-level[*p], conflicts[*p])):
-            longer = _with_link(chained, a, b, level[a, b])
+        for i, j in sorted(np.argwhere(yes).tolist(), key=lambda p: (-level[*p], conflicts[*p])):
+            longer = _with_link(chained, i, j, int(level[i, j]))
             for x, y in np.argwhere(longer * barred)[:1].tolist():
                 denied = self.names[x], self.names[y]
-                self.left_out.setdefault(denied, []).append((self.names[a], self.names[b]))
+                self.left_out.setdefault(denied, []).append((self.names[i], self.names[j]))
                 break
             else:
                 chained = longer
@@ -167,7 +167,7 @@ class Hasse:
         proved = (level == _PROVED).astype(int)
         shown = _PROVED * np.eye(len(homes), dtype=int)
         for k, (_, home) in enumerate(homes):
-            for other in np.flatnonzero(framed[k]) if home.parts else ():
+            for other in np.flatnonzero(framed[k]).tolist() if home.parts else ():
                 shown = _with_link(shown, k, other, GRADES.index(home.grade) + 1)
         for grade in range(_PROVED, 0, -1):
             reach = (level >= grade).astype(int)

@@ -81,7 +81,7 @@ class Relations:
         chains = Chains([*origins, *joint])
         grades = {p: self._grade(chains, p) for p in self.network.pairs if p not in points}
         used = [fact for grade in grades.values() for fact in grade.facts if fact in origins]
-        links = self._links({fact: origins[fact] for fact in used}, check_all)  # type: ignore[index]
+        links = self._links({fact: origins[fact] for fact in used}, check_all)
         for fact in dict.fromkeys(
             f for grade in grades.values() for f in grade.facts if f in joint
         ):
@@ -154,7 +154,7 @@ class Relations:
         groups: dict[tuple[Pair, bool], dict[Fact, Case | None]] = {}
         for fact, (pair, case) in origins.items():
             groups.setdefault((pair, case is None), {})[fact] = case
-        links = {}
+        links: dict[Fact, Link] = {}
         for (pair, always), group in groups.items():
             named = {"a": self.forms[pair[0]], "b": self.forms[pair[1]]}
             keys = [network.key(pair, case) for case in group.values()]

@@ -275,7 +275,8 @@ class Search:
         named = {f.name: at for at, f in enumerate(network.chosen) if tag(f) not in findings.names}
         place |= {t: named[name] for t, name in findings.names.items() if name in named} | place
         refuted, offers = network.refuted(), list[tuple[LinkKey, Any]]()
-        for key, proof in [*findings.always.items(), *findings.at_case.items()]:
+        earlier: list[tuple[LinkKey, Any]] = [*findings.always.items(), *findings.at_case.items()]
+        for key, proof in earlier:
             if key.a not in place or key.b not in place:
                 continue
             pair = place[key.a], place[key.b]
@@ -389,5 +390,5 @@ class Search:
         inside: dict[str, list[str]] = {}
         for a, names in outside.items():
             inside.setdefault(", ".join(names), []).append(self.network.nodes[a].name)
-        for names, subjects in inside.items():
-            self.settled(f"{', '.join(subjects)}: not within {names}")
+        for weaker, subjects in inside.items():
+            self.settled(f"{', '.join(subjects)}: not within {weaker}")
