@@ -79,7 +79,7 @@ def conditions_for(
 ) -> list[Admissible]:
     """One of `KINDS`, or the caller's own conditions."""
     if not isinstance(asked, str):
-        conditions = list(asked) if isinstance(asked, list | tuple) else [asked]
+        conditions: list[Any] = list(asked) if isinstance(asked, list | tuple) else [asked]
     elif asked not in KINDS:
         raise InputError.unknown("kind of admissible costs", asked, KINDS)
     elif asked == "declared":
