@@ -108,7 +108,7 @@ class System:
     def homogeneous(self) -> np.ndarray:
         """Dense, each row as `(b, -a)` in coprime integers."""
         whole = np.array([0, *integers.whole(self._values)], dtype=object)
-        table = integers.matrix([-whole], whole.size)[0]
+        table = integers.matrix([(-whole).tolist()], whole.size)[0]
         return integers.primitive(np.roll(table[self._codes.toarray()], 1, axis=1))
 
     @cached_property
