@@ -17,6 +17,7 @@ from hullmark.errors import DeclarationError
 
 _COMPARISONS = {"eq": operator.eq, "ne": operator.ne, "le": operator.le, "lt": operator.lt}
 _LARGEST_EXPONENT = 1000  # 2^1000 is still a finite float
+_LARGEST_MACHINE_INTEGER = 2**40  # so that a sum of millions of them fits in 64 bits
 _fractions = np.frompyfunc(lambda x: Fraction(repr(x) if isinstance(x, float) else x), 1, 1)
 
 
@@ -132,11 +133,11 @@ class Scope:
         args = scalar.args
         match scalar.op:
             case "number":
-                return convert(args[0])
+                return convert(_without_overflow(args[0], convert))
             case "index":
                 return convert(self.values[args[0]])
             case "parameter":
-                return convert(self._parameter(scalar))
+                return convert(_without_overflow(self._parameter(scalar), convert))
             case "size":
                 sets = self._set(args[0])
                 return convert(np.count_nonzero(sets.table, axis=1)[sets.rows])
@@ -160,7 +161,7 @@ class Scope:
             case "add":
                 return left + right
             case "mul":
-                return left * right
+                return _product(left, right) if convert is _as_exact else left * right
             case "min":
                 return np.minimum(left, right)
             case "max":
@@ -241,6 +242,28 @@ _ONE_BY_ONE: dict[str, Callable[..., Any]] = {"log2": _log2, "pow": _power, "mod
 
 def _as_floats(value: Any) -> Any:
     return np.asarray(value, dtype=float)
+
+
+def _magnitude(values: Any) -> int:
+    """Of a number, or of machine integers; other arrays cannot overflow, and count as 0."""
+    if isinstance(values, int | Fraction):
+        return abs(int(values))
+    if np.asarray(values).dtype.kind not in "iu":
+        return 0
+    return max(int(np.max(values, initial=0)), -int(np.min(values, initial=0)))
+
+
+def _without_overflow(value: Any, convert: Callable[[Any], Any]) -> Any:
+    """Large integers as Python's own, which `_as_exact` keeps out of machine arithmetic."""
+    if convert is _as_exact and _magnitude(value) > _LARGEST_MACHINE_INTEGER:
+        return np.asarray(value, dtype=object)
+    return value
+
+
+def _product(left: Any, right: Any) -> Any:
+    if _magnitude(left) * _magnitude(right) > _LARGEST_MACHINE_INTEGER:
+        return to_fractions(left) * to_fractions(right)
+    return left * right
 
 
 def _as_exact(value: Any) -> Any:

@@ -18,6 +18,7 @@ from hullmark import (
     indices,
 )
 from hullmark.errors import DeclarationError, InputError
+from hullmark.problems.registry import problem_kind
 
 x, y = (Variables(name, integer=True, upper=10) for name in "xy")
 TOY = Problem("toy", [x, y], 5 * x + 4 * y, sense="max")
@@ -96,3 +97,22 @@ def test_growth_keeps_each_size():
     pairs = each(i, among=nodes) & each(k, among=Range("K", 1, m))
     w = [Variables("w", pairs), Variables("v", each(i, j, among=nodes)), Variables("u", nodes)]
     assert Formulation("F", Problem("p", w, 0), []).size.columns.growth == "m n + n^2"
+
+
+@pytest.mark.parametrize("large", [2**16, 2**32, 2**63 + 5, 10**30])
+def test_large_data_do_not_overflow_in_bounds_and_conditions(large):
+    room = Parameter("room", lower=1)
+    w = Parameter("w", nodes, upper=room)
+    v = Variables("v", nodes, upper=1)
+    heavy = each(i, among=nodes).where(w[i] * w[i] * w[i] * w[i] * w[i] > 1)
+    light = Formulation(
+        "LIGHT", Problem("p", [v], Sum(v[i], i), sense="max"), [Rows("out", v[i] <= 0, heavy)]
+    )
+    assert light.instantiate({"room": large, "w": [1, large, 0]}).matrix()[
+        0
+    ].toarray().tolist() == [[0, 1, 0]]
+
+
+def test_small_instances_try_a_number_between_its_ends():
+    for size in range(3, 8):
+        assert (size + 1) // 2 in {one.data["p"] for one in problem_kind(FEW).small({"n": size})}

@@ -58,7 +58,7 @@ def _values(parameter: Parameter, scope: Scope, bits: np.random.PCG64, style: St
         for name, axis in zip(parameter.over.names, members, strict=True)
     )
     low, high = _span(parameter, tuples, style)
-    steps = ((high - low) // 1).astype(np.int64)
+    steps = np.asarray((high - low) // 1).astype(np.int64)
     chance = np.asarray(bits.random_raw(tuples.count) >> np.uint64(1)).astype(np.int64)
     if _is_graph(parameter) and style in (Style.EXTREMES, Style.RISING):
         values = _ring(at[0], at[1], members[0].size, hub=style is Style.RISING).astype(np.int64)
@@ -68,6 +68,8 @@ def _values(parameter: Parameter, scope: Scope, bits: np.random.PCG64, style: St
         values = np.where(chance % 2, high, low)
     elif style is Style.LEAST:
         values = low
+    elif style is Style.RISING and not at:
+        values = low + steps // 2  # The other patterns leave a single number at its ends.
     elif style is Style.RISING:
         values = low + np.minimum(steps, sum(at, np.zeros(tuples.count, dtype=np.int64)))
     elif parameter.integer or np.all(steps > 1):
