@@ -24,8 +24,8 @@ COMMANDS = """\
 # Commands
 
 Tables go to standard output; progress and warnings go to standard error. Nothing is written to disk
-without `--out` or `--to`, except by `demo` and `fetch`. Cities count from 1. Names ignore case, and
-`path/to/file.py:NAME` stands wherever a formulation's name does; that file is run as Python.
+without `--out` or `--to`, except by `demo` and `fetch`. Subscripts count from 1. Names ignore
+case, and `file.py:NAME` stands wherever a formulation's name does; that file is run as Python.
 
 | exit code | means |
 |---|---|
@@ -105,7 +105,7 @@ DISCREPANCIES = {
 QUESTIONS = [
     ("SD against DFJ (Öncan 2004)", "incomparable, by certified points", "strength"),
     ("GP8 against NEW5 (Öncan 2004)", "incomparable, by certified points", "strength"),
-    ("Is GP6 equivalent to DFJ?", "certified at small sizes; open in general", "strength"),
+    ("Is GP6 equivalent to DFJ?", "yes, proved for all n", "proof-rules"),
     ("NEW5 against SST, as reconstructed here", "equivalent, proved for all n", "strength"),
     ("NEW1 against NEW2", "NEW2 is within NEW1; the converse is still open", "strength"),
     ("The projections of NEW1 to NEW4", "complete at n = 5; open in general", "projections"),
@@ -143,7 +143,8 @@ def commands_page():
         for name, command in commands.items()
     }
     everywhere = [option for options in described.values() for option in options.items()]
-    shared = {option: text for option, text in everywhere if everywhere.count((option, text)) > 2}
+    flags = [(option, text) for option, text in everywhere if option.startswith("-")]
+    shared = {option: text for option, text in flags if flags.count((option, text)) > 2}
     parts = [COMMANDS, "## Options that several commands share", _options_table(shared)]
     for name, options in described.items():
         own = {option: text for option, text in options.items() if shared.get(option) != text}
