@@ -12,13 +12,14 @@ from typing import Any
 from hullmark.algebra import Formulation
 from hullmark.certificates.certificate import Certificate, CertificateError
 from hullmark.compare.order import tasks
+from hullmark.compare.order.agenda import Agenda
 from hullmark.compare.order.batches import Batches
 from hullmark.compare.order.cases import Case
 from hullmark.compare.order.evidence import Relation
 from hullmark.compare.order.findings import Findings, shipped_path
 from hullmark.compare.order.network import Network, Pair
 from hullmark.compare.order.relations import Relations
-from hullmark.compare.order.search import Search
+from hullmark.compare.order.search import search
 from hullmark.compare.workers import Failure, Progress, Workers
 from hullmark.formulations import lookup
 from hullmark.problems.base import ProblemKind
@@ -75,10 +76,8 @@ class Comparison:
         newcomers = self.own if placed >= _LARGE_CATALOGUE else []
         network = Network(self.chosen, self.catalogue, findings, self.asked)
         batches = Batches(findings, how.workers, how.width, how.deadline, how.journal, how.progress)
-        search = Search(
-            network, self.cases, batches, self._least(), how.seed, newcomers, how.settled
-        )
-        complete = search.run()
+        agenda = Agenda(network, self.cases, batches, newcomers, how.settled)
+        complete = search(agenda, self._least(), how.seed)
         table = Relations(network, self.cases, how.seed, self.cautions, self.shipped, self.matching)
         return table.build(partial(_check, how), check_all=how.journal is not None), complete
 
