@@ -127,7 +127,8 @@ class Columns:
             first = int(columns.argmin())
             written = column_label(variables.name, term.subscripts)
             absent = column_label(variables.name, [values[first] for values in at])
-            raise DeclarationError(f"{written} reaches {absent}, which does not exist")
+            reaches = "" if written == absent else f" reaches {absent}, which"
+            raise DeclarationError(f"{written}{reaches} does not exist")
         return columns
 
 

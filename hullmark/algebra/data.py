@@ -16,7 +16,15 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from hullmark.algebra.evaluation import Scope, to_fractions
-from hullmark.algebra.labels import Keyed, Labels, entry_label, from_pandas, joins_one_sort, keyed
+from hullmark.algebra.labels import (
+    Keyed,
+    Labels,
+    entry_label,
+    from_pandas,
+    joins_one_sort,
+    keyed,
+    takes,
+)
 from hullmark.algebra.parameters import Parameter, sizes_in
 from hullmark.algebra.tuples import Tuples
 from hullmark.errors import DeclarationError, InputError
@@ -75,7 +83,7 @@ def exact_entry(label: str, value: Any) -> int | Fraction:
     if _is_blank(value):
         raise InputError(f"{label} is missing")
     if isinstance(value, numbers.Integral | np.bool_):
-        number = Fraction(int(value))  # type: ignore[arg-type]
+        number = Fraction(int(value))
     elif isinstance(value, Fraction):
         number = value
     elif isinstance(value, float | np.floating | Decimal) and math.isfinite(value):
@@ -142,7 +150,9 @@ def _table(parameter: Parameter, value: Any) -> np.ndarray | Keyed:
         return keyed(parameter, dict.fromkeys(map(tuple, value), 1).items())
     table = value if isinstance(value, np.ndarray) else _nested(name, value, axes)
     if table.ndim != axes:
-        raise InputError(f"{name} takes {axes} subscripts, but is given with {table.ndim}")
+        raise InputError(f"{takes(name, axes)}, but is given with {table.ndim}")
+    if table.dtype == np.float32:  # Its shortest decimal is not that of the same value as a float.
+        return table.astype(str).astype(float)
     return table
 
 
@@ -160,14 +170,14 @@ def _lists_edges(value: Any) -> bool:
 
 
 def _nested(name: str, value: Any, axes: int) -> np.ndarray:
-    level, shape = [((), value)], []
+    level: list[tuple[tuple[int, ...], Any]] = [((), value)]
+    shape = []
     for axis in range(axes):
         for at, part in level:
             where = f"{name}, list {'.'.join(str(k + 1) for k in at)}," if at else name
             if not isinstance(part, list | tuple | range | np.ndarray):
                 raise InputError(
-                    f"{name} takes {axes} subscript{'s' * (axes > 1)}, so {where} must be a list, "
-                    f"not {_shown(part)}"
+                    f"{takes(name, axes)}, so {where} must be a list, not {_shown(part)}"
                 )
             if len(part) != len(level[0][1]):
                 raise InputError(
@@ -176,7 +186,7 @@ def _nested(name: str, value: Any, axes: int) -> np.ndarray:
         shape.append(len(level[0][1]) if level else 0)
         level = [((*at, k), entry) for at, part in level for k, entry in enumerate(part)]
         if axis == axes - 1 and any(isinstance(e, list | tuple | np.ndarray) for _, e in level):
-            raise InputError(f"{name} takes {axes} subscripts, but is given with more")
+            raise InputError(f"{takes(name, axes)}, but is given with more")
     table = np.empty(len(level), dtype=object)
     table[:] = [entry for _, entry in level]
     return table.reshape(shape)
@@ -288,7 +298,7 @@ def _entries(
     """The exact entries. An edge's may be given from either end; a graph may leave out its 0s."""
     if one.dtype.kind in "bi" and np.array_equal(one, other) and np.all(np.abs(one) < 2**20):
         return one.astype(np.int64)
-    entries = []
+    entries: list[int | Fraction] = []
     for key, *both in zip(at.keys(), one.tolist(), other.tolist(), strict=True):
         if type(both[0]) is int and both[0] == both[1] and abs(both[0]) < 2**63:
             entries.append(both[0])

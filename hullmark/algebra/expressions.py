@@ -196,6 +196,9 @@ class Linear:
     def __pow__(self, exponent: int) -> NoReturn:
         raise DeclarationError(f"({self}) ** {exponent} is not linear; objectives take Squares()")
 
+    def __abs__(self) -> NoReturn:
+        raise DeclarationError(f"abs({self}) is not linear: write a row for each sign")
+
     def __le__(self, other: Any) -> Constraint:
         return Constraint(self, "<=", as_linear(other))
 
@@ -287,6 +290,8 @@ def Sum(expression: Any, *indices: Index, over: Domain | None = None) -> Any:
     >>> Sum(d[u], over=each(u, among=periods.between(t, n))) * y[t]
     sum(d[u] for u in T, t <= u) y[t]
     """
+    if isinstance(expression, Iterator | list):
+        raise DeclarationError("Sum takes one term, not a loop: write `Sum(x[i, j], j)`")
     if not indices and over is None:
         raise DeclarationError(f"Sum({expression}) needs indices, or `over=`")
     summed = _summed(as_linear(expression), indices, over)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import reduce
@@ -57,7 +58,10 @@ class Family:
                 raise DeclarationError(f"{what} {name}: `unordered` needs two subscripts")
             domain = _both_ways(domain)
             once = _upward(domain)
-        lower, upper = (None if end is None else as_scalar(end) for end in bounds)
+        lower, upper = (
+            None if end is None or (isinstance(end, float) and end == unlimited) else as_scalar(end)
+            for end, unlimited in zip(bounds, (-math.inf, math.inf), strict=True)
+        )
         vars(self).update(name=name, domain=domain, over=once, lower=lower, upper=upper)
         vars(self).update(integer=bool(integer), unordered=bool(unordered))
         used = domain.free_indices().union(*(end.free_indices() for end in self.bounds))

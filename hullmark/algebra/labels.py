@@ -41,6 +41,10 @@ def entry_label(name: str, labels: Sequence[Any]) -> str:
     return f"{name}[{','.join(map(str, labels))}]" if labels else name
 
 
+def takes(name: str, axes: int) -> str:
+    return f"{name} takes {axes} subscript{'s' * (axes != 1)}"
+
+
 def as_label(label: Any) -> Any:
     """`2`, `2.0` and `"2"` are one label."""
     if isinstance(label, str | float) and _WHOLE.fullmatch(str(label).strip()):
@@ -84,7 +88,7 @@ def keyed(parameter: Parameter, pairs: Iterable[Any], counted: Sequence[bool] = 
             given = tuple(given[0].split(","))
         key = tuple(map(as_label, given))
         if len(key) != axes:
-            raise InputError(f"{entry_label(name, key)}: {name} takes {axes} subscripts")
+            raise InputError(f"{entry_label(name, key)}: {takes(name, axes)}")
         if key in entries:
             raise InputError(f"{entry_label(name, key)} is given twice")
         entries[key] = value

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, NoReturn
 
 from hullmark.algebra.families import Family
 from hullmark.algebra.nodes import Node
@@ -64,7 +64,12 @@ class Parameter(Scalar, Family):
         """Whether both have the same name, domain and bounds."""
         return self is other or self.declaration() == other.declaration()
 
-    __iter__ = None  # or Python would iterate through __getitem__ without end
+    def __iter__(self) -> NoReturn:
+        raise DeclarationError(
+            f"{self.name} is a symbol, and Python cannot loop over it: write "
+            f"`Sum({self.name}[i], i)` for its sum; for its largest entry, declare a parameter M "
+            f"and give {self.name} `upper=M`"
+        )
 
 
 def declared_in(nodes: Iterable[Node]) -> tuple[Parameter, ...]:

@@ -74,6 +74,13 @@ class Range(_Symbolic):
     def __sub__(self, subset: SetIndex) -> Difference:
         return Difference(self, subset)
 
+    def __mul__(self, other: Any) -> NoReturn:
+        raise DeclarationError(
+            f"a product of ranges names its indices: `each(i, among={self.symbol}) & each(j, ...)`"
+        )
+
+    __and__ = __mul__
+
     def between(self, first: ScalarLike, last: ScalarLike) -> Stretch:
         """The members from `first` to `last`, which may hold indices."""
         return Stretch(self, as_scalar(first), as_scalar(last))

@@ -83,7 +83,13 @@ def _declared(problem: Problem, formulations: Sequence[Formulation]) -> ProblemK
         if installed.definition is None:
             return installed
         formulations = [*installed.formulations, *formulations]
-    return own_kind(problem, [f for f in dict.fromkeys(formulations) if f.problem.name == name])
+    own = [f for f in dict.fromkeys(formulations) if f.problem.name == name]
+    if other := next((f for f in own if f.problem.sense != problem.sense), None):
+        raise InputError(
+            f"two problems are named {name}, a minimum and a maximum: declare {other.name} again "
+            "with the same problem as the others"
+        )
+    return own_kind(problem, own)
 
 
 def _siblings(formulation: Formulation) -> list[Formulation]:

@@ -1,5 +1,7 @@
 """Labels, headers and lists of edges: each form is read rightly, or refused."""
 
+from fractions import Fraction
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -73,6 +75,10 @@ def read(tmp_path):
 )
 def test_forms_of_a_directed_graph(read, edges):
     assert read(A, a=edges)["a"] == PATH
+
+
+def test_single_precision_stands_for_its_own_shortest_decimal(read):
+    assert read(W, w=np.array([0.1], dtype=np.float32))["w"] == [Fraction(1, 10)]
 
 
 def test_a_graph_with_no_edges(read):

@@ -113,6 +113,10 @@ def test_a_one_sided_condition_holds_for_the_edge_both_ways():
         (lambda: min(i, j), r"minimum"),
         (lambda: math.log2(n), r"log2"),
         (lambda: Range("U", i, n), r"between"),
+        (lambda: Sum(x[k] for k in (1, 2)), r"Sum\(x\[i, j\], j\)"),
+        (lambda: max(d), r"upper=M"),
+        (lambda: V * V, r"each\(i, among=V\) &"),
+        (lambda: abs(x[i]), r"a row for each sign"),
     ],
 )
 def test_python_habits_get_the_right_spelling(habit, spelling):

@@ -1,5 +1,6 @@
 """Problems with no size, no columns, a single variable, or formulations that disagree."""
 
+import math
 from fractions import Fraction
 
 import pytest
@@ -116,3 +117,15 @@ def test_large_data_do_not_overflow_in_bounds_and_conditions(large):
 def test_small_instances_try_a_number_between_its_ends():
     for size in range(3, 8):
         assert (size + 1) // 2 in {one.data["p"] for one in problem_kind(FEW).small({"n": size})}
+
+
+def test_an_infinite_bound_is_no_bound():
+    assert Variables("w", lower=-math.inf, upper=math.inf).bounds == []
+    with pytest.raises(DeclarationError, match="inf"):
+        Variables("w", lower=math.inf)
+
+
+def test_a_minimum_and_a_maximum_share_no_table():
+    stale = Formulation("STALE", Problem("toy", [x, y], 5 * x + 4 * y), PLAIN.rows)
+    with pytest.raises(InputError, match="declare STALE again"):
+        hullmark.bounds({}, [PLAIN, stale])

@@ -43,7 +43,7 @@ def own_kind(problem: Problem, formulations: Sequence[Formulation] = ()) -> Prob
         return from_dict(drawn(inputs.parameters.values(), sizes, seed, style), name, seed=seed)
 
     def small(sizes: Mapping[str, int]) -> list[DataInstance]:
-        instances = {}
+        instances: dict[str, DataInstance] = {}
         for style in list(Style)[1:]:
             # Bounds that read other data may leave no value in an extreme case.
             with suppress(InputError):

@@ -92,13 +92,15 @@ def _tenths(chance: np.ndarray) -> np.ndarray:
 def _span(parameter: Parameter, tuples: Tuples, style: Style) -> tuple[np.ndarray, np.ndarray]:
     """The least and the greatest value to draw for each entry."""
     width = _WIDE if style is Style.RANDOM else _NARROW
+    low: Any
+    high: Any
     low, high = (
         None if end is None else np.broadcast_to(tuples.scope.exact(end), tuples.count)
         for end in (parameter.lower, parameter.upper)
     )
     if low is None and high is None:
         low = np.zeros(tuples.count, dtype=np.int64)
-    low = high - width if low is None else low  # type: ignore[operator]
+    low = high - width if low is None else low
     high = low + width if high is None else high
     if parameter.integer and object in (low.dtype, high.dtype):
         low, high = (
