@@ -61,13 +61,10 @@ class Reader(Values):
             yield from self.members(binder, case)
         else:
             name = f"{POSITION}{len(case.positions)}"
-            for part, (first, last) in self.branches(case, lambda c: self._ends(binder, c)):
+            for part, (first, last) in self.branches(case, lambda c: self.ends(binder, c)):
                 part = part._replace(positions=(*case.positions, name))
                 if within := part.given(symbol(name) - first, last - symbol(name)):
                     yield within, symbol(name)
-
-    def _ends(self, binder: Any, case: Case) -> list[Value]:
-        return [self.number(binder[end], {}, case) for end in ("first", "last")]
 
     def _sets(self, binder: Any, case: Case) -> Iterator[tuple[Case, Any]]:
         numbers, whole = self.range_of(binder, case)

@@ -153,7 +153,7 @@ class Values:
     def in_range(self, binder: Any, value: Any, case: Case) -> bool:
         if type(value) not in (int, Member):
             as_position(value)
-        first, last = (self.number(binder[end], {}, case) for end in ("first", "last"))
+        first, last = self.ends(binder, case)
         return at_most(first, value, case) and at_most(value, last, case)
 
     def admits(self, domain: Any, values: Sequence[Any], case: Case) -> bool:
@@ -280,10 +280,17 @@ class Values:
             ):
                 yield inner, values, count * more
 
+    def ends(self, binder: Any, case: Case) -> list[Value]:
+        return [self.number(binder[end], {}, case) for end in ("first", "last")]
+
     def range_of(self, binder: Any, case: Case) -> tuple[range, bool]:
         """The numbers below the pool that an index takes, and whether it takes the pool too."""
         require(binder["sort"] in case.pools, f"the sort {shown(binder['sort'])} is not pooled")
-        pool, (first, last) = case.pools[binder["sort"]], self._ends(binder, case)
+        pool, (first, last) = case.pools[binder["sort"]], (None, None)
+        with suppress(Open):
+            first, last = self.ends(binder, case)
+        if last is None:
+            raise Rejected("the end of a pool's range differs from case to case")
         whole = last - pool.last == 0 and type(first) is int and first <= pool.first
         last = pool.first - 1 if whole else last
         if not (type(first) is int and type(last) is int and last < pool.first):
