@@ -122,6 +122,9 @@ class _Potentials(_Network):
         self._limits = {
             side: _terms(form[side]) for side in ("lower", "upper") if form[side] is not None
         }
+        # A limit on one side only is in no condition, where the kernel would notice this.
+        read = [term.get("variable") for limit in self._limits.values() for term in limit]
+        require(self.name not in read, "a network's limits read its own variables")
 
     def extension(
         self, step: Any, conditions: list[Any], paths: Any, length: list[Any]

@@ -249,15 +249,15 @@ class Values:
         return self._symbol((json.dumps(renamed(node, names), sort_keys=True), at))
 
     def limits_of(self, name: str, case: Case) -> Iterator[Value]:
-        """The symbol of an extremum as each of its arguments, less or plus a new symbol."""
+        """The symbol of an extremum as each argument, less or plus a new symbol of its own."""
         (op, *args), at = json.loads(self.entries[name][0]), self.entries[name][1]
         env = {f"{ARGUMENT}{k}": value_of(subscript) for k, subscript in enumerate(at)}
-        for arg in args:
+        for k, arg in enumerate(args):
             limit = None
             with readable(), suppress(Open):
                 limit = Quotient.of(self.number(arg, env, case))
             if limit is not None and not limit.bottom:
-                yield limit + (-1 if op == "min" else 1) * symbol(f"+{name}")
+                yield limit + (-1 if op == "min" else 1) * symbol(f"+{name}.{k}")
 
     def _symbol(self, entry: Entry) -> Value:
         name = self._symbols.setdefault(entry, f"{DATUM}{len(self._symbols)}")
