@@ -18,6 +18,7 @@ from hullmark import (
     each,
     indices,
 )
+from hullmark.compare.diagram.sizes import caption, degree
 from hullmark.errors import DeclarationError, InputError
 from hullmark.problems.registry import problem_kind
 
@@ -98,6 +99,7 @@ def test_growth_keeps_each_size():
     pairs = each(i, among=nodes) & each(k, among=Range("K", 1, m))
     w = [Variables("w", pairs), Variables("v", each(i, j, among=nodes)), Variables("u", nodes)]
     assert Formulation("F", Problem("p", w, 0), []).size.columns.growth == "m n + n^2"
+    assert (degree("m n + n^2"), caption("m n + n^2")[0]) == (2, "O(m n + n²)")
 
 
 @pytest.mark.parametrize("large", [2**16, 2**32, 2**63 + 5, 10**30])

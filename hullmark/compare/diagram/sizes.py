@@ -11,7 +11,7 @@ from hullmark.algebra.notation import latex_text
 # Tints of Okabe and Ito's palette, which colour-blind readers can tell apart.
 _BY_DEGREE = {1: "#f2f2f2", 2: "#bfe0f5", 3: "#f9e79a", 4: "#e6bcd4", inf: "#eda77a"}
 _SPARE = ("#a3dcc8", "#c9c3ec", "#cfcfcf", "#d9e8a6", "#8fb8de", "#d8c2a0")
-_MONOMIAL = re.compile(r"\w+(\^\d+)?( \w+(\^\d+)?)*")
+_POLYNOMIAL = re.compile(r"\w+(\^\d+)?(( | \+ )\w+(\^\d+)?)*")
 _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -30,12 +30,13 @@ def size_classes(formulations: Iterable[Formulation]) -> dict[str, str]:
 
 
 def degree(growth: str) -> float:
-    """The sum of the powers; infinite for `exponential` and for any other words."""
+    """The largest sum of a term's powers; infinite for `exponential` and for any other words."""
     if growth == "1":
         return 0
-    if not _is_monomial(growth):
+    if not _is_polynomial(growth):
         return inf
-    return sum(int(factor.partition("^")[2] or 1) for factor in growth.split())
+    terms = (term.split() for term in growth.split(" + "))
+    return max(sum(int(factor.partition("^")[2] or 1) for factor in term) for term in terms)
 
 
 def colours(classes: Iterable[str]) -> dict[str, str]:
@@ -47,12 +48,12 @@ def colours(classes: Iterable[str]) -> dict[str, str]:
 
 def caption(growth: str) -> tuple[str, str]:
     """The class as text and as LaTeX."""
-    if not _is_monomial(growth):
+    if not _is_polynomial(growth):
         return growth, latex_text(growth)
     text = re.sub(r"\^(\d+)", lambda power: power[1].translate(_RAISED), growth)
     formula = re.sub(r"\^(\d+)", r"^{\1}", growth).replace("_", r"\_").replace(" ", r"\,")
     return f"O({text})", f"$O({formula})$"
 
 
-def _is_monomial(growth: str) -> bool:
-    return growth not in ("exponential", "unknown") and bool(_MONOMIAL.fullmatch(growth))
+def _is_polynomial(growth: str) -> bool:
+    return growth not in ("exponential", "unknown") and bool(_POLYNOMIAL.fullmatch(growth))
