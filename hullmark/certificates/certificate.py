@@ -23,7 +23,7 @@ from typing import TYPE_CHECKING, Any
 
 from hullmark.certificates.checker import envelope
 from hullmark.certificates.checker.declaration import Declaration
-from hullmark.certificates.checker.facts import Bound, Fact, Subject, data_marks
+from hullmark.certificates.checker.facts import Fact, Labelled, Subject, data_marks
 from hullmark.certificates.checker.labels import column_label
 from hullmark.certificates.checker.listed import declaration_from, identity
 from hullmark.certificates.checker.strict import MAX_NAME, Audit, BeyondLimit, Number, Rejected
@@ -76,7 +76,7 @@ class Certificate:
         with checker_errors(f"the checker refuses the {kind} certificate"):
             parsed = envelope.parse(("{" + ",\n".join(lines) + "}").encode())
             claim, _, facts, _ = envelope.prove(kind, parsed)
-        if any(isinstance(fact, Bound) and misuses_label(fact) for fact in facts):
+        if any(isinstance(fact, Labelled) and misuses_label(fact) for fact in facts):
             return cls.make(kind, {**body, "instance": OWN_PREFIX + body["instance"]})
         head = {
             "format": envelope.FORMAT,

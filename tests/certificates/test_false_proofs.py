@@ -1,10 +1,14 @@
-"""Proofs of false containments, each refuted by a point, which the checker must refuse."""
+"""Proofs of false containments, and tables that say more than their certificates prove."""
+
+import csv
 
 import pytest
 
+from hullmark.certificates.certificate import Certificate
 from hullmark.certificates.checker.envelope import prove
 from hullmark.certificates.checker.rows import System
 from hullmark.certificates.checker.strict import Rejected
+from hullmark.certificates.checker.study.folders import check_paths
 
 KIND = "containment-for-all-sizes"
 N, I = ["parameter", "n"], ["index", "i"]
@@ -12,6 +16,7 @@ NODES = {"first": 1, "last": N, "sort": "node"}
 ONCE = {"for": [], "where": []}
 EACH = {"for": [{"index": "i", "kind": "member", **NODES}], "where": []}
 X = {"times": 1, "variable": "x", "at": [I]}
+INFEASIBLE = {"cap[1]": 1, "lower:x[1]": 1}
 
 
 def declared(name, over, lower=None):
@@ -91,3 +96,102 @@ def test_a_minimum_falls_short_of_its_two_arguments_by_different_amounts():
     terms = [{"times": 1, "row": "cap", "at": [I]}, {"times": ["add", loose, minus(tight)]}]
     body = proof(capped("A", tight, "abc"), capped("B", loose, "abc"), terms)
     refuted_and_refused(body, {"n": 1, "a": 0, "b": 5, "c": 0}, 5, "may be negative")
+
+
+def test_a_size_that_may_be_a_fraction_is_called_whole():
+    """Between Q = 1 and Q = 2 the cases of a proof leave a gap, and there the claim is false."""
+    q = ["parameter", "Q"]
+    between = ["indicator", ["and", ["lt", 1, q], ["lt", q, 2]]]
+    a, b = capped("A", between), capped("B", 0)
+    levels = {"index": "k", "kind": "member", "first": 1, "last": ["floor", q], "sort": "level"}
+    a["declaration"]["variables"].append(declared("y", {"for": [levels], "where": []}))
+    body = proof(a, b, [{"times": 1, "row": "cap", "at": [I]}]) | {"from": {"n": 1, "Q": 1}}
+    assert not list(System(a["declaration"], {"n": 1, "Q": "3/2"}).violated({("x", (1,)): 1}))
+    assert prove(KIND, body).claim.startswith("For every whole Q >= 1, n >= 1, the")
+
+
+def verdict(folder, table, row, **certificates):
+    """On a table of one row, which names all these certificates."""
+    files = [f"{name}.cert.json" for name in certificates]
+    for file, (kind, body) in zip(files, certificates.values(), strict=True):
+        Certificate.make(kind, body).save(folder / file)
+    row = row | {"certificate": ";".join(files)}
+    with (folder / table).open("w", newline="") as stream:
+        csv.writer(stream).writerows([row.keys(), row.values()])
+    found = check_paths([str(folder)])
+    assert all(checked.valid for checked in found.certificates)
+    return found.tables[0]
+
+
+def test_an_infeasible_row_needs_a_certificate_about_its_own_instance(tmp_path):
+    formulation = capped("A", ["add", ["parameter", "b"], -1], "b")
+    body = {"instance": "tight", "formulation": formulation, "parameters": {"n": 1, "b": 0}}
+    empty = "infeasible", body | {"forbidden": [], "multipliers": INFEASIBLE}
+    row = {"formulation": "A", "bound": "", "exact": "", "proved": "infeasible"}
+    assert verdict(tmp_path, "bounds.csv", row | {"instance": "tight"}, a=empty).valid
+    other = verdict(tmp_path, "bounds.csv", row | {"instance": "roomy"}, a=empty)
+    assert "is labelled 'tight'" in other.reason
+
+
+def test_a_known_instance_is_not_infeasible_on_other_data():
+    formulation = capped("A", ["parameter", "c", I])
+    formulation["declaration"]["problem"] = "atsp"
+    body = {"instance": "seven", "formulation": formulation, "parameters": {"n": 1, "c": [-1]}}
+    made = Certificate.make("infeasible", body | {"forbidden": [], "multipliers": INFEASIBLE})
+    assert "(labelled user-seven)" in made.claim
+
+
+def test_a_family_is_not_spared_by_narrowing_the_data(tmp_path):
+    """x <= b makes x <= 1 redundant only if b <= 1, which the formulation does not declare."""
+
+    def formulation(name, upper, both):
+        named = capped(name, 1, "b")
+        form, (other,) = named["declaration"], capped("", ["parameter", "b"])["declaration"]["rows"]
+        form["rows"] = [other | {"name": "other"}, *form["rows"][:both]]
+        form["data"] = [declared("b", ONCE) | {"upper": upper}]
+        return named
+
+    lighter, middle = formulation("A-without-cap", 1, False), formulation("M", 1, True)
+    spare = {"times": ["add", 1, ["mul", -1, ["parameter", "b"]]]}
+    narrow = proof(lighter, middle, [{"times": 1, "row": "other", "at": [I]}, spare])
+    shared = {"a": middle, "b": formulation("A", None, True), "sample": {"n": 1, "b": 1}}
+    row = {"family": "cap", "needed": "no", "evidence": "proved", "n": ">=1"}
+    row |= {"formulation": "A", "note": ""}
+    found = verdict(tmp_path, "ablate.csv", row, a=(KIND, narrow), b=("shared-rows", shared))
+    assert "less this one family" in found.reason
+
+
+def test_an_order_of_models_says_what_they_are_projected_onto(tmp_path):
+    """A is within B in x[1] alone, and not in the problem's variables."""
+
+    def model(name, limit):
+        form = capped(name, limit)["declaration"]
+        assert form["variables"] == [declared("x", EACH, 0)]
+        inner = {"declaration": form, "parameters": {"n": 2}, "forbidden": []}
+        return {
+            "name": name,
+            "declaration": {"problem": "model", "own": ["x[1]"], "declared": inner},
+        }
+
+    case = {"parameters": {}, "renamed": None, "map": {}, "derivations": []}
+    body = {"a": model("A", I), "b": model("B", 1), "cases": [case]}
+    row = {"a": "A", "b": "B", "within": "yes", "evidence": "certified", "n": "", "note": ""}
+    found = verdict(tmp_path, "order.csv", row, a=("containment", body))
+    assert "Taken at n = 2, onto the 1 variables #" in found.claim
+
+
+def test_a_bare_size_of_a_gap_is_not_whichever_the_file_lists_first(tmp_path):
+    named = capped("A", 1)
+    form, others = named["declaration"], {**EACH["for"][0], "last": ["parameter", "m"]}
+    form["own"].append("y")
+    form["variables"].append(declared("y", {"for": [others], "where": []}))
+    form["objective"]["terms"] = [{"times": 1}]
+    leaf = {"multipliers": {}, "empty": False}
+    worst = {"costs": {}, "point": {}, "multipliers": {}, "solution": {}, "tree": [leaf]}
+    body = {"ratio": "1", "formulation": named, "reference": named, "integer": True}
+    body |= {"parameters": {"m": 9, "n": 2}, "costs": {"parameters": [], "admissible": []}}
+    gap = "gap", body | {"worst": worst, "vertices": None}
+    row = {"formulation": "A", "against": "", "optimum_of": "A", "evidence": "at least"}
+    row |= {"ratio": "1", "bound": "1", "reference": "1", "costs": ""}
+    assert verdict(tmp_path, "gap.csv", row | {"n": "m=9, n=2"}, a=gap).valid
+    assert "is for m=9, n=2" in verdict(tmp_path, "gap.csv", row | {"n": "9"}, a=gap).reason

@@ -7,6 +7,7 @@ fingerprint of what it stands for.
 import json
 import re
 from collections import Counter
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from . import strict
@@ -52,11 +53,12 @@ class Named(NamedTuple):
     form: Any
     audit: Audit
     name: str = ""
+    taken: str = ""
 
     @property
     def subject(self) -> Subject:
         """What facts call it. Ask only once `at` has shown that the declaration is well formed."""
-        return Subject.of(self.name, self.form)
+        return replace(Subject.of(self.name, self.form), taken=self.taken)
 
     def at(self, parameters: Any, forbidden: Any = None) -> Declaration:
         return declaration_from(self.form, parameters, forbidden, self.audit)
@@ -69,13 +71,14 @@ def read_formulation(form: Any, audit: Audit) -> Named:
     """
     name, declaration = strict.fields(form, "a formulation", "name", "declaration")
     problem = strict.text(strict.mapping(declaration, "the declaration").get("problem"), "a name")
-    title = f"{quoted(name)} ({_description(declaration, audit)})"
+    known_as, taken = _description(declaration, audit)
+    title = f"{quoted(name)} ({known_as}{taken})"
     audit.problems.add(problem)
     audit.named.append((name, identity(declaration)))
-    return Named(title, declaration, audit, name)
+    return Named(title, declaration, audit, name, taken.lstrip(", "))
 
 
-def _description(form: dict[str, Any], audit: Audit) -> str:
+def _description(form: dict[str, Any], audit: Audit) -> tuple[str, str]:
     """Its problem and its mark; and of a listed model, what it is projected onto."""
     problem, at, onto = form["problem"], "", ""
     if is_listed(form) and "declared" in form:
@@ -85,7 +88,7 @@ def _description(form: dict[str, Any], audit: Audit) -> str:
         problem, at = declared.problem, f" at {setting(declared)}"
     if is_listed(form) and (own := form.get("own")) is not None:
         onto = f", onto the {len(strict.sequence(own, '`own`'))} variables {mark(own)}"
-    return f"{quoted(problem)} #{identity(form)[:_MARK_DIGITS]}{at}{onto}"
+    return f"{quoted(problem)} #{identity(form)[:_MARK_DIGITS]}", at + onto
 
 
 def point_title(point: Point) -> str:

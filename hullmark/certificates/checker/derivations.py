@@ -41,6 +41,7 @@ def check_derivations(body: Any, audit: Audit) -> str:
             deriver.check(goal)
     audit.facts.append(Within.from_sizes(proof.a.subject, proof.b.subject, proof.least))
     sizes = ", ".join(f"{name} >= {least}" for name, least in sorted(proof.least.items()))
+    sizes = "whole " * (not proof.has_whole_sizes) + sizes
     scope = [f"every {sizes}"] * bool(sizes) + ["all data within the declared limits"] * bool(
         proof.data
     )

@@ -35,6 +35,8 @@ class Subject:
     sizes: frozenset[str] = field(compare=False, repr=False)
     parts: frozenset[tuple[str, str, str]] = field(default=frozenset(), compare=False, repr=False)
     """For each family: "variables" or "rows", its name, and its fingerprint."""
+    taken: str = field(default="", compare=False, repr=False)
+    """Of a listed model, what its name does not say: `at n = 5, onto the 20 variables #3fa2...`."""
 
     @classmethod
     def of(cls, name: str, declaration: Any) -> "Subject":
@@ -159,12 +161,17 @@ class Ratio:
 
 @dataclass(frozen=True)
 class NoOptimum:
-    """On some data, a relaxation has the `status` infeasible or unbounded."""
+    """A relaxation has the `status` infeasible or unbounded. The other fields are a `Bound`'s."""
 
     formulation: Subject
+    problem: str
     status: str
+    instance: str
+    data: Mapping[str, int | str] = field(hash=False, repr=False)
 
 
+Labelled: TypeAlias = Bound | NoOptimum
+"""The facts about one instance."""
 Fact: TypeAlias = NoOptimum | Within | Intersection | NotWithin | Bound | Member | Ratio
 
 FORBIDDEN = "forbidden variables"

@@ -8,7 +8,7 @@ from typing import Any
 
 from .claims import Named, quoted, read_formulation, setting
 from .declaration import Declaration
-from .facts import NoOptimum
+from .facts import NoOptimum, data_marks
 from .rules import check_feasible
 from .strict import Audit, fields, require, sequence, shown
 
@@ -19,7 +19,7 @@ def check_infeasible(body: Any, audit: Audit) -> str:
     named, declaration, opening = _read(body, audit, "multipliers")
     total, _ = declaration.add_up_scaled(body["multipliers"])
     require(not total.terms and total.rhs < 0, "the rows do not add up to a contradiction")
-    audit.facts.append(NoOptimum(named.subject, "infeasible"))
+    audit.facts.append(_fact(body, named, declaration, "infeasible"))
     return f"{opening}, the relaxation of {named.title} has no point."
 
 
@@ -33,9 +33,14 @@ def check_unbounded(body: Any, audit: Audit) -> str:
     linear, squares = declaration.objective
     level = all(audit.dot(base.terms, ray) == 0 for base in squares.values())
     require(level and audit.dot(linear.terms, ray) < 0, "the ray does not improve the objective")
-    audit.facts.append(NoOptimum(named.subject, "unbounded"))
+    audit.facts.append(_fact(body, named, declaration, "unbounded"))
     side = "below" if declaration.sign > 0 else "above"
     return f"{opening}, the objective is unbounded {side} over the relaxation of {named.title}."
+
+
+def _fact(body: Any, named: Named, declaration: Declaration, status: str) -> NoOptimum:
+    data = data_marks(body["parameters"], body["forbidden"])
+    return NoOptimum(named.subject, declaration.problem, status, body["instance"], data)
 
 
 def _read(body: Any, audit: Audit, *proof: str) -> tuple[Named, Declaration, str]:

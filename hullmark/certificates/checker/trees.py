@@ -29,12 +29,17 @@ def indices_in(tree: Any) -> set[str]:
     return {node[1] for node in nodes_in(tree) if node[0] == "index"}
 
 
+def binders_in(tree: Any) -> list[Any]:
+    """Each index that a tree binds, with its range."""
+    if type(tree) is dict and "kind" in tree:
+        return [tree]
+    parts = tree.values() if type(tree) is dict else tree if type(tree) is list else ()
+    return [binder for part in parts for binder in binders_in(part)]
+
+
 def bound_in(tree: Any) -> set[str]:
     """The indices that a tree binds."""
-    if type(tree) is dict and "kind" in tree:
-        return {tree["index"]}
-    parts = tree.values() if type(tree) is dict else tree if type(tree) is list else ()
-    return set().union(*map(bound_in, parts))
+    return {binder["index"] for binder in binders_in(tree)}
 
 
 def renamed(tree: Any, names: Mapping[str, str]) -> Any:

@@ -15,4 +15,5 @@ def check_family(row: Row, study: Study) -> None:
         full, rest = study.subject(whole).parts, study.subject(lighter).parts
         dropped = {name for part, name, _ in full - rest if part == "rows"}
         cause = f"its files are not about {shown(whole)} less this one family"
-        require(rest <= full and dropped == {row["family"]}, cause)
+        same_data = study.subject(lighter).inputs <= study.subject(whole).inputs
+        require(same_data and rest <= full and dropped == {row["family"]}, cause)

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from ..claims import quoted
 from ..envelope import Proved, check_document, parse
-from ..facts import Bound, Fact
+from ..facts import Fact, Labelled
 from ..strict import MAX_BYTES, BeyondLimit, Rejected, require, shown
 from .records import misuses_label, misuses_name, unlike_the_known
 
@@ -43,7 +43,7 @@ def check_file(path: str, content: bytes | None = None, replay: int | None = Non
     named = tuple((problem, *pair) for problem in proved.problems for pair in proved.named)
     checked = Checked(path, True, proved.claim, "", proved.facts, named)
     for fact in proved.facts:
-        if isinstance(fact, Bound) and (known := unlike_the_known(fact)):
+        if isinstance(fact, Labelled) and (known := unlike_the_known(fact)):
             names = ", ".join(sorted(known))
             reason = f"the known instance {quoted(fact.instance)} has other data: {names}"
             # Version 1 kept whatever label the user's file had.

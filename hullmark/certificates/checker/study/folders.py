@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
 from ..claims import quoted
-from ..facts import Bound
+from ..facts import Labelled
 from ..listed import PROBLEM
 from ..strict import Rejected
 from .files import SUFFIX, Checked, check_file, read
@@ -97,7 +97,7 @@ def against_given(verdict: Checked, given: Given) -> Checked:
             return verdict.refused(f"{quoted(name)} is not the model in {unlike_files[0]!a}")
         ties += [f"{quoted(name)} is the model in {file!a}" for file in same]
     for fact in verdict.facts:
-        if isinstance(fact, Bound) and (readings := given(fact.problem, fact.instance)):
+        if isinstance(fact, Labelled) and (readings := given(fact.problem, fact.instance)):
             unlike = min((differences(fact.data, known) for known in readings), key=len)
             if unlike:
                 names = ", ".join(map(ascii, sorted(unlike)))

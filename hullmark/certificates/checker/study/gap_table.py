@@ -17,6 +17,7 @@ def check_ratio(row: Row, study: Study) -> None:
     for name, value in fact.cells:
         require(row[name] == value, f"its certificate gives {shown(value)} for `{name}`")
     named = [f"{name}={size}" for name, size in fact.sizes]
-    first = [str(size) for _, size in fact.sizes[:1]] or [""]
-    agrees = row["n"] in first or sorted(row["n"].split(", ")) == sorted(named)
+    # A bare number is the only size, or else the one after which the column is named.
+    bare = [str(size) for name, size in fact.sizes if name == "n" or len(fact.sizes) == 1]
+    agrees = row["n"] in bare or sorted(row["n"].split(", ")) == sorted(named)
     require(agrees, f"its certificate is for {', '.join(named)}")

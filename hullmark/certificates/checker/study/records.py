@@ -10,7 +10,7 @@ from functools import cache
 from pkgutil import get_data
 from typing import Any, TypeAlias
 
-from ..facts import Bound
+from ..facts import Labelled
 from ..listed import PROBLEM as LISTED
 
 OWN_PREFIX = "user-"
@@ -52,12 +52,12 @@ def misuses_name(name: str, fingerprint: str, problem: str) -> bool:
     return bool(allowed) and fingerprint not in allowed
 
 
-def misuses_label(bound: Bound) -> bool:
+def misuses_label(bound: Labelled) -> bool:
     """Whether a known instance of the problem has the bound's label, and other data."""
     return any(not isinstance(known, int) for known in unlike_the_known(bound).values())
 
 
-def unlike_the_known(bound: Bound) -> dict[str, int | str]:
+def unlike_the_known(bound: Labelled) -> dict[str, int | str]:
     """What the known instance with the bound's label has, where the bound has something else.
 
     Whole numbers, such as that of the vehicles, are settings that a user may choose.

@@ -8,6 +8,7 @@ the formulation behind a name, and raises `Rejected` unless the row follows from
 import csv
 import io
 import re
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from fnmatch import fnmatchcase
 from fractions import Fraction
@@ -17,7 +18,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from .. import strict
 from ..claims import quoted
-from ..facts import Bound, Fact, Subject
+from ..facts import Fact, Labelled, Subject
 from ..strict import MAX_NAME, Rejected, require, shown
 from .files import Checked, read
 from .records import OWN_PREFIX
@@ -51,7 +52,7 @@ TABLES = {
         "check_bound",
         ("instance", "formulation", "bound", "exact", "proved"),
         ("instance", "formulation"),
-        "bounds without an exact value, optima and gaps",
+        "bounds that are not proved optimal, integer optima and gaps",
     ),
     "check*.csv": Table("value_tables", "check_member", ("formulation", "member")),
     "gap*.csv": Table(
@@ -102,7 +103,7 @@ class Study:
             require(file in self.files, f"the certificate {shown(file)} is missing")
             require(self.files[file].valid, f"the certificate {shown(file)} is not valid")
             if self.files[file].reason and any(
-                isinstance(f, Bound) for f in self.files[file].facts
+                isinstance(f, Labelled) for f in self.files[file].facts
             ):
                 self.remarks.add(f"{shown(file)}: {self.files[file].reason}")
         return [fact for file in files_in(row) for fact in self.files[file].facts]
@@ -120,6 +121,14 @@ class Study:
         if found is None:
             raise Rejected(f"no certificate of this table is about {shown(name)}")
         return found
+
+    @property
+    def models(self) -> str:
+        """A table names models as wholes, but its verdicts are about some of their variables."""
+        names = defaultdict(list)
+        for name, subject in sorted(self._subjects.items()):
+            names[subject.taken].append(quoted(name))
+        return "".join(f" Taken {how}: {', '.join(each)}." for how, each in names.items() if how)
 
 
 def table_for(name: str) -> Table | None:
@@ -182,6 +191,6 @@ def check_table(path: Path, table: Table, files: Mapping[str, Checked]) -> Check
         for entry in files[file].named
     )
     problems = sorted({quoted(problem) for problem, _, _ in named})
-    claim += f" Problem: {', '.join(problems)}." * bool(problems)
+    claim += f" Problem: {', '.join(problems)}." * bool(problems) + study.models
     claim += f" Not checked: {table.unchecked}." * bool(table.unchecked)
     return Checked(str(path), True, claim, "; ".join(sorted(study.remarks)))

@@ -3,7 +3,7 @@
 import math
 import re
 
-from ..facts import Bound, Member, NoOptimum
+from ..facts import Bound, Labelled, Member, NoOptimum
 from ..strict import MAX_NAME, Rejected, require, shown
 from .records import differences, fingerprints_of
 from .tables import Row, Study, fraction
@@ -17,10 +17,12 @@ def check_bound(row: Row, study: Study) -> None:
     bounds = [fact for fact in study.facts(row) if isinstance(fact, Bound)]
     lacking = [fact for fact in study.facts(row) if isinstance(fact, NoOptimum)]
     if lacking or row["proved"] in ("infeasible", "unbounded"):
-        stated = NoOptimum(study.subject(row["formulation"]), row["proved"])
-        require(lacking == [stated], "its certificate does not prove that")
-        require(row.get("status", stated.status) == stated.status, "its status is not as proved")
+        stated, status = study.subject(row["formulation"]), row["proved"]
+        proves = [(fact.formulation, fact.status) for fact in lacking]
+        require(proves == [(stated, status)], "its certificate does not prove that")
+        require(row.get("status", status) == status, "its status is not as proved")
         require(not row["bound"] and not row["exact"], "it has no optimum, and gives a value")
+        _check_instance(lacking[0], row, study)
     if not row["exact"]:
         require(row["proved"] not in ("optimum", *_LIMITS.values()), "it has no exact value")
         require(not bounds, "it names the certificate of a value, and has none")
@@ -38,14 +40,17 @@ def check_bound(row: Row, study: Study) -> None:
         require(is_method, f"its certificate is about no formulation, such as {shown(name)}")
     elif study.subject(name) != bound.formulation:
         raise Rejected(f"its certificate is about {shown(bound.formulation.name)}")
+    _check_instance(bound, row, study)
 
+
+def _check_instance(fact: Labelled, row: Row, study: Study) -> None:
     # A table numbers instances that have the same name.
     labels = row["instance"], re.sub(r" \([0-9]+\)$", "", row["instance"])
-    same_label = bound.instance in (label[:MAX_NAME] or "unnamed" for label in labels)
-    require(same_label, f"its certificate is labelled {shown(bound.instance)}")
+    same_label = fact.instance in (label[:MAX_NAME] or "unnamed" for label in labels)
+    require(same_label, f"its certificate is labelled {shown(fact.instance)}")
     data = study.memory.setdefault(row["instance"], {})
-    require(not differences(data, bound.data), "an earlier row has other data under this label")
-    data.update(bound.data)
+    require(not differences(data, fact.data), "an earlier row has other data under this label")
+    data.update(fact.data)
 
 
 def _rounds_to(bound: Bound, text: str) -> bool:
