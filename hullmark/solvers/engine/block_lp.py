@@ -13,8 +13,7 @@ from scipy import sparse
 from hullmark.solvers.backends import Program
 from hullmark.solvers.backends.highs import Highs
 from hullmark.solvers.engine.rows import Batch
-from hullmark.solvers.engine.state import State, Stopped, Unsettled
-from hullmark.solvers.options import Status
+from hullmark.solvers.engine.state import State
 
 _TOLERANCE = 1e-9
 """HiGHS's default of 1e-7 in each of a block's rows could add up to more than a point may fail."""
@@ -47,14 +46,8 @@ class BlockLp:
 
     def solve(self, point: np.ndarray) -> None:
         """Write the block's values into `point`."""
-        self.state.check_time()
-        solved = self._lp.solve(self.state.deadline.remaining)
-        if solved.status is Status.TIME_LIMIT:
-            raise Stopped(solved.status)
-        if solved.point is None or solved.duals is None:
-            raise Unsettled
-        point[self.columns] = solved.point[: self.columns.size]
-        self.duals, self.slack = solved.duals, solved.value
+        self.slack, values, self.duals = self.state.optimum(self._lp)
+        point[self.columns] = values[: self.columns.size]
 
 
 def diagonal_blocks(

@@ -29,7 +29,6 @@ from hullmark.solvers.engine.state import (
     Unsettled,
     least_in_box,
 )
-from hullmark.solvers.options import Status
 
 _SMOOTHING = (0.8, 0.6, 0.4, 0.2, 0.0)
 """The centre's shares in the point at which paths are sought, tried until one enters."""
@@ -112,15 +111,10 @@ class _PathMaster:
 
     def solve(self) -> np.ndarray:
         """The duals of the side rows."""
-        self._state.check_time()
-        solved = self._lp.solve(self._state.deadline.remaining)
-        if solved.status is Status.TIME_LIMIT:
-            raise Stopped(solved.status)
-        if solved.point is None or solved.duals is None:
-            raise Unsettled
-        parts = np.split(solved.point, [self._first_plain, self._first_path])
+        _, values, duals = self._state.optimum(self._lp)
+        parts = np.split(values, [self._first_plain, self._first_path])
         self.boxed, self.plain_values, self.flows = parts[0].max() > _UNUSED, *parts[1:]
-        return self._side.signed(solved.duals)
+        return self._side.signed(duals)
 
     def add(self, paths: list[np.ndarray], cost: np.ndarray, entries: sparse.csr_array) -> None:
         """Take in paths after a solve; `entries` has a row for each."""

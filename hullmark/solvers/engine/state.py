@@ -6,6 +6,7 @@ from enum import StrEnum
 import numpy as np
 
 from hullmark.algebra.model import Model
+from hullmark.solvers.backends import Backend
 from hullmark.solvers.engine.rows import Ledger
 from hullmark.solvers.options import Deadline, Options, Status
 from hullmark.solvers.scaling import cost_scale
@@ -76,6 +77,16 @@ class State:
     def check_time(self) -> None:
         if self.deadline.passed:
             raise Stopped(Status.TIME_LIMIT)
+
+    def optimum(self, lp: Backend) -> tuple[float, np.ndarray, np.ndarray]:
+        """The value, point and duals of an LP that must have an optimum, in the time left."""
+        self.check_time()
+        solved = lp.solve(self.deadline.remaining)
+        if solved.status is Status.TIME_LIMIT:
+            raise Stopped(solved.status)
+        if solved.point is None or solved.duals is None:
+            raise Unsettled
+        return solved.value, solved.point, solved.duals
 
     def offer(self, bound: Bound) -> None:
         """Keep a bound unless a better one is known."""
