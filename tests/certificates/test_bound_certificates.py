@@ -60,7 +60,12 @@ def test_every_problem_is_certified(problem):
 
 @pytest.mark.parametrize(
     ("name", "value"),
-    [("DFJ", Fraction(4372, 3)), pytest.param("NEW4", Fraction(14553, 10), marks=pytest.mark.slow)],
+    [
+        ("DFJ", Fraction(4372, 3)),
+        pytest.param("NEW4", Fraction(14553, 10), marks=pytest.mark.slow),
+        pytest.param("GP8", Fraction(14621, 10), marks=pytest.mark.slow),
+        pytest.param("NEW5", Fraction(339511, 232), marks=pytest.mark.slow),
+    ],
 )
 def test_ftv35(benchmark_file, name, value):
     bound = certified(formulation(name), read(benchmark_file("tsplib", "ftv35.atsp")))
