@@ -26,7 +26,7 @@ from hullmark.projections.all_sizes.candidates import (
     Candidates,
     basis_of,
 )
-from hullmark.projections.all_sizes.identities import SCALE, Identity, Program, far_point
+from hullmark.projections.all_sizes.identities import SCALE, Basis, Identity, Program, far_point
 from hullmark.projections.all_sizes.terms import Reach
 from hullmark.projections.all_sizes.wording import cases_of, written_terms
 
@@ -114,24 +114,23 @@ class _Attempt:
     @cached_property
     def plausible(self) -> bool:
         point = far_point(self.case.zone, self._reader.sizes, self._identity.last_change)
-        return self._solution(point, 0) is not None
+        return self._program(point, basis_of(point, 0)).feasible()
 
     def found(self, zone: Zone, degree: int) -> _Found | None:
-        solution = self._solution(zone, degree)
+        basis = basis_of(zone, degree)
+        # At a single point there is no higher degree, and the lower one has been tried.
+        solution = self._program(zone, basis).solve() if basis[-1][0] == degree else None
         if solution is None:
             return None
         terms = {k: (c.term, c.factor) for k, c in enumerate(self._candidates)}
         return _Found(zone, self.case, collected(solution, terms, self._reader.entries))
 
-    def _solution(self, zone: Zone, degree: int) -> dict[Any, Value] | None:
-        basis = basis_of(zone, degree)
-        if basis[-1][0] < degree:
-            return None  # A single point: a lower degree has been tried.
+    def _program(self, zone: Zone, basis: Basis) -> Program:
         program = Program(basis, self._reader.audit)
         for k, candidate in enumerate(self._candidates):
             program.declare(k, basis, candidate.equation, cost_of(candidate))
         program.add(self._identity.equations(zone))
-        return program.solve()
+        return program
 
 
 class Derivations:

@@ -110,26 +110,24 @@ def _coordinates(cell: Zone) -> dict[str, Value]:
     return coordinates(widest)
 
 
-def _smallest(matrix: sparse.csc_array, free: np.ndarray, costs: np.ndarray) -> np.ndarray | None:
-    """The cheapest solution in which the first row adds up to 1 and the others to 0.
+def _solved(matrix: Any, costs: np.ndarray, lower: np.ndarray) -> np.ndarray | None:
+    """A solution of least cost in which the first row adds up to 1 and the others to 0.
 
     Most of these programs are infeasible and have many dependent rows. Either method can stall on
     one, so each gets a limited number of iterations.
     """
     for method, iterations in (("highs-ds", _PIVOTS_PER_ROW * matrix.shape[0]), ("highs-ipm", 0)):
         solved = linprog(
-            np.append(costs, costs[free]),
-            A_eq=sparse.hstack([matrix, -matrix[:, free]]),
+            costs,
+            A_eq=matrix,
             b_eq=np.eye(1, matrix.shape[0])[0],
+            bounds=np.column_stack([lower, np.full(costs.size, inf)]),
             method=method,
             options={"maxiter": iterations + _ITERATIONS},
         )
         if solved.status in (_OPTIMAL, _INFEASIBLE):
             break
-    if not solved.success:
-        return None
-    solved.x[np.flatnonzero(free)] -= solved.x[costs.size :]
-    return solved.x[: costs.size]
+    return solved.x if solved.success else None
 
 
 def far_point(zone: Zone, sizes: Iterable[str], beyond: int = 0) -> Zone:
@@ -185,14 +183,25 @@ class Program:
             ]
         return self._expanded[key]
 
-    def solve(self) -> dict[Hashable, Value] | None:
-        """The numerators other than 0. They are rounded, and so still have to be checked."""
+    def _matrix(self) -> sparse.csc_array:
         self._audit.spend(len(self._entries) * (40 + self._rows // 150))
         rows, columns, entries = zip(*self._entries, strict=True)
-        matrix = sparse.csc_array((entries, (rows, columns)), shape=(self._rows, len(self._costs)))
-        found = _smallest(matrix, np.array(self._free), np.array(self._costs))
-        if found is None:
+        return sparse.csc_array((entries, (rows, columns)), shape=(self._rows, len(self._costs)))
+
+    def feasible(self) -> bool:
+        """Whether there is a solution, which is several times quicker to find out."""
+        lower = np.where(self._free, -inf, 0)
+        return _solved(self._matrix(), np.zeros(lower.size), lower) is not None
+
+    def solve(self) -> dict[Hashable, Value] | None:
+        """The numerators other than 0. They are rounded, and so still have to be checked."""
+        matrix, free, costs = self._matrix(), np.flatnonzero(self._free), np.array(self._costs)
+        both = np.append(costs, costs[free])  # A free unknown is the difference of two.
+        split = _solved(sparse.hstack([matrix, -matrix[:, free]]), both, np.zeros(both.size))
+        if split is None:
             return None
+        found = split[: costs.size]
+        found[free] -= split[costs.size :]
         exact = {
             k: Fraction(found[k]).limit_denominator(_LARGEST_DENOMINATOR)
             for k in np.flatnonzero(found)

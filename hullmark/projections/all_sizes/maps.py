@@ -73,12 +73,12 @@ def find_map(search: Derivations, unknown: list[str], families: list[Any]) -> di
         if joint.plausible(families):
             plausible.append(joint)
             for degree in _LOW_DEGREES:
-                if (solution := joint.solution(degree)) is not None:
+                if (solution := joint.program(degree).solve()) is not None:
                     return joint.written(solution)
     if not plausible:
         raise NoProof
     for degree in _HIGH_DEGREES:
-        if (solution := plausible[0].solution(degree)) is not None:
+        if (solution := plausible[0].program(degree).solve()) is not None:
             return plausible[0].written(solution)
     zone = search.deriver.everywhere.zone
     raise NoProof({name: 1 - int(zone.gap(ZERO, name)) for name in search.reader.sizes})
@@ -136,7 +136,7 @@ class _Joint:
         for family in map(self._deriver.unordered, families):
             for case, env in self._deriver.rows_of(family):
                 self._add_row(self._summands(family["terms"], env, case), case, family["sense"])
-        return self.solution(None) is not None
+        return self.program(None).feasible()
 
     def _add_row(self, summands: dict[Hashable, list[Part]], whole: Case, sense: str) -> None:
         every_part = [part for parts in summands.values() for part in parts]
@@ -170,7 +170,7 @@ class _Joint:
             unknown: list(deriver.known.parts(found, case)) for unknown, found in pieces.items()
         }
 
-    def solution(self, degree: int | None) -> dict[Hashable, Value] | None:
+    def program(self, degree: int | None) -> Program:
         """With no degree, at one large size."""
         sizes, everywhere = self._reader.sizes, self._deriver.everywhere.zone
         beyond = max([0, *(row.identity.last_change for row in self._rows)])
@@ -189,7 +189,7 @@ class _Joint:
                 for k, candidate in enumerate(candidates):
                     program.declare((at, k), own, candidate.equation, cost_of(candidate))
                 program.add(identity.equations(zone))
-        return program.solve()
+        return program
 
     def _coefficients(self) -> Iterator[tuple[tuple[str, int, int, int], tuple[Any, Value], int]]:
         """The unknowns of the map, each with its term and factor, and the factor's degree."""
