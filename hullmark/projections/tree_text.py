@@ -41,7 +41,7 @@ class TreeText:
             return as_scalar(Fraction(tree if type(tree) is int else tree[1]))
         if tree[0] == "sum":
             return Scalar("sum", (self._domain(tree[1]), self._node(tree[2])))
-        args = [arg if type(arg) is str else self._node(arg) for arg in tree[1:]]
+        args: list[Any] = [arg if type(arg) is str else self._node(arg) for arg in tree[1:]]
         if tree[0] == "le" and args[0].op == "number":
             return Condition("ge", (args[1], args[0]))
         kind = Condition if tree[0] in _CONDITIONS else Scalar

@@ -106,7 +106,7 @@ class Case(NamedTuple):
         if any(value < 0 for value in nonnegative if not isinstance(value, Quotient)):
             return None
         zone = self.zone.meet(as_limit(-v) for v in nonnegative if isinstance(v, Quotient))
-        return zone and self._replace(zone=zone)
+        return self._replace(zone=zone) if zone else None
 
     def populated(self) -> "Case | None":
         """The part in which the pools are large enough for the members that were met."""
@@ -183,7 +183,7 @@ def as_limit(value: Value, strictly: bool = False) -> Limit:
     quotient = Quotient.of(value)
     slopes = {monomial: c for monomial, c in quotient.top.items() if monomial}
     ends = {c > 0: monomial[0] for monomial, c in slopes.items() if len(monomial) == 1}
-    scales = set(map(abs, slopes.values()))
+    scales = {max(c, -c) for c in slopes.values()}
     plain = len(ends) == len(slopes) and len(scales) == 1 and not quotient.bottom
     if not plain or any(end.startswith(DATUM) for end in ends.values()):
         raise Rejected("a condition is no comparison of two sizes or positions")

@@ -50,7 +50,7 @@ class Costs:
     def _entries_of(self, declared: Any) -> dict[tuple[int, ...], Column]:
         """Declared data are 0 off their domain, and an unordered pair is one entry."""
         domain, env = Domain(declared["over"], self._declaration.scope), new_env()
-        table = {}
+        table: dict[Any, Any] = {}
         for _ in domain.walk(env, 5):
             at = tuple(env[: len(domain.binders)])
             both = [at, (at[1], at[0], *at[2:])] if declared["unordered"] else [at]

@@ -102,16 +102,16 @@ class Deriver:
             yield case
             return
         pairs = list(permutations(case.in_set, 2))
-        for part, arcs in self.reader.branches(
-            case,
-            lambda c: c.with_arcs([]) and sum(self.reader.has_arc(c.chosen, *p, c) for p in pairs),
-        ):
+
+        def arcs_in(part: Case) -> int:
+            known = pairs if part.with_arcs([]) else []
+            return sum(self.reader.has_arc(part.chosen, tail, head, part) for tail, head in known)
+
+        for part, arcs in self.reader.branches(case, arcs_in):
             # Each known member without a known successor has one more, all different.
-            possible = part.with_arcs([])
-            if possible and (
-                possible := possible.given(symbol(SET_SIZE, arcs - 2 * len(case.in_set)))
-            ):
-                yield possible
+            spare = symbol(SET_SIZE, arcs - 2 * len(case.in_set))
+            if (possible := part.with_arcs([])) and (large := possible.given(spare)):
+                yield large
 
     def check_row(self, goal: Goal, env: Env, whole: Case) -> None:
         """One of the cases that `rows_of` gives, or a part of it."""

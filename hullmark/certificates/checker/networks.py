@@ -51,8 +51,10 @@ class _Network:
         self.indices = [
             identifier(name, "an index") for name in sequence(form["indices"], "`indices`")
         ]
-        self._blocks = [mapping(binder, "an index").get("index") for binder in binders]
-        names = [identifier(name, "an index") for name in self._blocks + self.indices]
+        self._blocks = [
+            identifier(mapping(b, "an index").get("index"), "an index") for b in binders
+        ]
+        names = self._blocks + self.indices
         require(len(self.indices) == 5 and len(set(names)) == len(names), "an index is bound twice")
         inner = bound_in([form[number] for number in numbers])
         require(inner.isdisjoint(names), "a network's numbers bind one of its indices")

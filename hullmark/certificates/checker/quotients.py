@@ -80,7 +80,7 @@ def symbol(name: str, offset: int = 0) -> Value:
 def inverse(positive: Value) -> Value:
     """One over a value that is known to be positive."""
     value = Quotient.of(positive)
-    scale = Fraction(1, abs(value.top[max(value.top)]))
+    scale = abs(Fraction(1, value.top[max(value.top)]))
     factor = tuple(sorted((monomial, simplest(c * scale)) for monomial, c in value.top.items()))
     top = _product([{(): simplest(scale)}, *map(dict, value.bottom)])
     return _plain(top, () if factor == (((), 1),) else (factor,))

@@ -39,7 +39,12 @@ def replay(body: Any, size: int, audit: Audit) -> dict[str, int]:
             goal = Goal(new.triangle[0], 1, False, new.triangle[1])
             Expansion(Stage(forms["a"], forms["a"], {}, [goal]), parameters, (), audit).check()
             continue
-        case = {"parameters": parameters, "renamed": None, "map": {}, "derivations": []}
+        case: dict[str, Any] = {
+            "parameters": parameters,
+            "renamed": None,
+            "map": {},
+            "derivations": [],
+        }
         pair = {name: {"name": name, "declaration": form} for name, form in forms.items()}
         check_containment(pair | {"cases": [case]}, audit)
     return sizes

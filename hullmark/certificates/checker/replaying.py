@@ -25,7 +25,8 @@ def replay_document(document: Mapping[str, Any], size: int) -> dict[str, int]:
 
     Raises `Rejected` if the kernel does not confirm it there.
     """
-    body = {**document, **as_derivations(*(document[k]["declaration"] for k in "ab"), document)}
+    a, b = (document[end]["declaration"] for end in "ab")
+    body = {**document, **as_derivations(a, b, document)}
     return replay({name: body[name] for name in FIELDS}, size, Audit(_STEPS))
 
 
@@ -119,14 +120,18 @@ class _FromPatterns:
         return {"times": _tree(value), "at": subscripts, "sum": over}
 
 
+def _joined(op: str, trees: list[Any]) -> Any:
+    return reduce(lambda left, right: [op, left, right], trees)
+
+
 def _tree(value: Ratio) -> Any:
     def polynomial(coefficients: Polynomial) -> Any:
         terms = [
-            reduce(lambda left, right: ["mul", left, right], [_N] * power, ["number", str(c)])
+            _joined("mul", [["number", str(c)], *[_N] * power])
             for power, c in reversed(list(enumerate(coefficients)))
             if c
         ]
-        return reduce(lambda left, right: ["add", left, right], terms or [0])
+        return _joined("add", terms or [0])
 
     if value.top and value.top[-1] < 0:
         return ["mul", -1, _tree(-value)]

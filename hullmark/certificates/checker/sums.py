@@ -172,7 +172,7 @@ def occurrence(pattern: Pattern, named: Case) -> Zone | None:
     """Where the pools are large enough for a pattern."""
     members = {at for _, subscripts in pattern for at in subscripts if type(at) is Member}
     case = named._replace(members=tuple({*named.members, *members})).populated()
-    return case and case.zone
+    return case.zone if case else None
 
 
 def _varies(entry: Entry, named: Case) -> bool:

@@ -93,11 +93,11 @@ def _cleared(values: Mapping[Hashable, Value]) -> dict[Hashable, Value]:
             common |= Counter(value.bottom)
     if not common:
         return dict(values)
-    cleared = {}
+    cleared: dict[Hashable, Value] = {}
     for unknown, value in values.items():
         quotient = Quotient.of(value)
         lacking = (common - Counter(quotient.bottom)).elements()
-        cleared[unknown] = prod((Quotient(dict(f)) for f in lacking), start=Quotient(quotient.top))  # type: ignore[type-var]
+        cleared[unknown] = prod((Quotient(dict(f)) for f in lacking), start=Quotient(quotient.top))
     return cleared
 
 
@@ -202,9 +202,9 @@ class Program:
             return None
         found = split[: costs.size]
         found[free] -= split[costs.size :]
-        exact = {
+        exact: dict[int, Value] = {
             k: Fraction(found[k]).limit_denominator(_LARGEST_DENOMINATOR)
-            for k in np.flatnonzero(found)
+            for k in np.flatnonzero(found).tolist()
         }
         values = {
             unknown: sum(

@@ -221,7 +221,8 @@ def _potentials(over: Any, name: str, rows: list[_Row], taken: set[str]) -> Iter
     without = [
         end for c in own["where"] if c[0] == "ne" and tail in c for end in c[1:] if end != tail
     ]
-    for lower, upper in product(*(_limits(rows, first, side) or [None] for side in (False, True))):
+    sides = [_limits(rows, first, upper) for upper in (False, True)]
+    for lower, upper in product(*(limits if limits else (None,) for limits in sides)):
         numbers = {"without": without, "lower": lower, "upper": upper}
         yield Guess(
             {"theorem": "uncrossing" if sets else "potentials", **network, **numbers}, image

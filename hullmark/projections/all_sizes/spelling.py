@@ -220,7 +220,7 @@ def pattern_conditions(over: Any, env: Env, case: Case, numbers: Mapping[str, ra
 
 def own_names(env: Env) -> dict[str, str]:
     """For each index of `bindings`, the first of a row's own indices that has its value."""
-    return {name: own for own, value in reversed(env.items()) if (name := index_name(value))}
+    return {name: own for own, value in [*env.items()][::-1] if (name := index_name(value))}
 
 
 def with_names(
