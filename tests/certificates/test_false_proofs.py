@@ -6,6 +6,8 @@ import pytest
 
 from hullmark.certificates.certificate import Certificate
 from hullmark.certificates.checker.envelope import prove
+from hullmark.certificates.checker.networks import extension
+from hullmark.certificates.checker.proof import extended
 from hullmark.certificates.checker.rows import System
 from hullmark.certificates.checker.strict import Rejected
 from hullmark.certificates.checker.study.folders import check_paths
@@ -195,3 +197,55 @@ def test_a_bare_size_of_a_gap_is_not_whichever_the_file_lists_first(tmp_path):
     row |= {"ratio": "1", "bound": "1", "reference": "1", "costs": ""}
     assert verdict(tmp_path, "gap.csv", row | {"n": "m=9, n=2"}, a=gap).valid
     assert "is for m=9, n=2" in verdict(tmp_path, "gap.csv", row | {"n": "9"}, a=gap).reason
+
+
+def test_an_index_in_the_end_of_a_range_is_not_captured():
+    """Two minima that differ would get one name, if k became `_b0` where that is bound too."""
+
+    def total(name, last, addend):
+        binder = {"index": name, "kind": "member", "first": 1, "last": last, "sort": "level"}
+        return ["sum", {"for": [binder], "where": []}, addend]
+
+    def least(outer, inner, read):
+        return ["min", total("t", total(outer, 1, total(inner, 2, ["index", read])), 1), 9]
+
+    a, b = capped("A", least("_b0", "_b0", "_b0")), capped("B", least("k", "_b0", "k"))
+    body = proof(a, b, [{"times": 1, "row": "cap", "at": [I]}])
+    refuted_and_refused(body, {"n": 1}, 3, "do not add up")
+
+
+def test_a_size_has_no_subscripts():
+    """A range that never reads m would make a size of the array m, and all its entries equal."""
+    a, b = (capped(name, ["parameter", "m", at]) for name, at in (("A", 1), ("B", 2)))
+    never = ["indicator", ["and", ["lt", 0, 0], ["lt", 0, ["parameter", "m"]]]]
+    levels = {"index": "k", "kind": "member", "first": 1, "last": never, "sort": "level"}
+    a["declaration"]["variables"].append(declared("y", {"for": [levels], "where": []}))
+    body = proof(a, b, [{"times": 1, "row": "cap", "at": [I]}]) | {"from": {"n": 1, "m": 1}}
+    refuted_and_refused(body, {"n": 1, "m": [2, 1]}, 2, "takes no subscripts")
+
+
+def test_data_that_a_formulation_does_not_read_cannot_be_declared_symmetric():
+    """A has the inputs of a formulation without d, so a chain would forget the symmetry."""
+    ends = [{"index": name, "kind": "member", **NODES} for name in "kl"]
+    k, l = ["index", "k"], ["index", "l"]
+    half = {"for": ends, "where": [["lt", k, l]]}
+    network = {
+        "theorem": "potentials",
+        "variable": "p",
+        "for": ONCE,
+        "nodes": NODES,
+        "indices": ["i", "j", "C", "s", "t"],
+        "without": [],
+        "length": [],
+        "lower": [{"times": ["parameter", "d", k, l], "sum": half}],
+        "upper": [{"times": ["parameter", "d", l, k], "sum": half}],
+        "derivations": {f"p_{name}": always() for name in ("circuit", "node", "path")},
+    }
+    a, b, new = capped("A", None), capped("B", None), extension(network)
+    d = declared("d", {"for": ends, "where": []})
+    a["declaration"]["data"] = [d | {"unordered": True}]
+    b["declaration"] = extended(b["declaration"], new.variable, new.rows) | {"data": [d]}
+    empty = System(b["declaration"], {"n": 2, "d": [[0, 1], [0, 0]]})
+    assert empty.add_up({"p_lower[1]": 1, "p_upper[1]": 1}) == ({}, -1, False)
+    with pytest.raises(Rejected, match="declared in two ways"):
+        prove(KIND, proof(a, b, [], [network]) | {"derivations": {}})

@@ -63,6 +63,10 @@ class Proof:
         inputs = self.a.subject.inputs | self.b.subject.inputs
         marks = {name: strict.fingerprint(declared) for name, declared in self._declared.items()}
         alike = all(key.declared == marks.get(key.name, "") for key in inputs)
+        # A network or a map may read what only B reads, and A's word on it must then be B's.
+        read = {key.name for key in inputs}
+        of_a = (entry for entry in self.a.form.get("data", ()) if entry["name"] in read)
+        alike = alike and all(strict.fingerprint(e) == marks[e["name"]] for e in of_a)
         require(alike, "the data are declared in two ways")
         self.data = {
             key.name: self._declared.get(key.name) for key in inputs if key.name not in least

@@ -30,9 +30,9 @@ def indices_in(tree: Any) -> set[str]:
 
 
 def binders_in(tree: Any) -> list[Any]:
-    """Each index that a tree binds, with its range."""
+    """Each index that a tree binds, with its range; the end of a range may bind more."""
     if type(tree) is dict and "kind" in tree:
-        return [tree]
+        return [tree, *binders_in(list(tree.values()))]
     parts = tree.values() if type(tree) is dict else tree if type(tree) is list else ()
     return [binder for part in parts for binder in binders_in(part)]
 

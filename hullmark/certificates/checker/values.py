@@ -84,8 +84,11 @@ class Values:
             return env[args[0]]
         if op == "number":
             return strict.number(args[0], "a number in the declaration")
+        if op == "parameter" and args[0] in self.sizes:
+            require(len(args) == 1, f"the size {args[0]} takes no subscripts")
+            return symbol(args[0])
         if op == "parameter":
-            return symbol(args[0]) if args[0] in self.sizes else self._datum(node, env, case)
+            return self._datum(node, env, case)
         if op == "indicator":
             return int(self.holds(args[0], env, case))
         if op == "size":
