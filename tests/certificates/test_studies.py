@@ -113,6 +113,7 @@ OTHER_VALUES = {
         "exact": ["", "1", "241.6", "4349/18", "4349/17"],
         "bound": ["", "241.6", "300"],
         "proved": ["", "lower bound", "upper bound"],
+        "status": ["infeasible", "unbounded"],
         "instance": ["lee9", "other"],
         "formulation": ["MTZ", "DFJ", "DL"],
         "certificate": [""],

@@ -170,3 +170,13 @@ def test_names_that_only_look_doubtful_match():
 )
 def test_the_objectives_are_compared(other, verdict):
     assert verdict in match({"a": named("x", "y", costs=[1, 2]), "b": other}).objectives("a", "b")
+
+
+def test_gurobi_keys_may_have_accents(gurobi):
+    import gurobipy
+
+    model = gurobipy.Model(env=gurobipy.Env(params={"OutputFlag": 0}))
+    x = model.addVars(["Köln"], name="x")
+    model.addConstrs((x[city] <= 1 for city in x), "cap")
+    listing = listing_of(model, "live")
+    assert (list(listing.columns), list(listing.rows)) == (["x[Köln]"], ["cap[Köln]"])

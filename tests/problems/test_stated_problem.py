@@ -404,3 +404,31 @@ def test_plans_and_timed_costs(read):
     rows = [(i, j, t, timed.costs[i, j, t]) for i, j, t in np.ndindex(4, 4, 4) if i != j]
     instance, said = read(pd.DataFrame(rows, columns=["i", "j", "t", "cost"]).to_csv(index=False))
     assert instance.fingerprint == timed.fingerprint and "numbered from 0" in said
+
+
+@pytest.mark.parametrize("costs", [COSTS, COSTS + COSTS.T])
+def test_codes_as_labels_under_a_zero_corner(read, costs):
+    codes = [1010, 2050, 3070, 4100, 5220, 9000]
+    with pytest.raises(InputError, match="labels or data"):
+        read(pd.DataFrame(costs, codes, codes).to_csv(index_label="0"))
+    unsorted = pd.DataFrame(costs, codes[::-1], codes[::-1]).to_csv(index_label="0")
+    assert "look like labels" in read(unsorted)[1]
+
+
+@pytest.mark.parametrize("summary", ["max", "mean"])
+def test_other_summaries_are_known_by_their_values(read, summary):
+    frame = FRAME.assign(Wert=FRAME.agg(summary, axis=1)).astype(float)
+    frame.loc["Wert"] = frame.agg(summary)
+    instance, said = read(frame.round(2).to_csv())
+    assert instance.costs.tolist() == COSTS.tolist() and "left out" in said
+
+
+def test_what_asks_for_another_objective_or_an_edit_is_refused(read):
+    for text, cause in {
+        ARCS.rename(columns={"distance": "profit"}).to_csv(index=False): "would be minimised",
+        POINTS.assign(score=3).to_csv(index=False): "'score' is not supported",
+        POINTS.assign(visit_after="A").to_csv(index=False): "'visit_after' is not supported",
+        f"d = {COSTS.tolist()}\nd[0][1] = 99\n": "line 2: a change of an entry",
+    }.items():
+        with pytest.raises(InputError, match=cause):
+            read(text)

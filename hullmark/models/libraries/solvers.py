@@ -41,14 +41,22 @@ def from_gurobi(model: Any) -> Listing:
     listing = Listing(constant=exact(model.ObjCon), sense="min" if model.ModelSense > 0 else "max")
     variables, rows = model.getVars(), model.getConstrs()
     for variable in variables:
-        add_column(listing, variable.VarName, variable.LB, variable.UB, variable.VType)
+        add_column(listing, _name(variable, "VarName"), variable.LB, variable.UB, variable.VType)
     names = list(listing.columns)
     listing.objective = exact_terms(names, (variable.Obj for variable in variables))
-    labels = told_apart([row.ConstrName for row in rows])
+    labels = told_apart([_name(row, "ConstrName") for row in rows])
     matrix = matrix_rows(model.getA(), names) if rows and names else [{}] * len(rows)
     for label, row, terms in zip(labels, rows, matrix, strict=True):
         add_row(listing, label, terms, row.Sense, row.RHS)
     return listing
+
+
+def _name(part: Any, attribute: str) -> str:
+    """`addVars` and `addConstrs` store keys such as "Köln" in Latin-1, but read them as UTF-8."""
+    try:
+        return getattr(part, attribute)
+    except UnicodeDecodeError as error:
+        return error.object.decode("latin-1")
 
 
 def from_highs(highs: Any) -> Listing:

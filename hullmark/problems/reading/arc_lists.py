@@ -23,6 +23,7 @@ _COST = re.compile(
     r"|duration|minutes|seconds|hours)\b"
 )
 _FLOW = re.compile(r"\b(?:f|flows?|volume|quantity|amount|parts|trips|loads?|weight|value)\b")
+_GAIN = re.compile(r"\b(?:profit|prize|reward|revenue|gain|benefit|saving)s?\b")
 
 
 def node_label(text: str) -> str:
@@ -118,6 +119,9 @@ def _with_values(
         cure = f"for the first, give --set ignore={others}"
         raise InputError.at(first.row.source, None, f"{cause}; {cure}")
     if not usual.search(plain_name(found[0])):
+        if _GAIN.search(plain_name(found[0])):
+            cause = f"the column {shown(found[0])} would be minimised; if that is meant, rename it"
+            raise InputError.at(first.row.source, None, cause)
         note(first.row.source, f"the arcs' values are taken from the column {shown(found[0])}")
     columns = {**first.columns, "value": first.others[found[0]]}
     others_left = {heading: k for heading, k in first.others.items() if heading != found[0]}

@@ -77,7 +77,8 @@ def _refuse_other_statements(text: str, start: int, end: int, path: PathLike) ->
     for statement in (*_ASSIGNMENT.finditer(text, 0, start), *_ASSIGNMENT.finditer(text, end)):
         opens_object = statement.start() >= own_line and statement[2].startswith("{")
         if not (opens_object or _HARMLESS.fullmatch(f"{statement[1]}={statement[2].strip()}")):
-            raise refusal(statement.start(), f"{statement[1]} is not supported")
+            what = "a change of an entry" if statement[1].isdigit() else statement[1]
+            raise refusal(statement.start(), f"{what} is not supported")
     if stray := re.compile(r"(?m)^[\s,]*[\[(]?[-\d]").search(text, end):
         raise refusal(stray.end(), "more numbers follow the matrix")
 

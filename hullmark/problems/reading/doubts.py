@@ -28,18 +28,21 @@ def has_numbers_as_labels(matrix: Matrix) -> bool:
     whole = np.array_equal(side, np.rint(side))
     if len(side) < 3 or not whole or len(set(side)) < len(side) or set(side) != set(across):
         return False
-    steps = np.diff(side)
+    steps, costs = np.diff(side), inner - np.diag(inner.diagonal())
+    # Distances from one node differ by no more than those between the others; codes may.
+    like_codes = len(side) >= _FEWEST_LABELS and np.ptp(side) > 2 * costs.max() > 0
+    doubt = f"cannot tell whether the first row and column are labels or data; {_SETTLE}"
     if steps[0] > 0 and np.all(steps == steps[0]):
         corner, *diagonal = zip(values.diagonal(), matrix.missing.diagonal(), strict=True)
         if len(set(diagonal)) == 1 and corner != diagonal[0]:
             return True
         # Nodes along a road have such distances, and then a detour by the first is no short cut.
-        costs = inner - np.diag(inner.diagonal())
         on_a_road = np.all(costs <= np.add.outer(side, across)) and side[-1] <= 2 * costs.max()
         if len(side) >= _FEWEST_LABELS and not on_a_road:
-            cause = f"cannot tell whether the first row and column are labels or data; {_SETTLE}"
-            raise InputError.at(matrix.source, matrix.place(0, 0), cause)
-    elif len(side) < _FEWEST_LABELS or np.array_equal(inner, inner.T):
+            raise InputError.at(matrix.source, matrix.place(0, 0), doubt)
+    elif like_codes and np.all(steps > 0):
+        raise InputError.at(matrix.source, matrix.place(0, 0), doubt)
+    elif len(side) < _FEWEST_LABELS or (np.array_equal(inner, inner.T) and not like_codes):
         return False
     warn(
         matrix.source, f"the first row and column look like labels, but are read as data; {_SETTLE}"

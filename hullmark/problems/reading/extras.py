@@ -39,11 +39,12 @@ _SIDE_CONSTRAINT = re.compile(
     r"\b(?:(?:time ?)?windows?|tw\w{0,5}|ready\w*|due(?:date|time)?|deadline|earliest|latest|early"
     r"|late|opens?|opening|closes?|closing|release\w*|service(?:time)?|prizes?|profits?|rewards?"
     r"|penalty|pick ?ups?|backhauls?|required|optional|mandatory|precedence|predecessors?"
+    r"|successors?|visit (?:before|after)"
     r"|capacity|vehicles?|depot|one ?way|(?:un)?directed|bidirectional|reverse|forbidden|allowed"
     r"|(?:start|end) time|max|maximum|limit)\b"
 )
 # On a list of places these are a time window, a stay, or a set of which one place is visited.
-_CONSTRAINT_ON_PLACES = re.compile(r"start|end|duration|group|cluster|frequency")
+_CONSTRAINT_ON_PLACES = re.compile(r"start|end|duration|group|cluster|frequency|score")
 # No option gives these, so a file that states one around its table cannot be meant otherwise.
 _STATED_LIMIT = re.compile(
     r"(?:max(?:imum)?(?: route| tour)? (?:distance|duration|length|time|stops)"

@@ -76,6 +76,10 @@ def _holds_totals(matrix: Matrix, at: int, named: bool) -> bool:
             "this row and column are labelled as totals, but do not add up; "
             "give --set totals=true to leave them out, or totals=false to keep them",
         )
+    for summary in (np.nanmean, np.nanmax):
+        sums_all_up = not like_a_node and np.isclose(corner, summary(inner), _ROUNDING, atol=0)
+        if sums_all_up and len(set(margins)) > 2 and agree(summary(lines, axis=1)):
+            return True
     # A sum of one term, or of equal ones, agrees too easily to be evidence.
     several_terms = np.median(np.count_nonzero(np.nan_to_num(lines), axis=1)) > 1
     if not (several_terms and agree(np.nansum(lines, axis=1))):

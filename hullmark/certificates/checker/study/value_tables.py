@@ -30,6 +30,7 @@ def check_bound(row: Row, study: Study) -> None:
     require(len(bounds) == 1, "an exact value needs one certificate of a bound")
     (bound,) = bounds
     require(fraction(row, "exact") == bound.value, f"its certificate gives {bound.value}")
+    require(row.get("status") not in ("infeasible", "unbounded"), "its status denies its value")
     proved = "optimum" if bound.tight else _LIMITS[bound.sense]
     require(row["proved"] == proved, f"`proved` must be {proved!r}")
     require(not bound.tight or _rounds_to(bound, row["bound"]), "`bound` is not the exact value")
