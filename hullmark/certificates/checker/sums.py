@@ -53,6 +53,7 @@ class Sums:
     def require_declared(self, family: Any, at: Sequence[Any], case: Case) -> None:
         """Refuse a variable that is missing at some size."""
         over = family["over"]
+        require(len(at) == len(over["for"]), f"{shown(family['name'])} takes other subscripts")
         if family["unordered"]:
             ends = [["index", binder["index"]] for binder in over["for"][:2]]
             over = {**over, "where": [["ne", *ends], *over["where"]]}

@@ -6,12 +6,20 @@ from itertools import pairwise
 from math import factorial
 from typing import Any
 
+from .strict import require
+
 EVERYWHERE: dict[str, list[Any]] = {"for": [], "where": []}
 _COMMUTING = ("eq", "ne", "and", "or", "add", "mul", "min", "max")
 
 
 def index(name: str) -> list[str]:
     return ["index", name]
+
+
+def _name(value: Any) -> str:
+    """A network's trees come here before the kernel has seen them."""
+    require(type(value) is str, "an index has no name")
+    return value
 
 
 def nodes_in(tree: Any) -> Iterator[list[Any]]:
@@ -26,7 +34,7 @@ def nodes_in(tree: Any) -> Iterator[list[Any]]:
 
 def indices_in(tree: Any) -> set[str]:
     """The indices that a tree reads."""
-    return {node[1] for node in nodes_in(tree) if node[0] == "index"}
+    return {_name(node[-1]) for node in nodes_in(tree) if node[0] == "index"}
 
 
 def binders_in(tree: Any) -> list[Any]:
@@ -45,9 +53,12 @@ def bound_in(tree: Any) -> set[str]:
 def renamed(tree: Any, names: Mapping[str, str]) -> Any:
     """With other names for some indices, wherever they are read or bound."""
     if type(tree) is dict:
-        return {k: names.get(v, v) if k == "index" else renamed(v, names) for k, v in tree.items()}
+        return {
+            k: names.get(_name(v), v) if k == "index" else renamed(v, names)
+            for k, v in tree.items()
+        }
     if type(tree) is list and tree[:1] == ["index"]:
-        return index(names.get(tree[1], tree[1]))
+        return ["index", *(names.get(_name(name), name) for name in tree[1:])]
     return [renamed(part, names) for part in tree] if type(tree) is list else tree
 
 
