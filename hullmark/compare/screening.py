@@ -68,6 +68,16 @@ def screen(formulations: Sequence[Formulation]) -> dict[str, Screening]:
     return found
 
 
+def screen_models(models: Sequence[Formulation]) -> dict[str, str]:
+    """The warning for each model whose relaxation is empty. A model has no solutions to try."""
+    found, deadline = {}, Deadline(_SECONDS)
+    for model in models:
+        with suppress(HullmarkError):
+            if IntegerPoints(model.relax().instantiate({}), Options(), deadline).best(None) is None:
+                found[model.name] = Screening(empty=[{}]).warning
+    return found
+
+
 class _Trial:
     def __init__(self, kind: ProblemKind, new: Sequence[Formulation], usual_goals: list[Any]):
         self.kind, self.new, self.deadline = kind, new, Deadline(_SECONDS)

@@ -130,6 +130,8 @@ def plot_performance_profile(table: pd.DataFrame) -> Figure:
 
 def _where_solved(table: pd.DataFrame, column: str) -> pd.DataFrame:
     """Runs down and methods across, with NaN where the run was not solved."""
+    if (table["instance"] == table["method"]).all():  # Each model is its own instance.
+        table = table.assign(instance="")
     values = table[column].astype(float).where(table["status"].isin(_SOLVED))
     wide = table.assign(value=values).pivot(index=["instance", "seed"], columns="method")["value"]
     return wide.reindex(columns=table["method"].unique())

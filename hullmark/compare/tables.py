@@ -115,6 +115,8 @@ def _exact_text(value: Any) -> str:
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, float):
+        if 1e6 <= abs(value) < 1e12:  # Twelve digits would hide what a large offset leaves.
+            return repr(round(value, 6)).removesuffix(".0")
         return f"{value:z.12g}" if abs(value) < 1e12 else f"{value:.17g}"
     return "" if value is None else str(value)
 

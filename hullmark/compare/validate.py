@@ -5,6 +5,7 @@ integer programs are solved in floating point: this is a test, and proves nothin
 """
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 from typing import Any
@@ -18,7 +19,7 @@ from hullmark.compare.integer_points import IntegerPoints, exact_values
 from hullmark.compare.methods import check_options, read_instances
 from hullmark.compare.models import matched_models
 from hullmark.compare.workers import Progress
-from hullmark.errors import InputError, NotApplicableError, NotASolutionError
+from hullmark.errors import HullmarkError, InputError, NotApplicableError, NotASolutionError
 from hullmark.formulations import lookup
 from hullmark.models.matching import Matching
 from hullmark.models.sources import holds_models, refuse_on
@@ -27,6 +28,9 @@ from hullmark.problems.own.supplying import with_drawn_data
 from hullmark.problems.registry import ProblemLike, problem_kind
 from hullmark.problems.sizes import SizesLike, data_sentence, sizes_cell, sizes_sentence
 from hullmark.solvers.options import Deadline, Options
+
+# Seconds to look for any integer point of two models that agree.
+_GLANCE = 2.0
 
 _MOST_SOLUTIONS = 50_000
 # Two formulations are compared point by point, so by default their sizes stop sooner.
@@ -118,6 +122,9 @@ def _of_models(pair: Sequence[Formulation], matching: Matching, options: Options
     a, b = (replace(formulation, relaxed=False).instantiate({}) for formulation in pair)
     found = difference(a, b, options, Deadline(options.time_limit))
     notes = [f"against {pair[1].name}", found.sampled, matching.objectives(*matching.listings)]
+    with suppress(HullmarkError):
+        if not found.text and IntegerPoints(a, options, Deadline(_GLANCE)).best(None) is None:
+            notes.insert(1, "empty: neither has an integer point")
     row = {"n": "", "valid": not found.text, "counterexample": found.text}
     table = pd.DataFrame([row | {"note": "; ".join(filter(None, notes))}])
     table.attrs["matching"] = str(matching)

@@ -191,6 +191,8 @@ class LpReader:
             start = _BEFORE_SIGN.split(token.text)[0]
             if token.text[0].isdigit() or (start != token.text and start in self._listing.columns):
                 raise Fault(f"{shown(token.text)} may be a name or a sum: Gurobi's LP needs spaces")
+            if token.text[0] == "(" and ")" not in token.text:
+                raise Fault(f"{shown(token.text)} opens a sum in brackets: multiply it out")
             self._listing.add_column(token.text)
         return token.text
 
@@ -260,6 +262,16 @@ class LpReader:
         for name in self._binaries:
             column = listing.columns[name]
             listing.set_bounds(name, max(column.lower, 0), min(column.upper, 1))
+        for name, column in listing.columns.items():
+            stem, slash, _ = name.partition("/")
+            if slash and stem in listing.columns:
+                self.remarks.append(f"{shown(name)} is read as a name, not as a quotient")
+                break
+            if column.upper < column.lower == 0:
+                self.remarks.append(
+                    f"{shown(name)} has a negative upper bound, and the lower bound 0"
+                )
+                break
         named = {row[1] for row in self._rows}
         for count, (line, name, terms, lower, upper) in enumerate(self._rows, 1):
             self.line = line

@@ -145,6 +145,8 @@ def test_a_model_without_a_point_is_within_any_other(tmp_path):
     order = hullmark.compare_formulations([empty, lp(tmp_path, "other", "c: y <= 1")])
     assert list(order.table["within"]) == ["yes", "no"]
     assert "because it has no point" in order["empty", "other"].proof
+    assert all("empty: empty relaxation" in note for note in order.table["note"])
+    assert order.warnings == {"empty": "empty relaxation"}
 
 
 def test_exports_meet_declared_formulations(tmp_path):

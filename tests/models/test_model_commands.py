@@ -199,3 +199,20 @@ def listed(body):
 
 def rows(body):
     return listed(body)["rows"]
+
+
+def test_models_that_agree_by_being_empty_are_called_so(tmp_path):
+    a, b, c, d = written(tmp_path, a=EMPTY, b=EMPTY, c=MAXIMUM, d=MAXIMUM)
+    assert "neither has" in hullmark.validate(a, against=b)["note"][0]
+    assert "neither has" not in hullmark.validate(c, against=d)["note"][0]
+
+
+def test_models_are_timed_against_each_other(tmp_path):
+    runs = hullmark.solve_table(written(tmp_path, old=MAXIMUM, new=MAXIMUM), repeats=2)
+    summary = hullmark.solve_summary(runs)
+    assert list(summary["compared"]) == [2, 2] and summary["mean_seconds"].notna().all()
+
+
+def test_csv_keeps_the_decimals_under_a_large_constant(cli, tmp_path):
+    (path,) = written(tmp_path, far="min\n x + 5e11\nst\n c: x >= 1.165\nend\n")
+    assert ",500000000001.165," in cli("bounds", str(path), "--format", "csv").out

@@ -13,7 +13,7 @@ from pathlib import Path
 import highspy
 import pytest
 
-from hullmark.errors import InputError
+from hullmark.errors import InputError, InputNote
 from hullmark.models import listing as limits
 from hullmark.models import read_listing
 from hullmark.models.libraries import listing_of
@@ -361,3 +361,17 @@ def test_the_readers_need_only_the_standard_library():
         [sys.executable, "-S", "-c", code], cwd=root, capture_output=True, text=True
     )
     assert done.stdout == "<Listing: 16 rows, 15 columns>\n", done.stderr
+
+
+def test_algebra_that_the_lp_format_lacks_is_not_passed_over(tmp_path):
+    path = tmp_path / "typed.lp"
+    path.write_text(lp("c: 2 (x + y) >= 1"))
+    with pytest.raises(InputError, match="multiply it out"):
+        read_listing(path)
+    for text, remark in {
+        lp("c: x + y + y/2 >= 1"): "not as a quotient",
+        lp(rest="bounds\n x <= -2\n"): "the lower bound 0",
+    }.items():
+        path.write_text(text)
+        with pytest.warns(InputNote, match=remark):
+            read_listing(path)

@@ -14,7 +14,7 @@ from hullmark.compare.order.cases import Case, cases_for
 from hullmark.compare.order.comparison import Comparison, Running, tasks_at_once
 from hullmark.compare.order.findings import FILE_NAME
 from hullmark.compare.order.strength import StrengthOrder
-from hullmark.compare.screening import screen
+from hullmark.compare.screening import screen, screen_models
 from hullmark.compare.workers import Progress, Workers
 from hullmark.errors import InputError
 from hullmark.files import PathLike
@@ -93,7 +93,7 @@ def compare_formulations(
         if instances is not None:
             given = read_instances(instances, kind, formulations=chosen, data=data)
         cases = cases_for(kind, chosen, max_n, given)
-    cautions = {} if matching else _cautions(chosen)
+    cautions = screen_models(chosen) if matching else _cautions(chosen)
     if settled is not None:
         for name, caution in cautions.items():
             settled(f"{name}: {caution}")
@@ -104,7 +104,7 @@ def compare_formulations(
         how = Running(workers, width, deadline, seed, journal, progress, settled)
         relations, complete = comparison.run(comparison.known(fresh, journal), how)
     if matching is not None:
-        order = StrengthOrder(chosen, relations, complete, matching=str(matching))
+        order = StrengthOrder(chosen, relations, complete, cautions, matching=str(matching))
     else:
         own = [chosen[at].name for at in comparison.own]
         order = StrengthOrder(chosen, relations, complete, cautions, own)
