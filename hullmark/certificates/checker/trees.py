@@ -47,7 +47,7 @@ def binders_in(tree: Any) -> list[Any]:
 
 def bound_in(tree: Any) -> set[str]:
     """The indices that a tree binds."""
-    return {binder["index"] for binder in binders_in(tree)}
+    return {_name(binder.get("index")) for binder in binders_in(tree)}
 
 
 def renamed(tree: Any, names: Mapping[str, str]) -> Any:
