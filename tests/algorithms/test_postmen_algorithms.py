@@ -119,6 +119,8 @@ def test_a_stopped_run_has_walks_and_a_valid_bound():
         result = hullmark.solve(instance, method, time_limit=1e-6)
         assert result.status == "time-limit"
         assert result.bound <= 5370732 + 1e-3 < result.cost
+    stopped = hullmark.bounds(instance, "ROUND,LB,LB1,LB2", time_limit=1e-6)["bound"]
+    assert stopped.between(stopped[0], 5370732).all()
     assert Rounds(instance, Options(time_limit=1e-6)).solve().result.status is Status.TIME_LIMIT
 
 

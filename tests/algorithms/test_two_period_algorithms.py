@@ -247,6 +247,13 @@ def test_a_stopped_run_claims_no_more_than_is_true():
         assert method.kind == "bound" or instance.cost(outcome.solution) >= 1725
 
 
+@pytest.mark.parametrize("name", names("bound"))
+def test_a_stopped_bound_has_a_value_below_its_final_one(name):
+    for instance in map(awkward, (0, 1, 2)):
+        early = run(name, instance, time_limit=1e-9).bound
+        assert -np.inf < early <= run(name, instance).bound + 1e-6
+
+
 def test_methods_say_what_they_lack():
     with pytest.raises(NotApplicableError, match="needs coordinates"):
         run("LR", awkward(0))

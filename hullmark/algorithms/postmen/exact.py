@@ -12,7 +12,7 @@ from scipy import sparse
 
 from hullmark.algebra.model import Model
 from hullmark.algorithms.base import Outcome
-from hullmark.algorithms.postmen.bounds import best_bound
+from hullmark.algorithms.postmen.bounds import best_bound, whole_bound
 from hullmark.algorithms.postmen.exchanges import evenly_shared
 from hullmark.algorithms.postmen.heuristics import longest_first, moved, price
 from hullmark.errors import NotApplicableError, SolverError
@@ -157,7 +157,8 @@ def _second_round(
     if not current.finished and (rows := rows_for(current.rows)):
         current = rounds.solve(rows)
     solved = current.result.status is Status.OPTIMAL
-    bound = price(instance, current.flows) if solved else max(rounds.values)
+    # ROUND bounds P0 too. FAR does not, since P0 need not connect the farthest arc.
+    bound = price(instance, current.flows) if solved else max(whole_bound(instance), *rounds.values)
     return Outcome(current.result.status, bound=bound, details={"method": "integer program"})
 
 

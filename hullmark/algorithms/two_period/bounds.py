@@ -29,7 +29,9 @@ def symmetry_fixed(instance: TwoPeriodInstance, options: Options) -> Outcome:
 
 def integer_matchings(instance: TwoPeriodInstance, options: Options) -> Outcome:
     result = solve_ip(MATCHINGS.instantiate(instance), options)
-    return Outcome(result.status, bound=result.bound, details={"method": "integer program"})
+    outcome = Outcome(result.status, bound=result.bound, details={"method": "integer program"})
+    stopped = result.status is Status.TIME_LIMIT and not instance.lacks("two days long")
+    return _never_empty(outcome, Graph.of(instance)) if stopped else outcome
 
 
 def aggregated_matchings(instance: TwoPeriodInstance, options: Options) -> Outcome:
@@ -87,7 +89,7 @@ def matching_ascent(instance: TwoPeriodInstance, options: Options) -> Outcome:
         return _reached(graph, best, Status.BOUND, deadline)
     lp = relax(graph, edge_limits(graph, vub=False), options, deadline, subtours=False)
     if lp.prices is None:
-        return Outcome(lp.status)
+        return _never_empty(Outcome(lp.status), graph)
     return _reached(graph, dual(-np.tile(lp.prices, (2, 1)))[0], lp.status, deadline)
 
 
@@ -119,10 +121,20 @@ def _lp(
     deadline = Deadline(options.time_limit)
     result = relax(graph, edge_limits(graph, vub), options, deadline, subtours, combs)
     details = {"method": "cuts and pricing"}
-    return Outcome(result.status, bound=graph.in_costs(result.bound), details=details)
+    outcome = Outcome(result.status, bound=graph.in_costs(result.bound), details=details)
+    return _never_empty(outcome, graph)
 
 
 def _integer(graph: Graph, options: Options) -> Outcome:
     result = branch_and_cut(graph, options, Deadline(options.time_limit), any_integer_point=True)
     details = {"method": "branch and cut", "nodes": result.nodes}
-    return Outcome(result.status, bound=graph.in_costs(result.bound), details=details)
+    outcome = Outcome(result.status, bound=graph.in_costs(result.bound), details=details)
+    return _never_empty(outcome, graph)
+
+
+def _never_empty(outcome: Outcome, graph: Graph) -> Outcome:
+    """If time ran out, at least what the degree rows give: each visit pays its cheapest edge."""
+    if outcome.status is not Status.TIME_LIMIT:
+        return outcome
+    cheap = graph.in_costs(float(graph.visits @ graph.costs.min(axis=1)))
+    return replace(outcome, bound=cheap if outcome.bound is None else max(cheap, outcome.bound))
