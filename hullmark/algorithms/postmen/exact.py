@@ -158,7 +158,8 @@ def _second_round(
         current = rounds.solve(rows)
     solved = current.result.status is Status.OPTIMAL
     # ROUND bounds P0 too. FAR does not, since P0 need not connect the farthest arc.
-    bound = price(instance, current.flows) if solved else max(whole_bound(instance), *rounds.values)
+    reached = max(float(whole_bound(instance)), *rounds.values)
+    bound = price(instance, current.flows) if solved else reached
     return Outcome(current.result.status, bound=bound, details={"method": "integer program"})
 
 
