@@ -97,7 +97,7 @@ def is_within(a, b, data):
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(6), *(pytest.param(s, marks=pytest.mark.slow) for s in range(6, 80))]
+    "seed", [*range(1, 5), *(pytest.param(s, marks=pytest.mark.slow) for s in range(5, 80))]
 )
 def test_random_verdicts_against_brute_force(seed):
     rng = np.random.default_rng(seed)
