@@ -68,7 +68,7 @@ def test_each_pair_gets_the_grade_that_it_earned(order):
 
 def test_a_chain_has_the_grade_of_its_weakest_link(monkeypatch):
     prove = tasks.prove
-    monkeypatch.setattr(tasks, "prove", lambda a, b, least: prove(a, b, least) if a is GG else None)
+    monkeypatch.setattr(tasks, "prove", lambda a, *rest: prove(a, *rest) if a is GG else None)
     chain = compare_formulations([MTZ, GG, DFJ], max_n=5, fresh=True)["DFJ", "MTZ"]
     assert grade(chain) == ("yes", "certified", "4-5")
     assert [(link.a.name, link.b.name) for link in chain.links] == [("DFJ", "GG"), ("GG", "MTZ")]

@@ -87,7 +87,9 @@ class LinkSearch:
             wave = self.agenda.nearest_first(pairs, self.agenda.cases[0], between)[
                 : self.agenda.batches.width
             ]
-            jobs = [partial(tasks.prove, *network.of(pair), self.least) for pair in wave]
+            jobs = [
+                partial(tasks.prove, *network.of(p), self.least, bool(between[p])) for p in wave
+            ]
             for at, proof in self.agenda.run(jobs, [[attempt(pair)] for pair in wave]):
                 if proof is not None:
                     self.findings.always[network.key(wave[at])] = proof

@@ -17,7 +17,7 @@ from hullmark.compare.order.findings import Attempted, Method, PoolPoint
 from hullmark.compare.order.network import Pair, likeliest_to_fail
 from hullmark.compare.workers import Failure
 
-# Cases this far above the smallest are still searched in moments.
+# Cases this far above the smallest hide few points from the quick search.
 _SMALL_MARGIN = 1
 
 
@@ -29,15 +29,12 @@ class PointSearch:
         self.network, self.findings = agenda.network, agenda.findings
         self._unsorted: set[PoolPoint] = set()
 
-    def is_small(self, case: Case) -> bool:
-        return case.total <= self.agenda.cases[0].total + _SMALL_MARGIN
-
     def separate(self, case: Case, method: Method) -> None:
         """Search until every pair at this case is refuted, implied, or searched in vain."""
         network, within = self.network, self.network.within_at(case)
         # A pair that a larger point refutes is searched for a smaller one, though not thoroughly at
         # the smallest sizes, where the quick search misses little, nor while a user waits.
-        brief = self.is_small(case) or self.agenda.newcomers
+        brief = case.total <= self.agenda.cases[0].total + _SMALL_MARGIN or self.agenda.newcomers
         up_to = np.inf if method is Method.THOROUGH and brief else case.total
 
         def attempt(pair: Pair) -> Attempted:

@@ -33,6 +33,8 @@ from hullmark.solvers.options import Deadline
 
 # A search for a point starts with an LP for each shared variable of two models.
 _MOST_SHARED_TO_SEARCH = 2_000
+# Up to so far above the smallest case, a point costs far less than a failed search for a proof.
+_BEFORE_PROOFS = 2
 
 _Stage = tuple[str, Callable[[], None]]
 
@@ -61,7 +63,7 @@ def _stages(agenda: Agenda, points: PointSearch, links: LinkSearch) -> Iterator[
         return f"{what} at {place}", partial(step, case, *how)
 
     cases, by_rows = agenda.cases, [Method.MAP, Method.ELIMINATION]
-    small = list(filter(points.is_small, cases))
+    small = [case for case in cases if case.total <= cases[0].total + _BEFORE_PROOFS]
     yield "known points", points.sort
     if (first := agenda.network.chosen[0]).listed:
         yield "row by row", partial(links.decide_by_rows, cases[0])
