@@ -137,9 +137,10 @@ class Model(Generic[_Stated]):
             if (bound := getattr(family.variables, end)) is not None:
                 scope = family.tuples.scope
                 bounds[family.span] = scope.fractions(bound) if exact else scope.floats(bound)
-        if end == "upper" and self.instance is not None:
-            for column in self.instance.forbidden:
-                bounds[self.columns.position(*column)] = Fraction(0)
+        tighter = min if end == "upper" else max
+        for column in self.instance.forbidden if self.instance is not None else ():
+            k = self.columns.position(*column)
+            bounds[k] = tighter(Fraction(0), bounds[k])
         return bounds
 
     @cached_property

@@ -1,14 +1,17 @@
 """Proofs of false containments, and tables that say more than their certificates prove."""
 
 import csv
+from types import SimpleNamespace
 
 import pytest
 
+import hullmark
 from hullmark.certificates.certificate import Certificate
 from hullmark.certificates.checker.envelope import prove
 from hullmark.certificates.checker.networks import extension
 from hullmark.certificates.checker.proof import extended
 from hullmark.certificates.checker.rows import System
+from hullmark.certificates.checker.spelling import name_parts
 from hullmark.certificates.checker.strict import Rejected
 from hullmark.certificates.checker.study.folders import check_paths
 
@@ -249,3 +252,48 @@ def test_data_that_a_formulation_does_not_read_cannot_be_declared_symmetric():
     assert empty.add_up({"p_lower[1]": 1, "p_upper[1]": 1}) == ({}, -1, False)
     with pytest.raises(Rejected, match="declared in two ways"):
         prove(KIND, proof(a, b, [], [network]) | {"derivations": {}})
+
+
+@pytest.mark.parametrize(
+    ("one", "other"), [("x_-1", "x_1"), ("x(1.5)", "x(1,5)"), ("x_.5", "x_5"), ("x[1-2]", "x[1,2]")]
+)
+def test_a_sign_or_a_decimal_point_is_no_spelling(one, other):
+    assert name_parts(one) != name_parts(other)
+    assert name_parts("x[St.Ives,A-1,2-b]") == name_parts("x_St_Ives_A_1_2_b")
+
+
+@pytest.mark.parametrize(
+    ("lower", "upper", "fixed"), [(-1, 1, (0, 0)), (None, None, (0, 0)), (-2, -1, (0, -1))]
+)
+def test_a_forbidden_variable_is_0_whatever_its_bounds(lower, upper, fixed):
+    (i,), nodes = hullmark.indices("i"), hullmark.Range("V", 1, hullmark.Parameter("n"))
+    x = hullmark.Variables("x", nodes, lower=lower, upper=upper)
+    free = hullmark.Formulation("A", hullmark.Problem("toy", [x], hullmark.Sum(x[i], i)), [])
+    system = System(free.to_json(), {"n": 2}, ["x[1]"])
+    instance = SimpleNamespace(problem="toy", data={"n": 2}, given={}, forbidden=[("x", (1,))])
+    model = free.instantiate(instance)
+    for end, limit in zip(("lower", "upper"), fixed, strict=True):
+        assert system.bound(end, ("x", (1,))) == model.column_bounds(end)[0] == limit
+    assert system.bound("lower", ("x", (2,))) == lower
+
+
+@pytest.mark.parametrize(("other", "valid"), [({}, True), ({"b": 2}, False), ({"n": 2}, False)])
+def test_a_named_point_is_checked_at_one_size_and_on_the_same_data(tmp_path, other, valid):
+    lines = [["point", "formulation", "member", "certificate"]]
+    for name, changed in (("A", {}), ("B", other)):
+        body = {"formulation": capped(name, ["parameter", "b"], "b"), "forbidden": []}
+        body |= {"parameters": {"n": 1, "b": 1} | changed, "witness": {}}
+        body["point"] = {"families": ["x"], "values": {"x[1]": 1}}
+        Certificate.make("inside", body).save(tmp_path / f"{name}.cert.json")
+        lines.append(["p", name, "true", f"{name}.cert.json"])
+    (tmp_path / "check.csv").write_text("\n".join(map(",".join, lines)))
+    (table,) = check_paths([str(tmp_path)]).tables
+    assert table.valid == valid
+    assert valid or "other sizes or data" in table.reason
+
+
+def test_a_variable_with_too_few_subscripts_is_refused():
+    body = proof(capped("A", 1), capped("B", 2), [])
+    body["b"]["declaration"]["rows"][0]["terms"] = [{**X, "at": []}]
+    with pytest.raises(Rejected, match="takes other subscripts"):
+        prove(KIND, body)

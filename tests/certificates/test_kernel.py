@@ -288,7 +288,7 @@ def test_columns_and_their_bounds():
     assert seen.columns == [("e", (1, 2)), ("e", (1, 3)), ("e", (2, 3)), Y]
     assert seen.row("lower:e[1,2]") == Row({("e", (1, 2)): -1}, 2)
     assert seen.row("upper:e[2,3]") == Row({("e", (2, 3)): 1}, 5)
-    assert [seen.row(f"{end}:e[1,3]").rhs for end in ("lower", "upper")] == [2, 0]
+    assert [seen.row(f"{end}:e[1,3]").rhs for end in ("lower", "upper")] == [0, 0]
     assert list(seen.bounds("upper", seen.columns).values()) == [3, 0, 5]
     assert len(list(seen.rows())) == 6
     for label in ("lower:y", "upper:e[2,1]", "upper:e[1,1]", "e[1,2]", "upper:e[01,2]", 7):

@@ -189,6 +189,9 @@ def test_a_verdict_on_some_instances_must_say_so(tmp_path):
         ("4", "only for the data of 4 instances", False),
         ("4-6", "only for the data of 4 instances", False),
         ("4-5", "by multipliers", False),
+        ("4-5", "by multipliers; only for the data of the problem's small instances", True),
+        ("4-5", "holds for every instance", False),
+        ("4-5", "not only for the data of 4 instances", False),
     ]:
         write(tmp_path / "order.csv", [row | {"n": n, "note": note}])
         assert (faults(tmp_path) == {}) == valid, (n, note)

@@ -137,12 +137,16 @@ class Bound:
 
 @dataclass(frozen=True)
 class Member:
-    """Whether the point with this mark, which fixes these families, lies in a projection."""
+    """Whether the point with this mark, which fixes these families, lies in a projection.
+
+    `data` are the `data_marks` of the sizes and data at which it was tested.
+    """
 
     formulation: Subject
     inside: bool
     point: str
     families: tuple[str, ...]
+    data: Mapping[str, int | str] = field(hash=False, repr=False)
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from typing import Any
 
 from .claims import mark, point_title, read_formulation, setting
-from .facts import Member
+from .facts import Member, data_marks
 from .listed import is_listed
 from .rules import check_inside, check_outside, read_point
 from .strict import Audit, fields, sequence
@@ -28,7 +28,8 @@ def _check_certificate(body: Any, audit: Audit, inside: bool) -> str:
     (check_inside if inside else check_outside)(declaration, point, proof)
     # The families of two listed models have the same names, whatever their variables.
     space = [mark(named.form["own"] or named.title)] if is_listed(named.form) else point.families
-    audit.facts.append(Member(named.subject, inside, point_title(point), tuple(space)))
+    data = {} if is_listed(named.form) else data_marks(parameters, forbidden)
+    audit.facts.append(Member(named.subject, inside, point_title(point), tuple(space), data))
     return (
         f"At {setting(declaration)}, {point_title(point)} lies {'in' if inside else 'outside'} the "
         f"projected relaxation of {named.title}."

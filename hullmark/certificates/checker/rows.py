@@ -196,8 +196,12 @@ class System:
 
     def bound(self, end: str, column: Column) -> Number | None:
         """A column's "lower" or "upper" bound, if it has one."""
-        if end == "upper" and column in self.forbidden:
-            return 0
+        limit = self._declared_bound(end, column)
+        if column in self.forbidden:
+            return 0 if limit is None else (min if end == "upper" else max)(limit, 0)
+        return limit
+
+    def _declared_bound(self, end: str, column: Column) -> Number | None:
         code = self.variables[column[0]].bounds.get(end)
         if code is None:
             return None

@@ -3,8 +3,9 @@
 import re
 
 _SERIAL = re.compile(r"#[0-9]+$")  # linopy numbers its variables
-# Writers turn a full stop or a hyphen inside a word into an underscore.
-_BREAK = re.compile(r"[\[\](){},_ ]+|(?<=\w)[.-](?=\w)")
+# Writers turn a full stop or a hyphen inside a word into an underscore. Before a subscript or
+# between two digits, it is part of a number.
+_BREAK = re.compile(r"[\[\](){},_ ]+|(?<=[^\W\d_])[.-](?=\w)|(?<=\d)[.-](?=[^\W\d])")
 _QUOTED = re.compile(r"""(['"])(.*?)\1""")
 
 

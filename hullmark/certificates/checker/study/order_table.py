@@ -10,6 +10,10 @@ from ..strict import require, shown
 from .tables import Row, Study
 
 _CITED_BY_NAME = {subject.name: subject for link in CITED for subject in (link.a, link.b)}
+# A whole clause of the note. Version 1 did not count the instances.
+_ONLY_SOME = re.compile(
+    r"(?:^|[;,] )only for the data of (?:([0-9]{1,9})|the problem's small) instances?(?:$|[;,] )"
+)
 
 
 def check_pair(row: Row, study: Study) -> None:
@@ -39,7 +43,7 @@ def check_pair(row: Row, study: Study) -> None:
         same = also[1] == found.checked or found.instances
         require(same, f"its files certify it only at {shown(found.checked)}")
     if found.within == "yes" and found.instances:
-        counted = re.search(r"(?:([0-9]{1,9}) )?instance", row["note"])
+        counted = _ONLY_SOME.search(row["note"])
         require(counted, "it holds only for the data of some instances, and does not say so")
         enough = int((counted and counted[1]) or 0) <= found.instances
         require(enough, f"its files hold only {found.instances} instances")

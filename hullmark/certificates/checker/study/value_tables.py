@@ -73,6 +73,11 @@ def check_member(row: Row, study: Study) -> None:
     # A formulation ignores the families of a point that it does not have.
     first = study.memory.setdefault((row.get("point"), fact.families), fact.point)
     require(first == fact.point, "an earlier row has another point under this name")
+    data = study.memory.setdefault(row.get("point"), {})
+    require(
+        not differences(data, fact.data), "an earlier row has this point at other sizes or data"
+    )
+    data.update(fact.data)
 
 
 def check_files(row: Row, study: Study) -> None:
