@@ -24,7 +24,7 @@ from hullmark.compare.order.cases import Case, tag
 from hullmark.compare.order.findings import Method, Proof, Values
 from hullmark.errors import HullmarkError, SolverError, TooLargeError
 from hullmark.problems.registry import problem_kind
-from hullmark.projections.all_sizes import STEPS, prove_for_all_sizes
+from hullmark.projections.all_sizes import prove_for_all_sizes
 from hullmark.projections.by_rows import RowByRow, by_rows
 from hullmark.projections.containment import Attempt, by_elimination, by_map
 from hullmark.projections.float_oracle import FloatInequality
@@ -42,7 +42,7 @@ from hullmark.projections.separating import (
 # so many steps among the fractional vertices of a model with 100 columns.
 _RAYS, _STEPS = 40, 3000
 # Between distant formulations a proof is either short, or a chain of others.
-_BRIEF_SHARE = 5
+_BRIEF_STEPS = 5_000_000
 # In more shared variables, an exact test costs less than the centre that a quick one needs.
 _FEW_SHARED = 100
 
@@ -151,7 +151,7 @@ def decide_by_rows(a: Formulation, b: Formulation) -> RowByRow:
 
 def prove(a: Formulation, b: Formulation, least: dict[str, int], brief: bool) -> Proof | None:
     """A proof for all sizes that the checker accepts. A `brief` search gives up sooner."""
-    found = prove_for_all_sizes(a, b, least, STEPS // _BRIEF_SHARE if brief else STEPS)
+    found = prove_for_all_sizes(a, b, least, _BRIEF_STEPS if brief else None)
     return None if found is None else recheck(a, b, Proof(found[0], least, found[1]))
 
 
