@@ -71,6 +71,7 @@ class Values:
     def value(self, node: Any, env: Env, case: Case) -> Any:
         """A number, or a pooled member."""
         if type(node) is list and node[0] == "index":
+            require(node[1] in env, "an index is not bound")
             return env[node[1]]
         return self.number(node, env, case)
 
