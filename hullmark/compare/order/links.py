@@ -23,6 +23,8 @@ from hullmark.projections.relaxation import relaxation
 
 # A newcomer to a catalogue gets so many failed proofs for all sizes beyond its nearest pairs.
 _FAR_FAILURES = 4
+# With more formulations than this between its two, a pair gets a brief search for all sizes.
+_NEAR = 2
 # Where so many cases in a row have no affine map, a larger one is unlikely to, and costs far more.
 _MAP_FAILURES = 2
 
@@ -88,7 +90,7 @@ class LinkSearch:
                 : self.agenda.batches.width
             ]
             jobs = [
-                partial(tasks.prove, *network.of(p), self.least, bool(between[p])) for p in wave
+                partial(tasks.prove, *network.of(p), self.least, between[p] > _NEAR) for p in wave
             ]
             for at, proof in self.agenda.run(jobs, [[attempt(pair)] for pair in wave]):
                 if proof is not None:
