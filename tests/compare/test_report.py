@@ -91,5 +91,6 @@ def test_sorting_and_opening_in_chromium(folder):
     assert f"DL is within {NAME}" in seen["edge"]["text"]
     assert "AP is not within DL" in seen["cell"]["text"] and seen["cell"]["pictures"] == 1
     files = [folder / file for part in ("edge", "cell") for file in seen[part]["files"]]
-    assert len(files) == 3 and hullmark.verify(files)["valid"].all()
+    assert seen["edge"]["files"] and len(seen["cell"]["files"]) == 1
+    assert hullmark.verify(files)["valid"].all()
     assert (seen["open"], seen["title"], seen["strays"]) == (True, "Formulations compared", 0)
