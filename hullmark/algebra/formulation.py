@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from hullmark.algebra.rows import Rows, flatten_rows
-from hullmark.algebra.statement import Statement
+from hullmark.algebra.statement import Problem, Statement
 
 if TYPE_CHECKING:  # SymPy and SciPy are imported at first use
     from hullmark.algebra.counting import Size
@@ -100,3 +100,8 @@ class Formulation(Statement):
 
     def _repr_latex_(self) -> str:
         return self.to_latex()
+
+
+def without_rows(problem: Problem) -> Formulation:
+    """A problem's variables and objective alone."""
+    return Formulation(problem.name, problem, [])

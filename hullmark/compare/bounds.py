@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from hullmark.algebra import Formulation
+from hullmark.algebra.formulation import without_rows
 from hullmark.certificates.study import seal
 from hullmark.compare import optimum
 from hullmark.compare.cells import Cell, Job, compute_cell, failed_cell, kill_after
@@ -166,7 +167,7 @@ def _searches(
         f
         for f in kind.formulations
         if not (f.caveat or f.requires or trials.get(f.name, Screening()).warning)
-        and f.has_objective_of(Formulation("objective", f.problem, []))
+        and f.has_objective_of(without_rows(f.problem))
     ]
     solved = [job for job in jobs if cells[id(job)].value is not None]
     solved.sort(key=lambda job: -round(cells[id(job)].value or 0.0, 6))

@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from hullmark.algebra import Formulation
+from hullmark.algebra.formulation import without_rows
 from hullmark.certificates.checker.spans import sizes_text
 from hullmark.compare.difference import point_text
 from hullmark.compare.integer_points import IntegerPoints
@@ -81,7 +82,7 @@ def screen_models(models: Sequence[Formulation]) -> dict[str, str]:
 class _Trial:
     def __init__(self, kind: ProblemKind, new: Sequence[Formulation], usual_goals: list[Any]):
         self.kind, self.new, self.deadline = kind, new, Deadline(_SECONDS)
-        self.plain = Formulation("objective", new[0].problem, [])
+        self.plain = without_rows(new[0].problem)
         self.usual_goals = [self.plain.goal.to_json(), *usual_goals]
         self.found = {formulation.name: Screening() for formulation in new}
         self.rng = np.random.default_rng(0)

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from hullmark.algebra import Formulation
+from hullmark.algebra.formulation import without_rows
 from hullmark.algebra.model import Model
 from hullmark.algorithms.base import Method, Outcome
 from hullmark.compare.cells import Cell, Job, plain_details
@@ -147,7 +148,7 @@ def _reconciled(result: Result, job: Job) -> Result:
 
 def own_point(model: Model, point: np.ndarray) -> Any:
     """The non-zero values of the problem's variables, and of any others in its objective."""
-    wanted = {family.name for family in Formulation("own", model.formulation.problem, []).variables}
+    wanted = {family.name for family in without_rows(model.formulation.problem).variables}
     kept = np.zeros(model.columns.count)
     for name in wanted & set(model.columns.families):
         span = model.columns.families[name].span

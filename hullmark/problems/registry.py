@@ -12,6 +12,7 @@ from types import ModuleType
 from typing import Any, TypeAlias
 
 from hullmark.algebra import Formulation, Problem
+from hullmark.algebra.formulation import without_rows
 from hullmark.errors import InputError
 from hullmark.problems.base import Instance, ProblemKind
 from hullmark.problems.own import modules
@@ -76,7 +77,7 @@ def _shipped(layer: str, name: str) -> ModuleType:
 def _declared(problem: Problem, formulations: Sequence[Formulation]) -> ProblemKind:
     """A problem with a shipped name is the shipped one, unless it brings data or a reader."""
     name = problem.name
-    if name in PROBLEMS and not (problem.read or Formulation(name, problem, []).data):
+    if name in PROBLEMS and not (problem.read or without_rows(problem).data):
         return _shipped("problems", name).KIND
     if name.casefold() in _installed():
         installed = _installed_kind(name.casefold())

@@ -11,6 +11,7 @@ import numpy as np
 from hullmark.algebra import Formulation, Problem
 from hullmark.algebra.columns import column_label
 from hullmark.algebra.data import exact_table, fitted, whole_size
+from hullmark.algebra.formulation import without_rows
 from hullmark.algebra.model import Model
 from hullmark.algebra.tuples import Tuples
 from hullmark.errors import InputError, NotApplicableError
@@ -90,7 +91,7 @@ class DataInstance(Instance[Point]):
 
     @cached_property
     def _priced(self) -> Model[Formulation]:
-        return Formulation("objective", self.definition, []).instantiate(self.parameters)
+        return without_rows(self.definition).instantiate(self.parameters)
 
     def cost(self, solution: Point) -> Fraction:
         """The objective's value. Whether the point is feasible is for a formulation to say."""
@@ -128,7 +129,7 @@ class DataInstance(Instance[Point]):
 
 def inputs_of(problem: Problem, formulations: Sequence[Formulation]) -> Inputs:
     """What the problem itself reads, and then its formulations."""
-    return Inputs([Formulation(problem.name, problem, []), *formulations])
+    return Inputs([without_rows(problem), *formulations])
 
 
 def missing_parameter(name: str, unread: Iterable[str]) -> str:
