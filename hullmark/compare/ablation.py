@@ -143,9 +143,10 @@ def ablate(
     if not whole.rows:
         raise InputError(f"{whole.name} has no row families to drop")
     kind, names = problem_kind(whole), [family.name for family in whole.rows]
-    read = (
-        [] if not instances else read_instances(instances, kind, formulations=[whole], **settings)
-    )
+    read = []
+    # An array or a DataFrame has no truth value.
+    if instances is not None and not (isinstance(instances, list | tuple) and not instances):
+        read = read_instances(instances, kind, formulations=[whole], **settings)
     variants = {name: _without(whole, [name]) for name in names}
     cases = cases_for(kind, [whole], max_n)
     journal = None if out is None else Path(out) / f"{_STEM}-findings.json.gz"

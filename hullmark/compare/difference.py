@@ -75,7 +75,6 @@ def _candidates(a: IntegerPoints, b: IntegerPoints, limits: list[str]) -> Iterat
         complete = False
     else:
         complete = not np.any(b.integer & ~a.integer)
-    point = None
     for row in range(directions.shape[0]):
         if (point := a.best(-directions[[row]].toarray()[0])) is None:
             return

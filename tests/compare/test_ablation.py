@@ -85,3 +85,8 @@ def test_a_maximum_over_data(cli):
 def test_a_formulation_without_rows_is_refused():
     with pytest.raises(hullmark.InputError, match="no row families"):
         hullmark.ablate(DL.without(*DL.rows))
+
+
+def test_an_array_is_an_instance():
+    found = hullmark.ablate("AP", np.array(hullmark.read("seven").data["c"]), max_n=4)
+    assert found.table["matrix"].max() > 0
